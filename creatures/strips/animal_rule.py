@@ -1,0 +1,126 @@
+"""Skinny animals, one cell at a time.
+
+A state is the frontier's `Cells` and the kink, the row of the next cell. Rows under the kink are in
+the new column, and the rest in the old. At kink = width a column is complete.
+
+A locally skinny column is placed with its lowest cell in row 0. So between columns, the old one is
+shifted in every way that leaves each of its components within reach.
+"""
+
+import math
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from creatures.sites.cells import (
+    Cells,
+    components,
+    grown,
+    is_alone,
+    mirror_image,
+    shifted,
+    without_cell,
+)
+from creatures.sites.motzkin import motzkin_number
+from markov.compiled.bits import below, bit, highest_bit, popcount
+from markov.compiled.jit import Array, helper, kernel
+from markov.engine.arrays import Kind
+from markov.engine.explore import FINISHED, Moves, emit
+
+EMPTY, CELL, NEXT_COLUMN = 0, 1, 2  # kinds; a shift by `rise` is NEXT_COLUMN + width + rise
+
+
+class _Settings(NamedTuple):
+    width: int
+    local: bool
+    mirror: bool
+    spans: Array  # the most rows that a column of 0, 1, 2, … boards may span
+
+
+@dataclass(frozen=True)
+class AnimalRule:
+    """Animals placed in a strip of `width` rows, or locally skinny ones up to translation."""
+
+    width: int
+    local: bool = False
+    boards: tuple[int, ...] | None = None
+    mirror: bool = True  # whether mirror images share a state
+
+    start = (0, 0, 0, 0)
+
+    @property
+    def name(self) -> str:
+        shape = f"boards {list(self.boards)}" if self.boards else f"width {self.width}"
+        return f"{'local' if self.local else 'placed'} animals, {shape}"
+
+    @property
+    def kinds(self) -> list[Kind]:
+        """The label of an edge between columns is how far it shifts the old one."""
+        rises = range(-self.width, self.width)
+        return [Kind(0), Kind(1), *(Kind(0, length=1, label=rise) for rise in rises)]
+
+    @property
+    def most_followers(self) -> int:
+        return 2 * self.width if self.local else 2
+
+    @property
+    def letters(self) -> int:
+        """About how many letters there are, for estimates."""
+        if not self.boards:
+            return motzkin_number(min(self.width, 500) + 1) * (2 if self.local else 3) // 3
+        return sum(
+            math.comb(span, 2 * b - 1) * math.comb(2 * b, b) // (b + 1)
+            for b, span in enumerate(self.boards[:250], 1)
+        )
+
+    def expand(self, states: Array, moves: Moves) -> None:
+        limits = [self.width, *(self.boards or [self.width] * self.width)] + [0] * self.width
+        _expand(_Settings(self.width, self.local, self.mirror, np.array(limits)), states, moves)
+
+
+@kernel
+def _expand(rule: _Settings, states: Array, moves: Moves) -> None:
+    for source in range(len(states)):
+        occupied, up, down, kink = states[source]
+        cells = Cells(occupied, up, down)
+        if kink == rule.width:
+            _next_column(rule, cells, source, moves)
+            continue
+        for kind in range(CELL if rule.local and kink == 0 else EMPTY, CELL + 1):
+            if kind == EMPTY and is_alone(cells, kink):
+                continue
+            after = grown(cells, kink) if kind == CELL else without_cell(cells, kink)
+            if _can_fit(rule, after.occupied & below(kink + 1), kink + 1 == rule.width):
+                if kink + 1 == rule.width and rule.mirror:
+                    span = highest_bit(after.occupied) + 1 if rule.local else rule.width
+                    image = mirror_image(after, span)
+                    after = image if image < after else after
+                emit(moves, source, (after.occupied, after.up, after.down, kink + 1), kind)
+
+
+@helper
+def _can_fit(rule: _Settings, column: int, complete: bool) -> bool:
+    boards, span = popcount(column & ~(column << 1)), highest_bit(column) + 1
+    if complete:
+        return boards > 0 and span <= rule.spans[boards]
+    for more in range(boards, rule.width + 1):  # noqa: SIM110 (numba has no `any`)
+        if span <= rule.spans[more]:
+            return True
+    return False
+
+
+@helper
+def _next_column(rule: _Settings, cells: Cells, source: int, moves: Moves) -> None:
+    if components(cells) == 1:
+        emit(moves, source, (FINISHED, FINISHED, FINISHED, FINISHED), NEXT_COLUMN + rule.width)
+    reach = rule.width - 1 if rule.local else 0
+    for rise in range(-reach, reach + 1):
+        kept = cells
+        for row in range(rule.width):
+            if bit(kept.occupied, row) and not 0 <= row + rise < rule.width:
+                kept = without_cell(kept, row)
+        if components(kept) == components(cells):
+            kept = shifted(kept, rise)
+            kind = NEXT_COLUMN + rule.width + rise
+            emit(moves, source, (kept.occupied, kept.up, kept.down, 0), kind)

@@ -1,0 +1,243 @@
+"""The six families: `Animals`, `Polygons` and `Walks`, each in a strip or locally skinny."""
+
+import abc
+from collections import Counter
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any, ClassVar
+
+from flint import arb
+
+from creatures.strips import animal_letters, path_letters
+from creatures.strips.animal_letters import AnimalLetter
+from creatures.strips.animal_rule import AnimalRule
+from creatures.strips.path_letters import FINISH, START, Terminal
+from creatures.strips.path_rule import PathRule
+from creatures.strips.tally import SiteRule, Tally
+from markov.arguments import flag, integer, shown
+from markov.blueprint import Blueprint, Edge
+from markov.chain import Chain
+from markov.running.job import start_job
+from markov.running.run import Run
+from markov.running.watch import pulse, reserve
+
+_BYTES_PER_EDGE = 300
+
+
+@dataclass(frozen=True)
+class Family(abc.ABC):
+    """The creatures of at most a given width. Its letters are plain Python, for inspection."""
+
+    width: int
+    local: bool = False
+
+    _noun: ClassVar[str]
+    _least_width: ClassVar[int]
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "width", integer(self.width, "width", self._least_width))
+        object.__setattr__(self, "local", flag(self.local, "local"))
+
+    def alphabet(self) -> list[Any]:
+        """All the letters, apart from START and FINISH."""
+        return sorted(letter for letter in self._grammar if not isinstance(letter, Terminal))
+
+    @abc.abstractmethod
+    def first_letters(self) -> list[Any]:
+        """The letters that can begin a creature."""
+
+    @abc.abstractmethod
+    def last_letters(self) -> list[Any]:
+        """The letters that can end a creature."""
+
+    def followers(self, letter: Any) -> list[Any]:
+        """The letters that can come next, each once for every way in which it can."""
+        if letter not in self._grammar:
+            raise ValueError(f"{shown(letter)} is not a letter of {self}")
+        return [follower for follower, _ in self._grammar[letter]]
+
+    @abc.abstractmethod
+    def chain(self) -> Chain:
+        """The paper's chain on the letters.
+
+        In a strip it counts creatures placed in that strip, so one that is narrower counts more
+        than once. A local family's chain counts up to translation.
+        """
+
+    def growth(self, *, run: Run | None = None) -> arb:
+        """A certified enclosure of the growth rate of the number of creatures, per unit of size."""
+        return self._tally().growth(run)
+
+    @abc.abstractmethod
+    def _roots(self) -> Iterable[Any]:
+        """The letters from which the others are found."""
+
+    @abc.abstractmethod
+    def _weighted_followers(self, letter: Any) -> list[tuple[Any, int]]: ...
+
+    @abc.abstractmethod
+    def _rule(self, width: int) -> SiteRule: ...
+
+    @abc.abstractmethod
+    def _widest(self, size: int) -> int:
+        """The greatest width of a creature of this size."""
+
+    @cached_property
+    def _grammar(self) -> dict[Any, list[tuple[Any, int]]]:
+        with start_job(None, f"the alphabet of {self._title}"):
+            letters = self._rule(self.width).letters
+            reserve(_BYTES_PER_EDGE * letters * min(letters, 2 ** min(self.width, 500)) // 8)
+            grammar: dict[Any, list[tuple[Any, int]]] = {}
+            waiting = list(self._roots())
+            while waiting:
+                if (letter := waiting.pop()) not in grammar:
+                    grammar[letter] = self._weighted_followers(letter)
+                    waiting += [new for new, _ in grammar[letter] if new not in grammar]
+                    pulse()
+            return grammar
+
+    def _chain(
+        self, letters: list[Any], ends: Sequence[list[Any]], weights: list[int] | None, type: int
+    ) -> Chain:
+        index = {letter: i for i, letter in enumerate(letters)}
+        edges = [
+            Edge(index[letter], index[follower], weight, multiplicity)
+            for letter in letters
+            for (follower, weight), multiplicity in Counter(self._grammar[letter]).items()
+        ]
+        start, finish = ([index[letter] for letter in end] for end in ends)
+        return Chain._of(Blueprint(letters, start, finish, edges, weights, type))
+
+    @property
+    def _title(self) -> str:
+        return f"{'local ' * self.local}{self._noun} of width {shown(self.width)}"
+
+    def _tally(self, exact: bool = False, upto: int | None = None, times: int = 1) -> Tally:
+        """The creatures up to translation: in a strip, those placed in it less those off its top.
+
+        With `upto`, no chain is wider than creatures of that size can fill.
+        """
+        tally = Tally(self._title)
+        for bound, sign in [(self.width, times), (self.width - 1, -times)][: 1 + exact]:
+            bound = bound if upto is None else min(bound, self._widest(upto))
+            for width, coefficient in [(bound, sign), (bound - 1, -sign)][: 2 - self.local]:
+                if width >= self._least_width:
+                    tally.chains[self._rule(width)] += coefficient
+        return tally
+
+
+@dataclass(frozen=True, init=False)
+class Animals(Family):
+    """Fixed polyominoes of at most `width` rows, or with `local`, of columns that span so many.
+
+    `boards=[5, 3]` replaces the width, and is local: a column of one board spans at most 5 rows,
+    one of two boards at most 3, and none has more.
+
+    >>> Animals(width=2).alphabet()
+    [{{[0,0]}}, {{[0,1]}}, {{[1,1]}}]
+    """
+
+    boards: tuple[int, ...] | None = None
+
+    _noun, _least_width = "animals", 1
+
+    def __init__(
+        self, width: int | None = None, local: bool = False, boards: Iterable[int] | None = None
+    ) -> None:
+        if boards is not None:
+            if width is not None:
+                raise ValueError("give either width or boards: boards replaces the width")
+            if isinstance(boards, str | set) or not isinstance(boards, Iterable):
+                raise TypeError(f"boards must be a list of widths, not {shown(boards)}")
+            if not (boards := tuple(integer(span, "each width in boards", 1) for span in boards)):
+                raise ValueError("boards must list at least one width")
+            width, local = max(boards), flag(local, "local") or True
+        elif width is None:
+            raise TypeError("animals need a width, or boards")
+        object.__setattr__(self, "boards", boards)
+        super().__init__(width, local)
+
+    def first_letters(self) -> list[AnimalLetter]:
+        return [a for a in self.alphabet() if all(len(block) == 1 for block in a.blocks)]
+
+    def last_letters(self) -> list[AnimalLetter]:
+        return [letter for letter in self.alphabet() if len(letter.blocks) == 1]
+
+    def chain(self) -> Chain:
+        letters, ends = self.alphabet(), (self.first_letters(), self.last_letters())
+        return self._chain(letters, ends, [len(a.rows) for a in letters], 2 if self.local else 1)
+
+    @cached_property
+    def _pre_letters(self) -> list[list[animal_letters.Board]]:
+        spans = self.boards or [self.width] * self.width
+        return list(animal_letters.pre_letters(spans, self.local))
+
+    def _roots(self) -> Iterable[AnimalLetter]:
+        return map(animal_letters.first_letter, self._pre_letters)
+
+    def _weighted_followers(self, letter: AnimalLetter) -> list[tuple[Any, int]]:
+        rises = range(1 - self.width, self.width) if self.local else [0]
+        tried = (animal_letters.follow(letter, p, rise) for p in self._pre_letters for rise in rises)
+        return [(follower, 0) for follower in tried if follower]
+
+    def _rule(self, width: int) -> AnimalRule:
+        boards = tuple(min(span, width) for span in self.boards) if self.boards else None
+        return AnimalRule(width, self.local, boards)
+
+    def _widest(self, size: int) -> int:
+        return size
+
+    @property
+    def _title(self) -> str:
+        return f"animals with boards {shown(list(self.boards))}" if self.boards else super()._title
+
+
+class _PathFamily(Family):
+    _closed: ClassVar[bool]
+
+    def first_letters(self) -> list[Any]:
+        return sorted(set(self.followers(START)) - {FINISH})
+
+    def last_letters(self) -> list[Any]:
+        return [letter for letter in self.alphabet() if FINISH in self.followers(letter)]
+
+    def chain(self) -> Chain:
+        chain_type = 3 if self._closed and not self.local else 4
+        return self._chain([START, *self.alphabet(), FINISH], ([START], [FINISH]), None, chain_type)
+
+    def _roots(self) -> Iterable[Terminal]:
+        return START, FINISH
+
+    def _weighted_followers(self, letter: Any) -> list[tuple[Any, int]]:
+        return path_letters.followers(letter, self.width, self._closed, self.local)
+
+    def _rule(self, width: int) -> PathRule:
+        return PathRule(width, self._closed, self.local)
+
+
+class Polygons(_PathFamily):
+    """Self-avoiding polygons with max y − min y ≤ width, or with `local`, so on each vertical line.
+
+    >>> family = Polygons(width=2)
+    >>> family.followers(family.alphabet()[0])
+    [[[L,R],[0,1]], [[L,R],[0,2]], FINISH, [[L,R],[1,2]]]
+    """
+
+    _noun, _least_width, _closed = "polygons", 1, True
+
+    def _widest(self, size: int) -> int:
+        return size // 2 - 1
+
+
+class Walks(_PathFamily):
+    """Undirected self-avoiding walks, as skinny as `Polygons` are.
+
+    >>> len(Walks(width=4).alphabet())
+    105
+    """
+
+    _noun, _least_width, _closed = "walks", 0, False
+
+    def _widest(self, size: int) -> int:
+        return size

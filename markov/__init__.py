@@ -1,0 +1,16 @@
+"""The transfer-matrix method: combinatorial Markov chains, and their exact solution."""
+
+from markov.chain import Chain
+from markov.rational import RationalGF
+from markov.running.checkpoint import CheckpointError, CheckpointWarning
+from markov.running.memory import MemoryLimitError
+from markov.running.run import Run
+
+__all__ = [
+    "Chain",
+    "CheckpointError",
+    "CheckpointWarning",
+    "MemoryLimitError",
+    "RationalGF",
+    "Run",
+]

@@ -1,0 +1,155 @@
+"""`Chain`: a combinatorial Markov chain, in the sense of Zeilberger's MARKOV."""
+
+from collections.abc import Callable, Hashable, Iterable
+from functools import cached_property
+from typing import TYPE_CHECKING, Any, Literal, Self, overload
+
+from flint import arb
+
+from markov.arguments import flag, integer
+from markov.blueprint import Blueprint, read_followers, read_graph
+from markov.engine.growth import growth
+from markov.engine.series import series, series_by_length
+from markov.engine.solve import solve
+from markov.formats import few_digits
+from markov.profile import read_profile, write_profile
+from markov.rational import RationalGF
+from markov.running.job import start_job
+from markov.running.run import Run
+
+if TYPE_CHECKING:
+    import networkx as nx
+
+_ROMAN = {1: "I", 2: "II", 3: "III", 4: "IV"}
+
+
+class Chain:
+    """The paths in a digraph from a start vertex to a finish vertex, counted by total weight.
+
+    Weights are non-negative integers in the attribute "weight" of the edges, or of the vertices if
+    `weighted="vertices"`; the default is 1. An edge with the attribute "multiplicity" stands for
+    so many parallel edges. Weight 0 may close no cycle on an accepted path.
+
+    | type | weights on | parallel edges |
+    |------|------------|----------------|
+    | 1    | vertices   | no             |
+    | 2    | vertices   | yes            |
+    | 3    | edges      | no             |
+    | 4    | edges      | yes            |
+
+    >>> import networkx as nx
+    >>> no_two_ones = Chain(nx.DiGraph([(0, 0), (0, 1), (1, 0)]), start=[0], finish=[0, 1])
+    >>> print(no_two_ones.gf())
+    (1 + t)/(1 - t - t^2)
+    """
+
+    def __init__(
+        self,
+        graph: "nx.DiGraph[Any]",
+        start: Iterable[Hashable],
+        finish: Iterable[Hashable],
+        weighted: Literal["edges", "vertices"] = "edges",
+    ) -> None:
+        self._adopt(read_graph(graph, start, finish, weighted))
+        self.__dict__["graph"] = graph.copy()
+
+    def _adopt(self, blueprint: Blueprint) -> Self:
+        self._blueprint = blueprint
+        self._arrays = blueprint.arrays()
+        return self
+
+    @classmethod
+    def _of(cls, blueprint: Blueprint) -> Self:
+        return cls.__new__(cls)._adopt(blueprint)
+
+    @classmethod
+    def from_profile(cls, profile: Any, type: int | None = None) -> Self:
+        """The chain of a profile, whose shape gives its type.
+
+        A profile of three parts with integers only is of type 3, unless `type=4` says otherwise.
+
+        >>> Chain.from_profile([{1}, {1}, [{(1, 2)}], [1]]).series(4)
+        [0, 1, 2, 4, 8]
+        """
+        return cls._of(read_profile(profile, type))
+
+    @classmethod
+    def explore(
+        cls,
+        start: Iterable[Hashable],
+        followers: Callable[[Any], Iterable[Any]],
+        is_final: Callable[[Any], Any],
+        *,
+        run: Run | None = None,
+    ) -> Self:
+        """The chain of all states that the start states lead to, which must be finitely many.
+
+        `followers(state)` yields (state, weight), or (state, weight, multiplicity), for each edge.
+
+        >>> coins = Chain.explore([1], lambda last: [(c, c) for c in (1, 2, 5) if c >= last], bool)
+        >>> coins.gf()[100]
+        541
+        """
+        with start_job(run, "exploring a chain"):
+            return cls._of(read_followers(start, followers, is_final))
+
+    @property
+    def type(self) -> int:
+        return self._blueprint.type
+
+    @property
+    def start(self) -> frozenset[Any]:
+        return frozenset(self._blueprint.vertices[i] for i in self._blueprint.start)
+
+    @property
+    def finish(self) -> frozenset[Any]:
+        return frozenset(self._blueprint.vertices[i] for i in self._blueprint.finish)
+
+    @cached_property
+    def graph(self) -> "nx.DiGraph[Any]":
+        """The chain's graph. Changing it does not change the chain."""
+        return self._blueprint.graph()
+
+    def to_profile(self) -> list[Any]:
+        """The profile, with the vertices numbered from 1 in the order of `graph`."""
+        return write_profile(self._blueprint)
+
+    def gf(self, proof: bool = False, *, run: Run | None = None) -> RationalGF:
+        """The generating function, exactly. With `proof`, no step is left to chance."""
+        proof = flag(proof, "proof")
+        with start_job(run, "the chain's function") as job:
+            return solve(self._arrays, proof, self._arrays.digest, job)
+
+    @overload
+    def series(
+        self, upto: int, by_length: Literal[False] = False, *, run: Run | None = None
+    ) -> list[int]: ...
+
+    @overload
+    def series(
+        self, upto: int, by_length: Literal[True], *, run: Run | None = None
+    ) -> list[list[int]]: ...
+
+    def series(self, upto: int, by_length: bool = False, *, run: Run | None = None) -> list[Any]:
+        """The number of accepted paths of each weight from 0 to `upto`.
+
+        With `by_length`, `table[weight][length]`. A path's length is the number of its edges, or
+        in types 1 and 2 of its vertices, leaving out those of weight 0.
+        """
+        upto = integer(upto, "upto")
+        count = series_by_length if flag(by_length, "by_length") else series
+        with start_job(run, "the chain's series") as job:
+            return count(self._arrays, upto, self._arrays.digest, job)
+
+    def growth(self, *, run: Run | None = None) -> arb:
+        """A certified enclosure of lim sup count(n)^(1/n), without the generating function."""
+        with start_job(run, "the chain's growth"):
+            return growth(self._arrays)
+
+    def __repr__(self) -> str:
+        plan = self._blueprint
+        edges = sum(edge.multiplicity for edge in plan.edges)
+        return (
+            f"<Chain of type {_ROMAN[plan.type]}: {len(plan.vertices)} vertices, "
+            f"{few_digits(edges)} edges, {len(plan.start)} to start, {len(plan.finish)} to finish>"
+        )

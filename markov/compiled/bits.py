@@ -1,0 +1,95 @@
+"""Bit tricks on `int64` words, for compiled code. Bit 0 is the lowest."""
+
+from collections.abc import Callable
+from typing import Any
+
+from llvmlite import ir
+from numba import types
+from numba.core import cgutils
+from numba.extending import intrinsic
+
+from markov.compiled.jit import helper
+
+
+def _on_word(emit: Callable[[Any, Any], Any]) -> Callable[[int], int]:
+    @intrinsic
+    def operation(_: Any, word: Any) -> Any:
+        return types.int64(types.int64), lambda _, builder, __, args: emit(builder, args[0])
+
+    return operation
+
+
+_ZERO_IS_LEGAL = ir.Constant(ir.IntType(1), 0)
+
+popcount = _on_word(lambda builder, word: builder.ctpop(word))
+_trailing_zeros = _on_word(lambda builder, word: builder.cttz(word, _ZERO_IS_LEGAL))
+_leading_zeros = _on_word(lambda builder, word: builder.ctlz(word, _ZERO_IS_LEGAL))
+_reversed_word = _on_word(lambda builder, word: builder.bitreverse(word))
+
+
+@intrinsic
+def shift_down(_: Any, word: Any, places: Any) -> Any:
+    """`word >> places`, filling with zeros where Python would repeat the sign."""
+    return types.int64(types.int64, types.int64), lambda _, builder, __, args: builder.lshr(*args)
+
+
+def row_address(context: Any, builder: Any, array_type: Any, array: Any, row: Any) -> Any:
+    """The address of `array[row]`, for use inside an intrinsic."""
+    fields = context.make_array(array_type)(context, builder, array)
+    if context.enable_boundscheck:
+        cgutils.do_boundscheck(context, builder, row, builder.extract_value(fields.shape, 0))
+    start = builder.bitcast(fields.data, cgutils.voidptr_t)
+    return builder.gep(start, [builder.mul(row, builder.extract_value(fields.strides, 0))])
+
+
+@intrinsic
+def prefetch(_: Any, array: Any, row: Any) -> Any:
+    """Start to bring `array[row]` into the cache."""
+
+    def emit(context: Any, builder: Any, signature: Any, args: Any) -> None:
+        address = row_address(context, builder, signature.args[0], *args)
+        int32 = ir.IntType(32)
+        declared = ir.FunctionType(ir.VoidType(), [address.type, int32, int32, int32])
+        function = cgutils.get_or_insert_function(builder.module, declared, "llvm.prefetch.p0")
+        for_reading, keep_close, data_cache = int32(0), int32(3), int32(1)
+        builder.call(function, [address, for_reading, keep_close, data_cache])
+
+    return types.void(array, types.int64), emit
+
+
+@helper
+def bit(word: int, place: int) -> int:
+    return (word >> place) & 1
+
+
+@helper
+def below(place: int) -> int:
+    """The mask of all bits under `place`."""
+    return (1 << place) - 1
+
+
+@helper
+def lowest_bit(word: int) -> int:
+    """The place of the lowest 1, or 64 if there is none."""
+    return _trailing_zeros(word)
+
+
+@helper
+def highest_bit(word: int) -> int:
+    """The place of the highest 1, or −1 if there is none."""
+    return 63 - _leading_zeros(word)
+
+
+@helper
+def mirrored(word: int, width: int) -> int:
+    """The lowest `width` bits in reverse order."""
+    return shift_down(_reversed_word(word), 64 - width)
+
+
+@helper
+def scrambled(word: int) -> int:
+    """A bijection in which every bit of the result depends on many bits of the word."""
+    word *= 0x2545F4914F6CDD1D
+    word ^= shift_down(word, 32)
+    word *= 0x2545F4914F6CDD1D
+    return word ^ shift_down(word, 29)

@@ -1,0 +1,165 @@
+"""Arithmetic modulo sixteen primes at once, one prime to a vector lane.
+
+A value is a row of a `uint32[rows, LANES]` array: one cache line, and one AVX-512 register. The
+operations are written as LLVM vector instructions, which LLVM splits to fit a narrower processor.
+The primes lie between 2^30 and 2^31, so that a sum of two residues fits its lane.
+
+Products are Montgomery's: `times(a, b)` is a·b / 2^32. Kernels therefore hold x as x·2^32.
+"""
+
+from collections.abc import Callable, Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+from llvmlite import ir
+from numba import types
+from numba.extending import intrinsic, models, register_model
+
+from markov.compiled.bits import row_address
+from markov.compiled.jit import Array, helper
+
+LANES = 16
+LINE_BYTES = 4 * LANES
+PRIMES_ROW, ONE_ROW = 0, 3  # in `field_constants`
+Vector = Any
+
+_NARROW = ir.VectorType(ir.IntType(32), LANES)
+_WIDE = ir.VectorType(ir.IntType(64), LANES // 2)
+
+
+class _VectorType(types.Type):
+    def __init__(self) -> None:
+        super().__init__(name="Lanes")
+
+
+@register_model(_VectorType)
+class _VectorModel(models.PrimitiveModel):
+    def __init__(self, manager: Any, numba_type: Any) -> None:
+        super().__init__(manager, numba_type, _NARROW)
+
+
+_VECTOR = _VectorType()
+
+
+def zeros(rows: int) -> Array:
+    """An array of values in which each row starts a cache line."""
+    spare = np.zeros((rows + 1) * LANES, np.uint32)
+    skip = -spare.ctypes.data % LINE_BYTES // 4
+    return spare[skip : skip + rows * LANES].reshape(rows, LANES)
+
+
+def _vector_address(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+    address = row_address(context, builder, signature.args[0], args[0], args[1])
+    return builder.bitcast(address, _NARROW.as_pointer())
+
+
+@intrinsic
+def load(_: Any, array: Any, row: Any) -> Any:
+    def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        return builder.load(_vector_address(context, builder, signature, args), align=4)
+
+    return _VECTOR(array, types.int64), emit
+
+
+@intrinsic
+def store(_: Any, array: Any, row: Any, value: Any) -> Any:
+    def emit(context: Any, builder: Any, signature: Any, args: Any) -> None:
+        builder.store(args[2], _vector_address(context, builder, signature, args), align=4)
+
+    return types.void(array, types.int64, _VECTOR), emit
+
+
+@intrinsic
+def is_zero(_: Any, value: Any) -> Any:
+    """Whether every lane is zero."""
+
+    def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        whole = ir.IntType(32 * LANES)
+        return builder.icmp_unsigned("==", builder.bitcast(args[0], whole), whole(0))
+
+    return types.boolean(_VECTOR), emit
+
+
+def _lanewise(emit: Callable[[Any, Any, Any], Any]) -> Callable[[Vector, Vector], Vector]:
+    @intrinsic
+    def operation(_: Any, left: Any, right: Any) -> Any:
+        return _VECTOR(_VECTOR, _VECTOR), lambda _, builder, __, args: emit(builder, *args)
+
+    return operation
+
+
+_add = _lanewise(lambda builder, a, b: builder.add(a, b))
+_subtract = _lanewise(lambda builder, a, b: builder.sub(a, b))
+_least = _lanewise(lambda builder, a, b: builder.select(builder.icmp_unsigned("<", a, b), a, b))
+
+
+@intrinsic
+def _montgomery(_: Any, left: Any, right: Any, primes: Any, inverses: Any) -> Any:
+    """left·right / 2^32, below twice the prime. Even and odd lanes are multiplied in turn."""
+
+    def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        low, half = _WIDE([2**32 - 1] * _WIDE.count), _WIDE([32] * _WIDE.count)
+
+        def cleared(a: Any, b: Any, prime: Any, inverse: Any) -> Any:
+            product = builder.mul(a, b)
+            quotient = builder.and_(builder.mul(builder.and_(product, low), inverse), low)
+            return builder.add(product, builder.mul(quotient, prime))
+
+        pairs = [builder.bitcast(arg, _WIDE) for arg in args]
+        even = cleared(*(builder.and_(pair, low) for pair in pairs))
+        odd = cleared(*(builder.lshr(pair, half) for pair in pairs))
+        return builder.bitcast(builder.or_(builder.lshr(even, half), odd), _NARROW)
+
+    return _VECTOR(_VECTOR, _VECTOR, _VECTOR, _VECTOR), emit
+
+
+class Field(NamedTuple):
+    """The constants of sixteen prime fields, in registers."""
+
+    primes: Vector
+    inverses: Vector  # −1/p modulo 2^32
+    zero: Vector
+    one: Vector
+
+
+def field_constants(primes: Sequence[int]) -> Array:
+    """The rows of a `Field`, for `load_field`."""
+    columns = [(p, -pow(p, -1, 2**32) % 2**32, 0, 2**32 % p) for p in primes]
+    return np.array(columns, np.uint32).T.copy()
+
+
+def encoded(residues: Array, primes: Sequence[int]) -> Array:
+    """Rows of residues in the form that kernels hold."""
+    return ((residues.astype(np.int64) << 32) % np.array(primes)).astype(np.uint32)
+
+
+def decoded(values: Array, primes: Sequence[int]) -> Array:
+    """The residues that `encoded` rows stand for."""
+    scale = np.array([pow(2**32, -1, p) for p in primes])
+    return (values * scale % np.array(primes)).astype(np.uint32)
+
+
+@helper
+def load_field(constants: Array) -> Field:
+    return Field(load(constants, 0), load(constants, 1), load(constants, 2), load(constants, 3))
+
+
+@helper
+def _reduced(field: Field, value: Vector) -> Vector:
+    # Below the prime, the subtraction wraps round to something larger.
+    return _least(value, _subtract(value, field.primes))
+
+
+@helper
+def plus(field: Field, left: Vector, right: Vector) -> Vector:
+    return _reduced(field, _add(left, right))
+
+
+@helper
+def minus(field: Field, left: Vector, right: Vector) -> Vector:
+    return _reduced(field, _add(left, _subtract(field.primes, right)))
+
+
+@helper
+def times(field: Field, left: Vector, right: Vector) -> Vector:
+    return _reduced(field, _montgomery(left, right, field.primes, field.inverses))

@@ -1,0 +1,102 @@
+"""The hash table: it numbers keys 0, 1, 2, … in order of first appearance.
+
+A key is a fixed number of `int64` words. `keys[i]` is key number i, so whatever else belongs to a
+key can sit in a plain array beside it. `slots` is probed linearly, and is at most half full.
+"""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from markov.compiled.bits import prefetch, scrambled
+from markov.compiled.jit import Array, helper, kernel
+
+ABSENT = -1
+MAX_KEYS = 2**31 - 2
+_LOOK_AHEAD = 16
+
+
+class Table(NamedTuple):
+    slots: Array  # int32: the number of a key, or ABSENT
+    keys: Array  # int64[capacity, words]
+    count: Array  # int64[1]
+
+
+def _slot_count(capacity: int) -> int:
+    return 1 << (2 * capacity).bit_length()
+
+
+def table_bytes(capacity: int, words: int) -> int:
+    return 4 * _slot_count(capacity) + 8 * words * capacity
+
+
+def new_table(capacity: int, words: int) -> Table:
+    if capacity > MAX_KEYS:
+        raise MemoryError(f"{capacity:,} states are more than the limit of {MAX_KEYS:,}")
+    slots = np.full(_slot_count(capacity), ABSENT, np.int32)
+    return Table(slots, np.empty((capacity, words), np.int64), np.zeros(1, np.int64))
+
+
+def with_room(table: Table, extra: int) -> Table:
+    """The table itself if it can take `extra` more keys, or else a larger copy."""
+    count, (capacity, words) = int(table.count[0]), table.keys.shape
+    if count + extra <= capacity:
+        return table
+    larger = new_table(2 * (count + extra), words)
+    number_all(larger, table.keys[:count])
+    return larger
+
+
+def number_all(table: Table, keys: Array) -> Array:
+    """The number of each row of `keys`. The table must have room for them."""
+    numbers = np.empty(len(keys), np.int32)
+    _number_rows(table, np.ascontiguousarray(keys), numbers)
+    return numbers
+
+
+@helper
+def home_slot(table: Table, key: Any) -> int:
+    code = 0
+    for word in range(len(key)):
+        code = scrambled(code + key[word])
+    return code & (len(table.slots) - 1)
+
+
+@helper
+def _slot_of(table: Table, key: Any) -> int:
+    """The slot that holds the key, or the free one where it belongs."""
+    slot = home_slot(table, key)
+    while table.slots[slot] != ABSENT:
+        difference = 0
+        for word in range(len(key)):
+            difference |= table.keys[table.slots[slot], word] ^ key[word]
+        if difference == 0:
+            break
+        slot = (slot + 1) & (len(table.slots) - 1)
+    return slot
+
+
+@helper
+def find(table: Table, key: Any) -> int:
+    """The number of a key (a tuple or a row), or ABSENT."""
+    return table.slots[_slot_of(table, key)]
+
+
+@helper
+def number(table: Table, key: Any) -> int:
+    """The number of a key (a tuple or a row), which is added if it is new."""
+    slot = _slot_of(table, key)
+    if table.slots[slot] == ABSENT:
+        table.slots[slot] = table.count[0]
+        for word in range(len(key)):
+            table.keys[table.count[0], word] = key[word]
+        table.count[0] += 1
+    return table.slots[slot]
+
+
+@kernel
+def _number_rows(table: Table, keys: Array, numbers: Array) -> None:
+    for row in range(len(keys)):
+        if row + _LOOK_AHEAD < len(keys):
+            prefetch(table.slots, home_slot(table, keys[row + _LOOK_AHEAD]))
+        numbers[row] = number(table, keys[row])

@@ -1,0 +1,165 @@
+"""A certified enclosure of a chain's growth rate, without its rational function.
+
+Give an edge of weight w the value x^w. The growth rate is 1/x for the x at which the matrix of
+these values has spectral radius 1. Only edges within a strongly connected component matter.
+
+Put the states in an order in which every edge of weight 0 leads to an earlier state. One sweep in
+that order reads new values along the edges to earlier states, and old values along the others. It
+is a non-negative linear map T(x), whose radius passes 1 where the matrix's does. For any positive
+vector v, the radius on a component lies between the least and the greatest ratio T(x)v / v there
+(Collatz and Wielandt). Every entry of T(x) is a multiple of x, so scaling x by s moves the radius by
+at least the factor s. So with ratios from `low` to `high`, and whatever the vector,
+
+    min(low, 1) / x  ≤  growth  ≤  max(high, 1) / x.
+
+Iteration only makes these close. Numbers are a float and a separate exponent, since the entries of
+v can differ by more than a float's range, and the ratios are widened by a bound on the rounding.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+from flint import arb, ctx
+
+from markov.compiled.jit import Array, helper, kernel
+from markov.engine.arrays import Arrays, depth_first_order
+from markov.running.watch import pulse, reserve
+
+_EPSILON = 2.0**-53
+_HALVES = 0.5 ** np.arange(1000)
+_MOST_EDGE_VISITS = 2e10
+_MOST_SWEEPS = 100_000
+_DAMPING = 0.125  # the share of the old vector that is kept, which stops a periodic chain cycling
+
+
+class _Cycles(NamedTuple):
+    """The edges within components, with the states in sweep order."""
+
+    first: Array
+    target: Array
+    kind: Array
+    component: Array
+    weights: Array  # of the kinds, as floats
+
+
+class _Vector(NamedTuple):
+    mantissa: Array
+    exponent: Array
+    slope: Array  # d log(entry) / d log(x)
+
+
+class _Ratios(NamedTuple):
+    """For each component, in base-2 logarithms."""
+
+    low: Array
+    high: Array
+    slope: Array  # of the greatest ratio
+
+
+def growth(arrays: Arrays) -> arb:
+    """The limit superior of count(n)^(1/n), which is 0 if there are finitely many paths."""
+    arrays.check_weights()
+    reserve(60 * (arrays.states + len(arrays.target)))
+    cycles = _cycles(arrays)
+    if not len(cycles.target):
+        return arb(0)
+    states, components = len(cycles.component), int(cycles.component.max()) + 1
+    old, new = (_Vector(np.ones(states), np.zeros(states, int), np.zeros(states)) for _ in "ab")
+    ratios = _Ratios(*np.empty((3, components)))
+    rounding = 1.5 * _EPSILON * _roundings(cycles, np.zeros(states, np.int64))
+    log_x, low, high = 0.0, 0.0, math.inf  # base-2 logarithms; low and high bound the growth
+    with ctx.workprec(128):
+        for _ in range(min(_MOST_SWEEPS, max(500, int(_MOST_EDGE_VISITS / len(cycles.target))))):
+            _sweep(cycles, _edge_values(arrays, log_x), old, new, ratios)
+            least, greatest = ratios.low.max(), ratios.high.max()
+            error = rounding + 16 * _EPSILON * (1 + abs(log_x) + max(-least, greatest))
+            low = max(low, min(least - error, 0) - log_x)
+            high = min(high, max(greatest + error, 0) - log_x)
+            if high - low < 4 * error:
+                break
+            # Newton's step towards radius 1, as far as the ratios are sure of its direction.
+            miss = least if least > 0 else greatest if greatest < 0 else (least + greatest) / 8
+            log_x -= miss / max(1, ratios.slope[ratios.high.argmax()])
+            log_x = min(max(log_x, -high), -low)
+            pulse()
+        return (arb(2) ** arb(low)).union(arb(2) ** arb(high))
+
+
+def _cycles(arrays: Arrays) -> _Cycles:
+    from scipy.sparse import csgraph, csr_array
+
+    shape, source = (arrays.states, arrays.states), arrays.source
+    matrix = csr_array((np.ones(len(source), np.bool_), (source, arrays.target)), shape)
+    component = csgraph.connected_components(matrix, connection="strong")[1]
+    inside = component[source] == component[arrays.target]
+    # The fewer edges lead to later states, the further a sweep carries.
+    roots = depth_first_order(arrays.first, arrays.target, inside, np.arange(shape[0]), True)
+    order = depth_first_order(arrays.first, arrays.target, arrays.weight == 0, roots)
+    order = order[np.bincount(source[inside], minlength=shape[0])[order] > 0]
+    place = np.zeros(shape[0], np.int32)
+    place[order] = np.arange(len(order))
+    edges = np.flatnonzero(inside)
+    edges = edges[np.argsort(place[source[edges]], kind="stable")]
+    first = np.searchsorted(place[source[edges]], np.arange(len(order) + 1))
+    numbered = np.unique(component[order], return_inverse=True)[1]
+    weights = np.array([float(min(kind.weight, 2**53)) for kind in arrays.kinds])
+    return _Cycles(first, place[arrays.target[edges]], arrays.kind[edges], numbered, weights)
+
+
+def _edge_values(arrays: Arrays, log_x: float) -> tuple[Array, Array]:
+    """The mantissa and exponent of multiplicity · x^weight for each kind, to within 2ε."""
+    x = arb(2) ** arb(log_x)
+    parts = [(kind.multiplicity * x**kind.weight).mid().man_exp() for kind in arrays.kinds]
+    mantissas = [int(mantissa) / 2 ** mantissa.bit_length() for mantissa, _ in parts]
+    return np.array(mantissas), np.array([int(e) + m.bit_length() for m, e in parts])
+
+
+@kernel
+def _roundings(cycles: _Cycles, counts: Array) -> int:
+    """A bound on the relative error of a new entry, in units of ε."""
+    worst = 0
+    for state in range(len(counts)):
+        for edge in range(cycles.first[state], cycles.first[state + 1]):
+            if cycles.target[edge] < state:
+                counts[state] = max(counts[state], counts[cycles.target[edge]])
+        counts[state] += 4 + cycles.first[state + 1] - cycles.first[state]
+        worst = max(worst, counts[state])
+    return worst
+
+
+@helper
+def _half_power(places: int) -> float:
+    return _HALVES[places] if places < len(_HALVES) else 0.0
+
+
+@kernel
+def _sweep(
+    cycles: _Cycles, values: tuple[Array, Array], old: _Vector, new: _Vector, ratios: _Ratios
+) -> None:
+    """new = T(x)·old, with the ratios of the two; then old moves most of the way to new."""
+    for component in range(len(ratios.low)):
+        ratios.low[component], ratios.high[component] = math.inf, -math.inf
+    for state in range(len(cycles.component)):
+        total, moment, exponent = 0.0, 0.0, -(2**62)
+        for edge in range(cycles.first[state], cycles.first[state + 1]):
+            target, kind = cycles.target[edge], cycles.kind[edge]
+            vector = new if target < state else old
+            power = vector.exponent[target] + values[1][kind]
+            top = max(exponent, power)
+            term = vector.mantissa[target] * values[0][kind] * _half_power(top - power)
+            kept, exponent = _half_power(top - exponent), top
+            total = total * kept + term
+            moment = moment * kept + term * (vector.slope[target] + cycles.weights[kind])
+        new.mantissa[state], shift = math.frexp(total)
+        new.exponent[state], new.slope[state] = exponent + shift, moment / total
+    for state in range(len(cycles.component)):
+        component, gap = cycles.component[state], new.exponent[state] - old.exponent[state]
+        ratio = math.log2(new.mantissa[state] / old.mantissa[state]) + gap
+        ratios.low[component] = min(ratios.low[component], ratio)
+        if ratio > ratios.high[component]:
+            ratios.high[component], ratios.slope[component] = ratio, new.slope[state]
+        # A geometric mean, since the two may be of very different sizes.
+        whole = math.floor(_DAMPING * -ratio)
+        old.mantissa[state] = new.mantissa[state] * 2.0 ** (_DAMPING * -ratio - whole)
+        old.exponent[state] = new.exponent[state] + whole

@@ -1,0 +1,142 @@
+"""The rational function of a chain, by the modular method.
+
+Each block of sixteen primes gives the function modulo those primes, and the Chinese remainder
+theorem lifts it. A recurrence that fits is only a guess, since a long cycle can stay hidden for
+thousands of terms. So one block, the witness, has fresh random primes and follows the series as far
+as the circuit's bound on the order requires. That settles the function modulo its primes. The lift
+never uses them, and must agree with them.
+
+Let A/B be the true function and P/Q the lift. Every prime that was followed to the bound divides
+A·Q − B·P, whose coefficients are bounded. Once the product of those primes is past that bound,
+A·Q = B·P is proved. P/Q is in lowest terms, since it is so modulo a prime that keeps its order.
+"""
+
+import itertools
+import math
+from collections.abc import Iterator, Sequence
+from contextlib import closing
+
+import numpy as np
+from flint import fmpz_poly
+
+from markov.compiled.jit import Array
+from markov.compiled.lanes import LANES
+from markov.engine.arrays import Arrays
+from markov.engine.circuit import Circuit, build_circuit
+from markov.engine.recurrence import Recurrence
+from markov.engine.sweep import Sweep, sweep_bytes
+from markov.rational import RationalGF
+from markov.residues import chinese_remainder, fixed_primes, random_primes
+from markov.running.checkpoint import Result
+from markov.running.job import Job, Task
+from markov.running.watch import reserve, slices
+
+_SPARE_TERMS = 8  # a recurrence is worth trying once it has predicted this many terms
+_SAMPLE = 64  # coefficients that are lifted first, to see whether there are enough primes
+_BITS_PER_ORDER = 0.19  # of the strips' coefficients; it sizes the progress bar only
+
+
+def solve(arrays: Arrays, proof: bool, name: str, job: Job) -> RationalGF:
+    """The function of the accepted paths. `name` stands for the chain in a checkpoint."""
+    if not len(arrays.target):
+        return RationalGF([], [1])
+    arrays.check_weights()
+    circuit = build_circuit(arrays)
+    name += f", function of sizes {circuit.shift} + {circuit.period}n"
+    lift = _Lift(circuit, proof)
+    job.progress.stage("primes")
+    with closing(job.stream(lift.tasks(name))) as blocks:
+        for index, block in blocks:
+            lift.add(*block, is_witness=index == 0)
+            job.progress.stage("primes", lift.expected_primes())
+            job.progress.advance(len(lift.primes))
+            job.progress.note(f"order {lift.order:,}, {len(lift.primes)} primes")
+            if function := lift.function():
+                return function
+    raise AssertionError("the tasks are endless")
+
+
+class _Lift:
+    """The blocks so far, of the highest order seen."""
+
+    def __init__(self, circuit: Circuit, proof: bool) -> None:
+        self.circuit, self.proof = circuit, proof
+        self.order = 0
+        self.primes: list[int] = []
+        self.columns: list[Array] = []
+        self.certain = 1  # the product of the primes followed to the bound
+        self.witness: tuple[Array, Array] | None = None
+
+    def tasks(self, name: str) -> Iterator[Task]:
+        memory = sweep_bytes(self.circuit, 2 * self.circuit.order_bound)
+        yield Task(_block, (self.circuit, random_primes(LANES), 0, True), f"{name}, witness", memory)
+        for index in itertools.count():
+            primes = fixed_primes(LANES * index, LANES * (index + 1))
+            label = f"{name}, block {index}" + (", to the bound" if self.proof else "")
+            yield Task(_block, (self.circuit, primes, self.order, self.proof), label, memory)
+
+    def add(self, primes: Array, residues: Array, to_bound: Array, is_witness: bool) -> None:
+        order = len(residues) // 2
+        if order > self.order:
+            self.order, self.primes, self.columns, self.certain = order, [], [], 1
+        if is_witness:
+            self.witness = primes, residues
+        elif order == self.order:
+            self.primes += primes.tolist()
+            self.columns.append(residues)
+        if order == self.order and to_bound[0]:
+            self.certain *= math.prod(primes.tolist())
+        if self.witness and len(self.witness[1]) // 2 < self.order:
+            raise ArithmeticError("sixteen random primes were all unlucky; run this again")
+
+    def expected_primes(self) -> float:
+        bits = _BITS_PER_ORDER * self.order + (self.circuit.height_bits if self.proof else 0)
+        return max(bits / 31, len(self.primes)) + LANES
+
+    def function(self) -> RationalGF | None:
+        """The function, if the blocks so far settle it."""
+        if not self.witness or not self.primes:
+            return None
+        if self.proof and self.certain.bit_length() <= self.circuit.height_bits:
+            return None
+        rows = 2 * self.order + 1
+        if self._lifted(slice(0, rows, -(-rows // _SAMPLE))) is None:
+            return None
+        reserve(4 * 4 * rows * len(self.primes))
+        if (coefficients := self._lifted(slice(None))) is None:
+            return None
+        proved = self.certain > 2 * sum(map(abs, coefficients)) << self.circuit.height_bits
+        if self.proof and not proved:
+            return None
+        numerator, denominator = (
+            fmpz_poly(part).inflate(self.circuit.period)
+            for part in (coefficients[: self.order], coefficients[self.order :])
+        )
+        numerator = numerator.left_shift(self.circuit.shift)
+        return RationalGF._reduced(numerator, denominator, "proved" if proved else "checked")
+
+    def _lifted(self, rows: slice) -> list[int] | None:
+        """Some of the coefficients, if the witness agrees with them."""
+        assert self.witness
+        residues = np.hstack([column[rows] for column in self.columns])
+        coefficients = chinese_remainder(residues, self.primes, signed=True)
+        primes = self.witness[0].tolist()
+        expected, modulus = chinese_remainder(self.witness[1][rows], primes), math.prod(primes)
+        for start, stop in slices(0, len(expected)):
+            if [c % modulus for c in coefficients[start:stop]] != expected[start:stop]:
+                return None
+        return coefficients
+
+
+def _block(circuit: Circuit, primes: Sequence[int], least_order: int, to_bound: bool) -> Result:
+    """The function modulo these primes: as soon as a recurrence fits, or followed to the bound."""
+    sweep, recurrence = Sweep(circuit, primes), Recurrence(primes)
+    while True:
+        certain_at = circuit.order_bound + recurrence.order
+        fits_at = 2 * max(recurrence.order, least_order) + _SPARE_TERMS
+        wanted = certain_at if to_bound else min(certain_at, fits_at)
+        if recurrence.seen >= wanted:
+            break
+        recurrence.fit(sweep.terms(max(wanted, recurrence.seen + 32 + recurrence.seen // 32)))
+    lucky, residues = recurrence.fraction(sweep.terms(recurrence.seen))
+    return lucky, residues, np.array([recurrence.seen >= certain_at], np.uint8)

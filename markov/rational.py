@@ -1,0 +1,213 @@
+"""`RationalGF`: a rational generating function with integer coefficients."""
+
+from collections.abc import Iterable
+from typing import Any, Literal, Self
+
+from flint import arb, fmpz, fmpz_poly
+
+from markov.arguments import integer, shown
+from markov.formats import NOTATIONS, fraction_text
+from markov.poles import dominant_roots, graeffe, halves, inverse_series, squarefree
+
+Status = Literal["guessed", "checked", "proved"]
+STATUSES: tuple[Status, ...] = ("guessed", "checked", "proved")
+Coefficients = fmpz_poly | Iterable[int] | int
+
+
+class RationalGF:
+    """A power series in t with integer coefficients that is a quotient of two polynomials.
+
+    It is immutable, and always in lowest terms with denominator(0) = 1. The polynomials are given
+    as `flint.fmpz_poly`, or as coefficients from the lowest power up.
+
+    >>> fibonacci = RationalGF([0, 1], [1, -1, -1])
+    >>> print(fibonacci)
+    (t)/(1 - t - t^2)
+    >>> fibonacci.series(10), fibonacci[100]
+    ([0, 1, 1, 2, 3, 5, 8, 13, 21, 34, 55], 354224848179261915075)
+    """
+
+    __slots__ = ("_denominator", "_numerator", "_status")
+    __iter__ = None  # or else `list(f)` would index for ever
+
+    def __init__(self, numerator: Coefficients, denominator: Coefficients = 1) -> None:
+        top, bottom = _polynomial(numerator), _polynomial(denominator)
+        if bottom == 0:
+            raise ValueError("the denominator is zero")
+        common = top.gcd(bottom)
+        top, bottom = top // common, bottom // common
+        if abs(bottom[0]) != 1:
+            raise ValueError(
+                "this is not a power series with integer coefficients: in lowest terms, the "
+                f"denominator's constant term is {shown(int(bottom[0]))}, not 1 or -1"
+            )
+        self._numerator, self._denominator = top * bottom[0], bottom * bottom[0]
+        self._status: Status = "proved"
+
+    @classmethod
+    def _reduced(cls, numerator: fmpz_poly, denominator: fmpz_poly, status: Status) -> Self:
+        """From coprime polynomials, the denominator's constant term being 1 or −1."""
+        function = cls.__new__(cls)
+        sign = denominator[0]
+        function._numerator, function._denominator = numerator * sign, denominator * sign
+        function._status = status
+        return function
+
+    @property
+    def numerator(self) -> fmpz_poly:
+        return fmpz_poly(self._numerator)
+
+    @property
+    def denominator(self) -> fmpz_poly:
+        return fmpz_poly(self._denominator)
+
+    @property
+    def status(self) -> Status:
+        """How sure it is that this is the function that was asked for.
+
+        "proved": certain. "checked": equal to a chain's function modulo fresh random primes.
+        "guessed": it fits the terms given. A sum or product has the weaker status of the two.
+        """
+        return self._status
+
+    def series(self, upto: int) -> list[int]:
+        """The coefficients of t^0 to t^upto."""
+        terms = integer(upto, "upto") + 1
+        product = self._numerator.mul_low(inverse_series(self._denominator, terms), terms)
+        return [int(c) for c in product.coeffs()] + [0] * (terms - product.length())
+
+    def __getitem__(self, size: int) -> int:
+        """One coefficient, in O(log size) products of polynomials (Bostan and Mori)."""
+        size = integer(size, "the index of a term")
+        top, bottom = self._numerator, self._denominator
+        while size:
+            needed = min(size + 1, max(top.length(), bottom.length()))
+            top, bottom = top.truncate(needed), bottom.truncate(needed)
+            (top_even, top_odd), (even, odd) = halves(top), halves(bottom)
+            if size % 2:
+                top = top_odd * even - top_even * odd
+            else:
+                top = top_even * even - (top_odd * odd).left_shift(1)
+            size, bottom = size // 2, graeffe(bottom)
+        return int(top[0])
+
+    def recurrence(self) -> list[int]:
+        """c such that a(n) = c[0]·a(n−1) + c[1]·a(n−2) + … once n exceeds the numerator's degree.
+
+        >>> RationalGF([1], [1, -3, 2]).recurrence()
+        [3, -2]
+        """
+        return [-int(c) for c in self._denominator.coeffs()[1:]]
+
+    def growth(self, bits: int = 64) -> arb:
+        """A certified enclosure of lim sup |a(n)|^(1/n), good to about so many bits.
+
+        >>> print(RationalGF([1], [1, -1, -1]).growth().str(12, radius=False))
+        1.61803398875
+        """
+        bits = integer(bits, "bits", least=1)
+        if self._denominator == 1:
+            return arb(0)
+        return dominant_roots(squarefree(self._denominator), bits).modulus
+
+    def as_sympy(self, symbol: Any = None) -> Any:
+        """A sympy expression in `symbol`, which is t unless given."""
+        import sympy
+
+        if symbol is None or isinstance(symbol, str):
+            symbol = sympy.Symbol(symbol or "t")
+        top, bottom = (
+            sympy.Add(*(int(c) * symbol**power for power, c in enumerate(p.coeffs()) if c))
+            for p in (self._numerator, self._denominator)
+        )
+        return top / bottom
+
+    def format(self, style: str = "text") -> str:
+        """The whole function as "text", "latex", "maple", "mathematica" or "pari"."""
+        if style not in NOTATIONS:
+            raise ValueError(f"unknown format {shown(style)}; choose from {', '.join(NOTATIONS)}")
+        return fraction_text(self._numerator, self._denominator, style, short=False)
+
+    def __add__(self, other: "RationalGF | int") -> Self:
+        if (term := _coerced(other)) is None:
+            return NotImplemented
+        # Only a factor that the denominators share can cancel.
+        shared = self._denominator.gcd(term._denominator)
+        mine, theirs = self._denominator // shared, term._denominator // shared
+        top = self._numerator * theirs + term._numerator * mine
+        common = top.gcd(shared)
+        return self._reduced(top // common, mine * theirs * (shared // common), self._weaker(term))
+
+    def __mul__(self, other: "RationalGF | int") -> Self:
+        if (factor := _coerced(other)) is None:
+            return NotImplemented
+        first = self._numerator.gcd(factor._denominator)
+        second = factor._numerator.gcd(self._denominator)
+        top = (self._numerator // first) * (factor._numerator // second)
+        bottom = (self._denominator // second) * (factor._denominator // first)
+        return self._reduced(top, bottom, self._weaker(factor))
+
+    __radd__, __rmul__ = __add__, __mul__
+
+    def __neg__(self) -> Self:
+        return self._reduced(-self._numerator, self._denominator, self._status)
+
+    def __sub__(self, other: "RationalGF | int") -> Self:
+        return NotImplemented if (term := _coerced(other)) is None else self + -term
+
+    def __rsub__(self, other: int) -> Self:
+        return -self + other
+
+    def __eq__(self, other: object) -> bool:
+        if (twin := _coerced(other)) is None:
+            return NotImplemented
+        return bool(self._numerator == twin._numerator and self._denominator == twin._denominator)
+
+    def __hash__(self) -> int:
+        if self._denominator == 1 and self._numerator.degree() < 1:
+            return hash(int(self._numerator[0]))  # as the integer that it equals
+        return hash((tuple(self._numerator.coeffs()), tuple(self._denominator.coeffs())))
+
+    def __getstate__(self) -> dict[str, Any]:
+        top, bottom = ([int(c) for c in p.coeffs()] for p in (self._numerator, self._denominator))
+        return {"version": 1, "numerator": top, "denominator": bottom, "status": self._status}
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        self._numerator = fmpz_poly(state["numerator"])
+        self._denominator = fmpz_poly(state["denominator"])
+        self._status = state["status"]
+
+    def __str__(self) -> str:
+        return fraction_text(self._numerator, self._denominator, "text", short=True)
+
+    def __repr__(self) -> str:
+        degrees = f"{max(self._numerator.degree(), 0)} over {self._denominator.degree()}"
+        return f"<RationalGF of degree {degrees}, {self._status}: {self}>"
+
+    def _repr_latex_(self) -> str:
+        latex = fraction_text(self._numerator, self._denominator, "latex", short=True)
+        guessed = r"\quad\text{(guessed)}" if self._status == "guessed" else ""
+        return rf"$\displaystyle {latex}{guessed}$"
+
+    def _sympy_(self) -> Any:
+        return self.as_sympy()
+
+    def _weaker(self, other: "RationalGF") -> Status:
+        return min(self._status, other._status, key=STATUSES.index)
+
+
+def _polynomial(coefficients: Coefficients) -> fmpz_poly:
+    if isinstance(coefficients, fmpz_poly):
+        return coefficients
+    values = coefficients if isinstance(coefficients, Iterable) else [coefficients]
+    return fmpz_poly([integer(value, "a coefficient", least=None) for value in values])
+
+
+def _coerced(value: Any) -> RationalGF | None:
+    if isinstance(value, RationalGF):
+        return value
+    is_polynomial = isinstance(value, fmpz_poly | fmpz) or hasattr(value, "__index__")
+    try:
+        return RationalGF(value) if is_polynomial else None
+    except TypeError:
+        return None

@@ -1,0 +1,60 @@
+"""Integers as residues: the primes, and the Chinese remainder theorem."""
+
+import math
+import secrets
+from collections.abc import Sequence
+
+import numpy as np
+from flint import fmpz, fmpz_mat
+
+from markov.compiled.jit import Array
+from markov.running.watch import slices
+
+_found: dict[int, tuple[int, ...]] = {}
+
+
+def fixed_primes(start: int, stop: int, bits: int = 31) -> list[int]:
+    """A slice of the primes below 2^bits, in descending order."""
+    primes = list(_found.get(bits, ()))
+    candidate = primes[-1] if primes else 2**bits + 1
+    while len(primes) < stop:
+        candidate -= 2
+        if fmpz(candidate).is_prime():
+            primes.append(candidate)
+    _found[bits] = tuple(primes)
+    return primes[start:stop]
+
+
+def primes_past(bound: int, bits: int = 31) -> list[int]:
+    """The fewest fixed primes, at least one, whose product exceeds `bound`."""
+    primes = fixed_primes(0, bound.bit_length() // (bits - 1) + 1, bits)
+    product = math.prod(primes)
+    while len(primes) > 1 and product // primes[-1] > bound:
+        product //= primes.pop()
+    return primes
+
+
+def random_primes(count: int) -> list[int]:
+    """Distinct primes between 2^30 and 1.5·2^30, far below the fixed ones."""
+    primes: set[int] = set()
+    while len(primes) < count:
+        candidate = 2**30 + secrets.randbelow(2**29)
+        if fmpz(candidate).is_prime():
+            primes.add(candidate)
+    return list(primes)
+
+
+def chinese_remainder(residues: Array, moduli: Sequence[int], signed: bool = False) -> list[int]:
+    """For each row of residues the integer that has them: the least, or the nearest to zero.
+
+    >>> chinese_remainder(np.array([[2, 3], [4, 6]]), [5, 7], signed=True)
+    [17, -1]
+    """
+    product = fmpz(math.prod(moduli))
+    basis = fmpz_mat([[product // m * pow(int(product // m % m), -1, m)] for m in moduli])
+    offset = product // 2 if signed else 0
+    integers: list[int] = []
+    for start, stop in slices(0, len(residues)):
+        sums = fmpz_mat(residues[start:stop].tolist()) * basis
+        integers += [int((total + offset) % product - offset) for total in sums.entries()]
+    return integers

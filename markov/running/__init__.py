@@ -1,0 +1,1 @@
+"""How long work is run: in tasks, watched, within a memory limit, and saved as it goes."""

@@ -1,0 +1,170 @@
+"""A job under way: the one place where tasks are handed to workers.
+
+A task is a top-level function with its arguments, and returns a tuple of numeric arrays. So any
+executor can take it, and a checkpoint can hold its result.
+"""
+
+import dataclasses
+import os
+import threading
+import time
+from collections.abc import Callable, Generator, Iterable, Iterator
+from concurrent.futures import FIRST_COMPLETED, Executor, Future, ThreadPoolExecutor, wait
+from contextlib import closing, contextmanager
+from typing import Any, NamedTuple
+
+from markov.arguments import shown
+from markov.running.checkpoint import Checkpoint, Result
+from markov.running.memory import default_limit, parse_bytes
+from markov.running.progress import Progress
+from markov.running.run import Run
+from markov.running.watch import Watch, pulse, reserve, watching
+
+_POLL_SECONDS = 0.2
+SNAPSHOT_SECONDS = 60.0
+
+
+class Task(NamedTuple):
+    function: Callable[..., Any]
+    arguments: tuple[Any, ...]
+    name: str | None = None  # states the whole problem; a task without one is not saved
+    memory: float = 0  # its peak, in bytes
+    work: float = 0  # its share of the progress bar, of which its pulses may report any part
+
+
+class Job:
+    def __init__(self, run: Run, watch: Watch, progress: Progress) -> None:
+        self.progress = progress
+        self.checkpoint = None if run.checkpoint is None else Checkpoint(run.checkpoint)
+        self.executor: Executor | None = _plain_executor(run.executor)
+        self.workers = run.workers or _count_workers(run.executor)
+        self._watch = watch
+        self._threads = ThreadPoolExecutor(self.workers, thread_name_prefix="markov")
+        self._snapshot_due = time.monotonic() + SNAPSHOT_SECONDS
+
+    def room(self) -> int:
+        """The bytes that the job may still take."""
+        return self._watch.room()
+
+    def load(self, name: str | None) -> Result | None:
+        return self.checkpoint.load(name) if self.checkpoint and name else None
+
+    def save(self, name: str | None, result: Result) -> None:
+        if self.checkpoint and name:
+            self.checkpoint.save(name, result)
+
+    def discard(self, name: str) -> None:
+        if self.checkpoint:
+            self.checkpoint.discard(name)
+
+    def snapshot(self, name: str, state: Result) -> None:
+        """Save work in progress now and then, spending at most a tenth of the time on it."""
+        if self.checkpoint and (began := time.monotonic()) >= self._snapshot_due:
+            self.save(name, state)
+            ended = time.monotonic()
+            self._snapshot_due = ended + max(SNAPSHOT_SECONDS, 10 * (ended - began))
+
+    def results(self, tasks: Iterable[Task], in_place: bool = False) -> list[Any]:
+        """The tasks' results, in order."""
+        with closing(self.stream(tasks, in_place)) as stream:
+            finished = dict(stream)
+        return [finished[index] for index in range(len(finished))]
+
+    def stream(
+        self, tasks: Iterable[Task], in_place: bool = False
+    ) -> Generator[tuple[int, Any], None, None]:
+        """Yield (index, result) as tasks finish. Closing the stream stops those still running.
+
+        The next task is drawn only when a worker is free, so `tasks` may be endless and may depend
+        on results so far. Tasks that work `in_place` on shared arrays stay in this process.
+        """
+        remote = None if in_place else self.executor
+        stop = threading.Event()
+        running: dict[Future[Any], tuple[int, Task]] = {}
+        room = self.room()
+
+        def finish_one() -> Iterator[tuple[int, Any]]:
+            while not (done := wait(running, _POLL_SECONDS, FIRST_COMPLETED).done):
+                pulse()
+            future = done.pop()
+            index, task = running.pop(future)
+            self.save(task.name, future.result())
+            self.progress.advance(task.work if remote else 0)
+            yield index, future.result()
+
+        try:
+            for index, task in enumerate(tasks):
+                if (saved := self.load(task.name)) is not None:
+                    self.progress.advance(task.work)
+                    yield index, saved
+                    continue
+                while running and not remote and task.memory + _claimed(running) > room:
+                    yield from finish_one()
+                if remote:
+                    future = remote.submit(_elsewhere, task, self._watch.title, self._watch.limit)
+                else:
+                    reserve(0 if running else task.memory)
+                    watch = dataclasses.replace(self._watch, stop=stop)
+                    future = self._threads.submit(_here, task, watch)
+                running[future] = index, task
+                if len(running) >= self.workers:
+                    yield from finish_one()
+            while running:
+                yield from finish_one()
+        finally:
+            stop.set()
+            for future, (_, task) in running.items():
+                if not future.cancel() and future.done() and not future.exception():
+                    self.save(task.name, future.result())
+            if not remote:
+                wait(running)
+
+
+@contextmanager
+def start_job(run: Run | None, title: str) -> Iterator[Job]:
+    """Run a job under `run`. The title names it in the progress bar and in errors."""
+    if not isinstance(run, Run | None):
+        raise TypeError(f"run must be a markov.Run, not {shown(run)}")
+    run = run or Run()
+    limit = default_limit() if run.memory is None else parse_bytes(run.memory)
+    with closing(Progress(title, run.progress)) as progress:
+        watch = Watch(title, limit, advance=progress.advance)
+        job = Job(run, watch, progress)
+        with job._threads, watching(watch):
+            yield job
+
+
+def _claimed(running: dict[Future[Any], tuple[int, Task]]) -> float:
+    return sum(task.memory for _, task in running.values())
+
+
+def _here(task: Task, watch: Watch) -> Any:
+    reported = 0.0
+
+    def advance(work: float) -> None:
+        nonlocal reported
+        reported += work
+        watch.advance(work)
+
+    with watching(dataclasses.replace(watch, advance=advance)):
+        result = task.function(*task.arguments)
+    watch.advance(task.work - reported)
+    return result
+
+
+def _elsewhere(task: Task, title: str, limit: int) -> Any:
+    return _here(task, Watch(title, limit))
+
+
+def _plain_executor(executor: Any) -> Executor | None:
+    is_dask_client = hasattr(executor, "get_executor")
+    return executor.get_executor(pure=False) if is_dask_client else executor
+
+
+def _count_workers(executor: Any) -> int:
+    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
+    dask_client = getattr(executor, "_client", executor)
+    if hasattr(dask_client, "nthreads"):
+        # Twice the threads, so that a worker has its next task at hand.
+        return max(2 * sum(dask_client.nthreads().values()), cores or 1)
+    return getattr(executor, "_max_workers", cores or 1)

@@ -1,0 +1,73 @@
+"""The progress bar, on standard error or in a notebook."""
+
+import logging
+import sys
+import threading
+import warnings
+from typing import Any
+
+from markov.compiled.jit import compile_log
+
+_QUIET_SECONDS = 1.0
+_WITH_TOTAL = "{desc}: {percentage:3.0f}%|{bar}| {elapsed}<{remaining}{postfix}"
+_WITHOUT_TOTAL = "{desc}: {elapsed}{postfix}"
+
+
+class CompileNotice(logging.Handler):
+    """Explains the pause while kernels are compiled, once in a process."""
+
+    given = False
+
+    def emit(self, record: logging.LogRecord) -> None:
+        if not CompileNotice.given:
+            CompileNotice.given = True
+            print(record.getMessage(), file=sys.stderr)
+
+    @classmethod
+    def enable(cls) -> None:
+        if not compile_log.handlers:
+            compile_log.addHandler(cls())
+            compile_log.setLevel(logging.INFO)
+            compile_log.propagate = False
+
+
+def _someone_is_watching() -> bool:
+    return "ipykernel" in sys.modules or bool(sys.stderr and sys.stderr.isatty())
+
+
+class Progress:
+    """One bar for a whole job. Unless it was asked for, it appears only after a second."""
+
+    def __init__(self, title: str, wanted: bool | None) -> None:
+        self._title = title
+        self._lock = threading.Lock()
+        self._bar: Any = None
+        if wanted or (wanted is None and _someone_is_watching()):
+            with warnings.catch_warnings(action="ignore"):  # a notebook may lack widgets
+                from tqdm.auto import tqdm
+
+            CompileNotice.enable()
+            delay = 0 if wanted else _QUIET_SECONDS
+            self._bar = tqdm(
+                desc=title, leave=False, delay=delay, bar_format=_WITHOUT_TOTAL, miniters=0
+            )
+
+    def stage(self, name: str, total: float | None = None) -> None:
+        if self._bar is not None:
+            with self._lock:
+                self._bar.desc = f"{self._title}, {name}"
+                self._bar.bar_format = _WITH_TOTAL if total else _WITHOUT_TOTAL
+                self._bar.total, self._bar.n, self._bar.last_print_n = total, 0, 0
+
+    def note(self, text: str) -> None:
+        if self._bar is not None:
+            self._bar.set_postfix_str(text, refresh=False)
+
+    def advance(self, work: float) -> None:
+        if self._bar is not None:
+            with self._lock:
+                self._bar.update(max(0, min(work, 0.999 * (self._bar.total or 0) - self._bar.n)))
+
+    def close(self) -> None:
+        if self._bar is not None:
+            self._bar.close()
