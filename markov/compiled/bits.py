@@ -33,13 +33,14 @@ def shift_down(_: Any, word: Any, places: Any) -> Any:
     return types.int64(types.int64, types.int64), lambda _, builder, __, args: builder.lshr(*args)
 
 
-def row_address(context: Any, builder: Any, array_type: Any, array: Any, row: Any) -> Any:
-    """The address of `array[row]`, for use inside an intrinsic."""
+def row_address(context: Any, builder: Any, array_type: Any, array: Any, row: Any, stride: Any = None) -> Any:
+    """The address of `array[row]`, for use inside an intrinsic. A known stride saves a product."""
     fields = context.make_array(array_type)(context, builder, array)
     if context.enable_boundscheck:
         cgutils.do_boundscheck(context, builder, row, builder.extract_value(fields.shape, 0))
     start = builder.bitcast(fields.data, cgutils.voidptr_t)
-    return builder.gep(start, [builder.mul(row, builder.extract_value(fields.strides, 0))])
+    stride = row.type(stride) if stride else builder.extract_value(fields.strides, 0)
+    return builder.gep(start, [builder.mul(row, stride)])
 
 
 @intrinsic

@@ -5,6 +5,7 @@ is called from kernels only, and is inlined. Neither may allocate: with numba's 
 switched off, passing a tuple of arrays to a helper costs nothing.
 
 Integers in compiled code are `int64` throughout, since numba mixes signed and unsigned ones badly.
+A computed index is never negative.
 """
 
 import functools
@@ -20,11 +21,14 @@ import numba
 import numpy as np
 from numba.core.caching import FunctionCache, IndexDataCacheFile
 
+from markov.compiled.indexing import NoWraparound
+
 Array = np.ndarray[Any, np.dtype[Any]]
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 compile_log = logging.getLogger("markov.compile")
 
+_OPTIONS = {"error_model": "numpy", "_nrt": False, "pipeline_class": NoWraparound}
 _PROJECT_IMPORT = re.compile(rb"^from ((?:markov|creatures)[\w.]*) import", re.MULTILINE)
 
 
@@ -53,7 +57,7 @@ class _Cache(FunctionCache):
 
 
 def kernel(function: Function) -> Function:
-    compiled = numba.njit(function, nogil=True, error_model="numpy", _nrt=False)
+    compiled = numba.njit(function, nogil=True, **_OPTIONS)
     if not numba.config.DISABLE_JIT:
         try:
             compiled._cache = _Cache(function)
@@ -63,6 +67,5 @@ def kernel(function: Function) -> Function:
 
 
 def helper(function: Function) -> Function:
-    options = {"error_model": "numpy", "_nrt": False, "forceinline": True}
-    compiled = numba.njit(function, no_cpython_wrapper=True, no_cfunc_wrapper=True, **options)
-    return cast(Function, compiled)
+    inlined = {"forceinline": True, "no_cpython_wrapper": True, "no_cfunc_wrapper": True}
+    return cast(Function, numba.njit(function, **inlined, **_OPTIONS))

@@ -49,7 +49,7 @@ def zeros(rows: int) -> Array:
 
 
 def _vector_address(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-    address = row_address(context, builder, signature.args[0], args[0], args[1])
+    address = row_address(context, builder, signature.args[0], args[0], args[1], LINE_BYTES)
     return builder.bitcast(address, _NARROW.as_pointer())
 
 

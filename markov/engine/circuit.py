@@ -51,7 +51,7 @@ def turn_rings(wiring: Wiring, size: int, offsets: Array) -> None:
 
 @helper
 def address(wiring: Wiring, offsets: Array, gate: int, side: int) -> int:
-    return offsets[np.uint32(wiring.tap[gate, side])] + wiring.slot[gate, side]
+    return offsets[wiring.tap[gate, side]] + wiring.slot[gate, side]
 
 
 @dataclass(frozen=True)

@@ -24,6 +24,7 @@ from markov.engine.circuit import (
 from markov.running.watch import slices
 
 _LOOK_AHEAD = 24
+_CACHED_CELLS = 1 << 18
 
 
 def sweep_bytes(circuit: Circuit, terms: int) -> int:
@@ -78,7 +79,7 @@ def sweep_residues(
         turn_rings(wiring, size, offsets)
         store(values, address(wiring, offsets, IMPULSE, OUT), field.zero if size else field.one)
         for gate in range(INPUTS, last + 1):
-            if len(values) > 1 << 19:  # past the cache, the processor needs warning
+            if len(values) > _CACHED_CELLS:  # past the cache, the processor needs warning
                 ahead = min(gate + _LOOK_AHEAD, last)
                 prefetch(values, address(wiring, offsets, ahead, LEFT))
                 prefetch(values, address(wiring, offsets, ahead, RIGHT))

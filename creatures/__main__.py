@@ -1,0 +1,5 @@
+import sys
+
+from creatures.cli import main
+
+sys.exit(main())

@@ -1,0 +1,55 @@
+"""The entry point: one message for whatever goes wrong, and never a traceback."""
+
+import argparse
+import os
+import sys
+import warnings
+from collections.abc import Sequence
+from concurrent.futures import BrokenExecutor
+from importlib.metadata import version
+from typing import Any
+
+from creatures.cli import strips
+from creatures.cli.options import Parser
+from markov.running.progress import CompileNotice
+
+_EXPECTED = (ValueError, TypeError, MemoryError, OSError, ImportError, ArithmeticError)
+_EXAMPLES = """examples:
+  creatures gf saw --width 4
+  creatures series animals --width 12 --upto 200
+
+'creatures COMMAND --help' has more."""
+
+
+def build_parser() -> argparse.ArgumentParser:
+    parser = Parser(prog="creatures", description="Exact counting on lattices.", epilog=_EXAMPLES)
+    parser.add_argument("--version", action="version", version=version("skinny-creatures"))
+    commands = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
+    for module in (strips,):
+        module.add_commands(commands)
+    return parser
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    options = build_parser().parse_args(arguments)
+    CompileNotice.enable()
+    try:
+        with warnings.catch_warnings():
+            warnings.showwarning = _show_warning
+            status = options.command(options)
+        sys.stdout.flush()
+    except BrokenPipeError:  # the reader, such as `head`, has had enough
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return 141
+    except KeyboardInterrupt:
+        kept = "; the same command resumes" if getattr(options, "checkpoint", None) else ""
+        print(f"creatures: interrupted{kept}", file=sys.stderr)
+        return 130
+    except (*_EXPECTED, BrokenExecutor) as error:
+        print(f"creatures: error: {str(error) or 'out of memory'}", file=sys.stderr)
+        return 1
+    return status or 0
+
+
+def _show_warning(message: Warning | str, *_: Any, **__: Any) -> None:
+    print(f"creatures: warning: {message}", file=sys.stderr)

@@ -1,0 +1,92 @@
+"""What the commands share: the parser's manners, the options of a run, and printing."""
+
+import argparse
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
+from decimal import Decimal, InvalidOperation
+from typing import Any, NoReturn
+
+from markov.formats import NOTATIONS, digits
+from markov.rational import RationalGF
+from markov.running.run import Run
+
+Options = argparse.Namespace
+FAMILIES = ("animals", "sap", "saw")
+_CONNECT_SECONDS = 10
+
+
+class Parser(argparse.ArgumentParser):
+    def __init__(self, **settings: Any) -> None:
+        formatter = argparse.RawDescriptionHelpFormatter
+        super().__init__(formatter_class=formatter, allow_abbrev=False, **settings)
+
+    def error(self, message: str) -> NoReturn:
+        self.exit(2, f"creatures: error: {message} (see '{self.prog} --help')\n")
+
+
+def add_command(
+    commands: Any, name: str, command: Callable[[Options], int | None], *examples: str
+) -> Parser:
+    """A command, described by its function's docstring."""
+    epilog = "examples:\n" + "\n".join(f"  creatures {name} {example}" for example in examples)
+    summary = command.__doc__
+    parser: Parser = commands.add_parser(name, help=summary, description=summary, epilog=epilog)
+    parser.set_defaults(command=command)
+    return parser
+
+
+def whole(text: str) -> int:
+    """An integer, which may be written as 1e7."""
+    try:
+        value = Decimal(text)
+        if value.is_finite() and value.adjusted() < 100 and value == int(value):
+            return int(value)
+    except InvalidOperation:
+        pass
+    raise argparse.ArgumentTypeError(f"{text!r} is not a whole number of at most 100 digits")
+
+
+def whole_list(text: str) -> list[int]:
+    return [whole(part) for part in text.strip("[]").replace(",", " ").split()]
+
+
+def add_run_options(parser: Parser) -> None:
+    group = parser.add_argument_group("long runs")
+    group.add_argument("--workers", type=whole, help="tasks at once (default: one for each core)")
+    group.add_argument("--memory", help="the most memory to use, such as 8GB")
+    group.add_argument("--checkpoint", metavar="DIR", help="save finished work there, and resume")
+    group.add_argument("--scheduler", metavar="ADDRESS", help="run on this Dask cluster")
+    group.add_argument(
+        "--progress",
+        action=argparse.BooleanOptionalAction,
+        help="show a progress bar (default: in a terminal)",
+    )
+
+
+@contextmanager
+def run_of(options: Options) -> Iterator[Run]:
+    settings = options.workers, options.checkpoint, options.memory, options.progress
+    run = Run(*settings)
+    if options.scheduler is None:
+        yield run
+        return
+    try:
+        from distributed import Client
+    except ImportError:
+        message = "--scheduler needs Dask: pip install 'skinny-creatures[cluster]'"
+        raise ImportError(message) from None
+    with Client(options.scheduler, timeout=_CONNECT_SECONDS) as client:
+        yield Run(*settings, executor=client)
+
+
+def add_function_format(parser: Parser) -> None:
+    parser.add_argument("--format", choices=list(NOTATIONS), default="text")
+
+
+def print_function(function: RationalGF, options: Options) -> None:
+    print(function.format(options.format))
+
+
+def print_series(series: Sequence[Any], options: Options) -> None:
+    for size, entry in enumerate(series):
+        print(size, *map(digits, entry if isinstance(entry, list) else [entry]))
