@@ -51,7 +51,7 @@ class Chain:
         weighted: Literal["edges", "vertices"] = "edges",
     ) -> None:
         self._adopt(read_graph(graph, start, finish, weighted))
-        self.__dict__["graph"] = graph.copy()
+        self.__dict__["graph"] = graph
 
     def _adopt(self, blueprint: Blueprint) -> Self:
         self._blueprint = blueprint
@@ -107,7 +107,7 @@ class Chain:
 
     @cached_property
     def graph(self) -> "nx.DiGraph[Any]":
-        """The chain's graph. Changing it does not change the chain."""
+        """The graph that was given, or else one built now. Changes to it do not reach the chain."""
         return self._blueprint.graph()
 
     def to_profile(self) -> list[Any]:

@@ -58,6 +58,17 @@ def prefetch(_: Any, array: Any, row: Any) -> Any:
     return types.void(array, types.int64), emit
 
 
+@intrinsic
+def row_tuple(_: Any, array: Any, row: Any, like: Any) -> Any:
+    """A row of words as a tuple as long as `like`. Loops over a tuple are unrolled."""
+
+    def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        address = row_address(context, builder, signature.args[0], *args[:2])
+        return builder.load(builder.bitcast(address, args[2].type.as_pointer()), align=8)
+
+    return like(array, types.int64, like), emit
+
+
 @helper
 def bit(word: int, place: int) -> int:
     return (word >> place) & 1

@@ -1,0 +1,237 @@
+"""A layer: the signatures at one position of the kink, each with the terms that can still count.
+
+Signature i has `length[i]` terms, for the sizes `lowest[i]`, `lowest[i] + stride`, and so on. The
+terms of all signatures follow one another in `terms`, with a column for each prime.
+
+In every rule, the first two words of a key OR together to the occupied places of the frontier, and
+the first word also holds the flags BOTTOM and TOP.
+"""
+
+from collections.abc import Sequence
+from typing import Any, NamedTuple, Protocol
+
+import numpy as np
+
+from markov.compiled.bits import row_tuple, scrambled, shift_down
+from markov.compiled.jit import Array, helper, kernel
+from markov.compiled.table import ABSENT, Table, new_table, number
+from markov.engine.explore import FINISHED, Moves, emit, new_moves
+
+BOTTOM, TOP = 1 << 61, 1 << 62  # the creature has touched that side of the rectangle
+FLAGS = BOTTOM | TOP
+MAX_PLACES = 61
+_BYTE = 255
+
+
+class Layer(NamedTuple):
+    keys: Array  # int64[signatures, words]
+    lowest: Array  # uint8
+    length: Array  # uint8
+    terms: Array  # int64[Σ length, primes]
+
+
+class Site(NamedTuple):
+    """Where the kink is, in which rectangle."""
+
+    column: int
+    row: int
+    top: int  # the highest row
+    upto: int
+    prune: bool
+
+
+class Rule(Protocol):
+    """The signatures of one kind of creature in rectangles of one height."""
+
+    @property
+    def name(self) -> str: ...
+
+    @property
+    def words(self) -> int: ...
+
+    @property
+    def stride(self) -> int:
+        """The sizes of one signature's terms differ by multiples of this, 1 or 2."""
+
+    @property
+    def most_followers(self) -> int: ...
+
+    def rows(self, column: int) -> range:
+        """The sites of a column."""
+
+    def places(self, rows: range) -> range:
+        """The places whose occupancy these sites can change."""
+
+    def copies(self, column: int) -> int:
+        """How many creatures one stands for that is finished in this column."""
+
+    def expand(self, column: int, row: int, layer: Layer, moves: Moves) -> None:
+        """`offer` every follower of every signature."""
+
+
+@helper
+def offer(moves: Moves, source: int, target: Any, weight: int, largest: int) -> None:
+    """A follower that adds `weight` to the size, and needs terms up to the size `largest`."""
+    emit(moves, source, target, largest << 8 | weight)
+
+
+@helper
+def swapped_flags(flags: int) -> int:
+    return (flags & BOTTOM) << 1 | (flags & TOP) >> 1
+
+
+def first_layer(words: int, primes: int) -> Layer:
+    one = np.ones(1, np.uint8)
+    return Layer(np.zeros((1, words), np.int64), one - 1, one, np.ones((1, primes), np.int64))
+
+
+def joined(layers: Sequence[Layer]) -> Layer:
+    if len(layers) == 1:
+        return layers[0]
+    return Layer(*map(np.concatenate, zip(*layers, strict=True)))
+
+
+def grouped(layer: Layer, fixed: int, groups: int, salt: int) -> tuple[Layer, Array]:
+    """The layer sorted into groups by the occupancy of the `fixed` places, and where each starts.
+
+    While only the other places change, signatures of different groups never meet.
+    """
+    if groups == 1:
+        return layer, np.array([[0, 0], [len(layer.keys), len(layer.terms)]])
+    ordered, starts = Layer(*map(np.empty_like, layer)), np.zeros((groups + 1, 2), np.int64)
+    _scatter(layer, fixed, salt, ordered, starts)
+    return ordered, starts
+
+
+def group(layer: Layer, starts: Array, index: int) -> Layer:
+    (first, first_term), (last, last_term) = starts[index : index + 2].tolist()
+    keys, lowest, length = (column[first:last] for column in layer[:3])
+    return Layer(keys, lowest, length, layer.terms[first_term:last_term])
+
+
+@helper
+def _group_of(key: Array, fixed: int, salt: int, groups: int) -> int:
+    return shift_down(scrambled(((key[0] | key[1]) & fixed) + salt), 32) * groups >> 32
+
+
+@kernel
+def _scatter(layer: Layer, fixed: int, salt: int, ordered: Layer, starts: Array) -> None:
+    groups = len(starts) - 1
+    for i in range(len(layer.keys)):
+        index = _group_of(layer.keys[i], fixed, salt, groups)
+        starts[index, 0] += 1
+        starts[index, 1] += layer.length[i]
+    for index in range(groups):
+        starts[index + 1, 0] += starts[index, 0]
+        starts[index + 1, 1] += starts[index, 1]
+    term = len(layer.terms)
+    for i in range(len(layer.keys) - 1, -1, -1):  # backwards, which turns the ends into starts
+        index, length = _group_of(layer.keys[i], fixed, salt, groups), np.int64(layer.length[i])
+        starts[index, 0] -= 1
+        starts[index, 1] -= length
+        term -= length
+        place, first_term = starts[index, 0], starts[index, 1]
+        ordered.lowest[place], ordered.length[place] = layer.lowest[i], length
+        for word in range(layer.keys.shape[1]):
+            ordered.keys[place, word] = layer.keys[i, word]
+        for k in range(length):
+            for lane in range(layer.terms.shape[1]):
+                ordered.terms[first_term + k, lane] = layer.terms[term + k, lane]
+
+
+class Stepper:
+    """Moves layers past sites. It keeps its scratch space, which stays in the cache."""
+
+    def __init__(self, rule: Rule, primes: tuple[int, ...]) -> None:
+        self._rule, self._primes = rule, primes
+        self._moves = new_moves(0, rule.words)
+
+    def step(self, layer: Layer, column: int, row: int, finished: Array) -> Layer:
+        """The next layer. Complete creatures are added to `finished[size, prime]`."""
+        rule, shift = self._rule, self._rule.stride - 1
+        if len(layer.keys) * rule.most_followers > len(self._moves.source):
+            self._moves = new_moves(2 * len(layer.keys) * rule.most_followers, rule.words)
+        self._moves.count[0] = 0
+        rule.expand(column, row, layer, self._moves)
+        count = int(self._moves.count[0])
+        table = new_table(count, rule.words)
+        lowest, length = np.empty((2, count), np.uint8)
+        targets, starts = np.empty(count, np.int32), np.empty(count + 1, np.int32)
+        shape = (0,) * rule.words  # the kernel is compiled for keys of this length
+        _find_targets(layer, self._moves, shift, table, shape, lowest, length, targets, starts)
+        signatures = int(table.count[0])
+        terms = np.zeros((starts[signatures], len(self._primes)), np.int64)
+        after = Layer(table.keys[:signatures], lowest[:signatures], length[:signatures], terms)
+        _add_terms(layer, self._moves, shift, targets, after, starts, finished, self._primes)
+        return after
+
+
+@helper
+def _sizes(layer: Layer, moves: Moves, move: int, shift: int) -> tuple[int, int]:
+    """The lowest size that a move gives, and how many of its terms are needed."""
+    source, kind = moves.source[move], np.int64(moves.kind[move])
+    lowest = np.int64(layer.lowest[source]) + (kind & _BYTE)
+    return lowest, min(np.int64(layer.length[source]), ((kind >> 8) - lowest >> shift) + 1)
+
+
+@kernel
+def _find_targets(
+    layer: Layer,
+    moves: Moves,
+    shift: int,
+    table: Table,
+    shape: tuple[int, ...],
+    lowest: Array,
+    length: Array,
+    targets: Array,
+    starts: Array,
+) -> None:
+    for move in range(len(targets)):
+        lowest[move], length[move] = _BYTE, 0  # `length` holds the highest size at first
+    for move in range(len(targets)):
+        if moves.target[move, 0] == FINISHED:
+            targets[move] = ABSENT
+            continue
+        target = number(table, row_tuple(moves.target, move, shape))
+        low, count = _sizes(layer, moves, move, shift)
+        lowest[target] = min(lowest[target], low)
+        length[target] = max(length[target], low + (count - 1 << shift))
+        targets[move] = target
+    starts[0] = 0
+    for target in range(table.count[0]):
+        length[target] = (length[target] - lowest[target] >> shift) + 1
+        starts[target + 1] = starts[target] + length[target]
+
+
+@kernel
+def _add_terms(
+    layer: Layer,
+    moves: Moves,
+    shift: int,
+    targets: Array,
+    after: Layer,
+    starts: Array,
+    finished: Array,
+    primes: tuple[int, ...],
+) -> None:
+    source, first_term = 0, 0
+    for move in range(len(targets)):
+        while source < moves.source[move]:
+            first_term += layer.length[source]
+            source += 1
+        low, count = _sizes(layer, moves, move, shift)
+        target = targets[move]
+        if target == ABSENT:
+            for k in range(count):
+                _add(finished, low + (k << shift), layer.terms, first_term + k, primes)
+        else:
+            place = starts[target] + (low - np.int64(after.lowest[target]) >> shift)
+            for k in range(count):
+                _add(after.terms, place + k, layer.terms, first_term + k, primes)
+
+
+@helper
+def _add(sums: Array, row: int, terms: Array, term: int, primes: tuple[int, ...]) -> None:
+    for lane in range(len(primes)):
+        excess = sums[row, lane] + terms[term, lane] - primes[lane]
+        sums[row, lane] = excess + (excess >> 63 & primes[lane])

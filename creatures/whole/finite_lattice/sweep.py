@@ -1,0 +1,207 @@
+"""Sweeping the rectangles, in tasks.
+
+By symmetry only rectangles at least as long as they are high are needed, and one sweep serves all
+the lengths of one height. A sweep goes in stages, each a few sites of one column. During a stage
+the rest of the frontier keeps its occupancy, which splits the layer into independent groups: large
+ones for tasks, and within those, small ones that fit the cache.
+
+Every rectangle starts as one task for each pair of primes. One whose layer grows large is handed
+back, and goes on with each stage split among all the workers.
+"""
+
+import math
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from creatures.whole.finite_lattice.animals import AnimalRule
+from creatures.whole.finite_lattice.layer import (
+    MAX_PLACES,
+    Layer,
+    Rule,
+    Stepper,
+    first_layer,
+    group,
+    grouped,
+    joined,
+)
+from creatures.whole.finite_lattice.paths import PathRule
+from markov.compiled.jit import Array
+from markov.residues import chinese_remainder, primes_past
+from markov.running.checkpoint import Result
+from markov.running.job import Job, Task
+from markov.running.watch import pulse, reserve
+
+PRIME_BITS = 62
+LARGE_LAYER = 100_000  # signatures
+_CACHED_GROUP = 12_000
+_LARGEST_SHARE = 400_000
+_STAGES_PER_COLUMN = 3
+_TASK_SALT, _CACHE_SALT = 1, 2
+
+# The measured peak of memory, as bytes at a size and the factor for each size beyond it.
+_PEAK = {"saw": (45, 3e8, 1.33), "sap": (72, 2e8, 1.2), "animals": (44, 2e8, 1.33)}
+
+
+def peak_bytes(family: str, upto: int) -> float:
+    size, measured, factor = _PEAK[family]
+    return measured * factor ** min(upto - size, 2000)
+
+
+def count_bound(family: str, upto: int) -> int:
+    """A proven bound on the counts.
+
+    A walk never steps back. A polygon of perimeter n gives 2n walks of n − 1 steps. An animal is
+    fixed by which of the at most 3n − 1 neighbours met in a breadth-first search are its other
+    n − 1 cells (Eden, 1961).
+    """
+    n = max(upto, 4)
+    if family == "animals":
+        return math.comb(3 * n - 1, n - 1)
+    return 4 * 3 ** (n - 1) if family == "saw" else 4 * 3 ** (n - 2) // (2 * n)
+
+
+def rectangles(family: str, upto: int, prune: bool = True) -> list[Rule]:
+    if family == "animals":
+        tops = range(upto)
+        return [AnimalRule(top, upto, p, prune) for top in tops for p in range(2 - top % 2)]
+    if family == "sap":
+        return [PathRule(top, upto, True, prune) for top in range(1, upto // 4 + 1)]
+    return [PathRule(top, upto, False, prune) for top in range(upto // 2 + 1)]
+
+
+class Sweep(NamedTuple):
+    """A rectangle's sweep, before one of its stages. It is over when no signature is left."""
+
+    stage: int
+    finished: Array  # int64[column, size, prime]
+    pieces: list[Layer]
+
+    @property
+    def signatures(self) -> int:
+        return sum(len(piece.keys) for piece in self.pieces)
+
+    def stored(self) -> Result:
+        return np.array([self.stage]), self.finished, *(a for piece in self.pieces for a in piece)
+
+    @classmethod
+    def restored(cls, result: Result) -> "Sweep":
+        pieces = [Layer(*result[i : i + 4]) for i in range(2, len(result), 4)]
+        return cls(int(result[0][0]), result[1], pieces)
+
+
+def count(family: str, upto: int, job: Job) -> list[int]:
+    """The number of creatures of each size. Walks are directed."""
+    upto_even = upto - upto % 2 if family == "sap" else upto
+    reserve(0.7 * peak_bytes(family, upto_even))
+    rules = rectangles(family, upto_even)
+    if any(rule.places(rule.rows(c)).stop > MAX_PLACES for rule in rules for c in (0, 1)):
+        raise ValueError(f"size {upto} needs a frontier of more than {MAX_PLACES} places")
+    primes = primes_past(count_bound(family, upto), PRIME_BITS)
+    lanes = 2 if peak_bytes(family, upto_even) < job.room() else 1
+    batches = [tuple(primes[i : i + lanes]) for i in range(0, len(primes), lanes)]
+    totals = [0] * (upto + 1)
+    for rule, tables in _tables(rules, batches, upto_even, job):
+        for column, table in enumerate(np.concatenate(tables, axis=2)):
+            if rule.copies(column) and table.any():
+                for size, found in enumerate(chinese_remainder(table, primes)):
+                    totals[size] += rule.copies(column) * found
+    return [1, *(2 * total for total in totals[1:])] if family == "saw" else totals
+
+
+def _tables(
+    rules: Sequence[Rule], batches: Sequence[tuple[int, ...]], upto: int, job: Job
+) -> Iterator[tuple[Rule, list[Array]]]:
+    def name(rule: Rule, primes: tuple[int, ...]) -> str:
+        return f"{rule.name} modulo {list(primes)}"
+
+    job.progress.stage("small rectangles", len(rules) * len(batches))
+    begun = job.results(
+        Task(sweep_while_small, (rule, primes, upto, LARGE_LAYER), name(rule, primes), work=1)
+        for rule in rules
+        for primes in batches
+    )
+    job.progress.stage("large rectangles", sum(len(result) > 2 for result in begun))
+    for rule in rules:
+        tables = []
+        for primes in batches:
+            sweep = Sweep.restored(begun.pop(0))
+            if sweep.pieces:
+                stages = _stages(rule, primes, sweep, job)
+                for sweep in stages:
+                    column, size = sweep.stage // _STAGES_PER_COLUMN, sweep.signatures
+                    job.progress.note(f"{rule.name}, column {column}: {size:,} signatures")
+                    job.snapshot(name(rule, primes), sweep.stored())
+                job.save(name(rule, primes), sweep.stored())
+                job.progress.advance(1)
+            tables.append(sweep.finished)
+        yield rule, tables
+
+
+def sweep_while_small(rule: Rule, primes: tuple[int, ...], upto: int, limit: float) -> Result:
+    finished = np.zeros((upto + 2, upto + 1, len(primes)), np.int64)
+    sweep = Sweep(0, finished, [first_layer(rule.words, len(primes))])
+    while sweep.pieces and sweep.signatures <= limit:
+        sweep = _gathered(sweep, primes, [_stage(rule, primes, sweep, 1)])[0]
+    return sweep.stored()
+
+
+def _stages(rule: Rule, primes: tuple[int, ...], sweep: Sweep, job: Job) -> Iterator[Sweep]:
+    def tasks_for(signatures: int) -> int:
+        busy = min(4 * job.workers, 4 * signatures // LARGE_LAYER)
+        return max(1, busy, signatures // _LARGEST_SHARE)
+
+    parts = tasks_for(sweep.signatures)
+    fixed = _fixed_places(rule, sweep.stage)
+    split = [grouped(piece, fixed, parts, _TASK_SALT) for piece in sweep.pieces]
+    shares = [[group(*piece, part) for piece in split] for part in range(parts)]
+    del split
+    while sweep.pieces:
+        parts = tasks_for(sweep.signatures)
+        tasks = [
+            Task(_stage, (rule, primes, sweep._replace(pieces=share), parts)) for share in shares
+        ]
+        sweep, shares = _gathered(sweep, primes, job.results(tasks))
+        del tasks
+        yield sweep
+
+
+def _gathered(
+    sweep: Sweep, primes: tuple[int, ...], results: list[Result]
+) -> tuple[Sweep, list[list[Layer]]]:
+    """The sweep after a stage, and its pieces as shared out for the next."""
+    finished, column = sweep.finished.copy(), sweep.stage // _STAGES_PER_COLUMN
+    for found, *_ in results:
+        finished[column] = (finished[column] + found) % np.array(primes)
+    split = [(Layer(*arrays), starts) for _, starts, *arrays in results if len(arrays[0])]
+    parts = len(results[0][1]) - 1
+    shares = [[group(*piece, part) for piece in split] for part in range(parts)]
+    return Sweep(sweep.stage + 1, finished, [piece for piece, _ in split]), shares
+
+
+def _rows(rule: Rule, stage: int) -> range:
+    column, part = divmod(stage, _STAGES_PER_COLUMN)
+    rows = rule.rows(column)
+    return rows[len(rows) * part // _STAGES_PER_COLUMN : len(rows) * (part + 1) // _STAGES_PER_COLUMN]
+
+
+def _fixed_places(rule: Rule, stage: int) -> int:
+    rows = _rows(rule, stage)
+    return 2**MAX_PLACES - 1 - sum(1 << place for place in (rule.places(rows) if rows else ()))
+
+
+def _stage(rule: Rule, primes: tuple[int, ...], share: Sweep, parts: int) -> Result:
+    """What is finished in a stage, and the layer after it, in `parts` groups for the next."""
+    column, rows = share.stage // _STAGES_PER_COLUMN, _rows(rule, share.stage)
+    groups = share.signatures // _CACHED_GROUP + 1
+    layer = grouped(joined(share.pieces), _fixed_places(rule, share.stage), groups, _CACHE_SALT)
+    stepper, finished, outputs = Stepper(rule, primes), np.zeros_like(share.finished[0]), []
+    for index in range(groups):
+        part = group(*layer, index)
+        for row in rows:
+            part = stepper.step(part, column, row, finished)
+            pulse()
+        outputs.append(Layer(*map(np.copy, part)))  # the copies have no room to spare
+    after, starts = grouped(joined(outputs), _fixed_places(rule, share.stage + 1), parts, _TASK_SALT)
+    return finished, starts, *after
