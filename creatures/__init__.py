@@ -11,19 +11,8 @@ from creatures.strips.counts import (
 )
 from creatures.strips.families import Animals, Polygons, Walks
 from creatures.strips.path_letters import FINISH, START, PathLetter
+from creatures.whole.counts import count_animals, count_sap, count_saw, saw_squared_distances
+from creatures.whole.comparison import check
+from creatures.whole.lattice import Lattice
 
-__all__ = [
-    "FINISH",
-    "START",
-    "AnimalLetter",
-    "Animals",
-    "PathLetter",
-    "Polygons",
-    "Walks",
-    "gf_animals",
-    "gf_sap",
-    "gf_saw",
-    "series_animals",
-    "series_sap",
-    "series_saw",
-]
+__all__ = ["AnimalLetter", "gf_animals", "gf_sap", "gf_saw", "series_animals", "series_sap", "series_saw", "Animals", "Polygons", "Walks", "FINISH", "START", "PathLetter", "count_animals", "count_sap", "count_saw", "saw_squared_distances", "check", "Lattice", ]

@@ -9,7 +9,7 @@ from concurrent.futures import BrokenExecutor
 from importlib.metadata import version
 from typing import Any
 
-from creatures.cli import strips
+from creatures.cli import strips, whole
 from creatures.cli.options import Parser
 from markov.running.progress import CompileNotice
 
@@ -25,7 +25,7 @@ def build_parser() -> argparse.ArgumentParser:
     parser = Parser(prog="creatures", description="Exact counting on lattices.", epilog=_EXAMPLES)
     parser.add_argument("--version", action="version", version=version("skinny-creatures"))
     commands = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
-    for module in (strips,):
+    for module in (strips, whole):
         module.add_commands(commands)
     return parser
 

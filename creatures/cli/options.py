@@ -90,3 +90,7 @@ def print_function(function: RationalGF, options: Options) -> None:
 def print_series(series: Sequence[Any], options: Options) -> None:
     for size, entry in enumerate(series):
         print(size, *map(digits, entry if isinstance(entry, list) else [entry]))
+
+
+def add_series_format(parser: Parser) -> None:
+    pass

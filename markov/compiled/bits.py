@@ -105,3 +105,32 @@ def scrambled(word: int) -> int:
     word ^= shift_down(word, 32)
     word *= 0x2545F4914F6CDD1D
     return word ^ shift_down(word, 29)
+
+
+@intrinsic
+def masked_sum(_: Any, values: Any, start: Any, mask: Any) -> Any:
+    """The sum of `values[start + i]` over the bits i of the mask, in vector instructions."""
+
+    def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        words, flags = ir.VectorType(args[2].type, 64), ir.VectorType(ir.IntType(1), 64)
+        address = row_address(context, builder, signature.args[0], *args[:2], stride=8)
+        loaded = builder.load(builder.bitcast(address, words.as_pointer()), align=8)
+        chosen = builder.select(builder.bitcast(args[2], flags), loaded, words([0] * 64))
+        declared, name = ir.FunctionType(args[2].type, [words]), "llvm.vector.reduce.add.v64i64"
+        return builder.call(cgutils.get_or_insert_function(builder.module, declared, name), [chosen])
+
+    return types.int64(values, types.int64, types.int64), emit
+
+
+@intrinsic
+def add_wide_product(_: Any, sums: Any, row: Any, left: Any, right: Any) -> Any:
+    """Add left·right to `sums[row]`, a signed integer of two words, the low one first."""
+
+    def emit(context: Any, builder: Any, signature: Any, args: Any) -> None:
+        wide = ir.IntType(128)
+        address = row_address(context, builder, signature.args[0], *args[:2])
+        address = builder.bitcast(address, wide.as_pointer())
+        product = builder.mul(builder.sext(args[2], wide), builder.sext(args[3], wide))
+        builder.store(builder.add(builder.load(address, align=8), product), address, align=8)
+
+    return types.void(sums, types.int64, types.int64, types.int64), emit

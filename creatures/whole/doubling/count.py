@@ -1,0 +1,161 @@
+"""The tasks of length doubling, and the sum of their results.
+
+Sites are ordered by their distance from the origin, with equivalent ones together. The farthest
+site of a set is its terminal site. One round uses walks of N and N − 1 steps, and gives the lengths
+2N and 2N − 1.
+
+For squared distances, |r − s|² = |r|² + |s|² − 2 r·s splits into products too. So a walk carries
+features of its last site, (1, |r|², r), where a plain count has just (1).
+"""
+
+from fractions import Fraction
+from typing import NamedTuple
+
+import numpy as np
+
+from creatures.whole.doubling.sets import Products, sum_over_sets
+from creatures.whole.doubling.tree import Field, grow_tree
+from creatures.whole.lattice import Ball, Lattice
+from markov.compiled.jit import Array
+from markov.running.checkpoint import Result
+from markov.running.job import Job, Task
+from markov.running.watch import pulse, reserve
+
+MOST_NODES = 8_000_000  # a larger tree is split
+_BYTES_PER_NODE_AND_COLUMN = 55
+
+
+class _Round(NamedTuple):
+    steps: int
+    ball: Ball
+    rank: Array  # of each site's class, from the origin outwards
+    group: Array
+    features: Array
+    products: Products
+
+
+def count(lattice: Lattice, upto: int, job: Job, distances: bool = False) -> list[int]:
+    """The number of walks of each length, or the sum of their squared end-to-end distances."""
+    form, unit = lattice._metric
+    if distances and unit is None:
+        raise ValueError("squared distances need a lattice whose steps all have one length")
+    _check_size(lattice, upto, (upto * (unit or 1)) ** 2 if distances else 1)
+    terms = {(0, 0): 1}  # the coefficient of each product of two features
+    if distances:
+        terms = {(0, 1): 1, (1, 0): 1}
+        terms |= {(2 + i, 2 + j): -2 * int(g) for (i, j), g in np.ndenumerate(form) if g}
+    width = 2 + lattice.dimension if distances else 1
+    products = tuple((left, right + width * shorter) for left, right in terms for shorter in (0, 1))
+    most_nodes = min(MOST_NODES, job.room() // (job.workers * _BYTES_PER_NODE_AND_COLUMN * 4 * width))
+    name = f"doubling {'distances' if distances else 'walks'}, {lattice._definition}"
+    results = [Fraction(not distances)]
+    for steps in range(1, (upto + 1) // 2 + 1):
+        ball = lattice._ball(steps)
+        norms = (ball.points @ form * ball.points).sum(axis=1)
+        features = np.column_stack([np.ones_like(norms), norms, ball.points])[:, :width].copy()
+        rank = _ranks(norms, _classes(ball.points, lattice.point_group))
+        this = _Round(steps, ball, rank, lattice.point_group, features, products)
+        sums = _sum_round(this, most_nodes, name, job)
+        for shorter in (1, 0):
+            results.append(np.dot(sums[shorter::2], list(terms.values())) / (unit if distances else 1))
+    if any(result.denominator > 1 for result in results[: upto + 1]):
+        raise ArithmeticError("the squared distances on this lattice do not sum to integers")
+    return [int(result) for result in results[: upto + 1]]
+
+
+def _check_size(lattice: Lattice, upto: int, feature: int) -> None:
+    """One weight must fit 64 bits with room for `copies`, and a sum of 2^N products 128."""
+    steps = (upto + 1) // 2
+    walks = lattice.degree * (lattice.degree - 1) ** min(max(steps - 1, 0), 400)
+    weight = walks * feature * len(lattice.point_group)
+    if weight >> 63 or (weight * walks << min(steps, 400)) >> 127:
+        reserve(walks)  # which, with its estimate, is the more telling reason
+        raise ValueError(f"length {upto} could overflow the counters of method 'doubling'")
+
+
+def _classes(points: Array, group: Array) -> Array:
+    """For each point a number that it shares with just its images under the group."""
+    base = 2 * int(abs(points).max(initial=0)) + 1
+    if base ** points.shape[1] >> 62:
+        raise ValueError("the lattice has too many dimensions, or too large coordinates")
+    codes = np.full(len(points), 2**62)
+    for digits in base ** np.arange(points.shape[1]) @ group:
+        np.minimum(codes, points @ digits, out=codes)
+        pulse()
+    return codes
+
+
+def _ranks(major: Array, minor: Array) -> Array:
+    return np.unique(np.column_stack([major, minor]), axis=0, return_inverse=True)[1].ravel()
+
+
+def _sum_round(this: _Round, most_nodes: int, name: str, job: Job) -> Array:
+    """Σ_S (−1)^|S| of each product, as fractions."""
+    classes = [np.flatnonzero(this.rank == rank) for rank in range(1, this.rank.max() + 1)]
+    job.progress.stage(f"length {2 * this.steps}", len(classes))
+    results = job.results(
+        Task(
+            _sum_terminal,
+            (this, int(sites[0]), most_nodes),
+            f"{name}, {this.steps} steps, terminal site {this.ball.points[sites[0]].tolist()}",
+            work=1,
+        )
+        for sites in classes
+    )
+    sums = np.full(len(this.products), Fraction(0))
+    everything = np.outer([0, this.steps == 1], this.features[0]).ravel().astype(object)
+    for sites, (words, total, ending) in zip(classes, results, strict=True):
+        everything += np.outer(ending, this.features[sites].sum(axis=0)).ravel().tolist()
+        wide = words[:, 0].view(np.uint64).astype(object) + (words[:, 1].astype(object) << 64)
+        for shared, row in enumerate(wide.reshape(-1, len(sums))[1:], 1):
+            sums += row * Fraction(len(sites), shared)
+        sums -= len(sites) * _multiplied(total.astype(object), this.products)
+    return sums + _multiplied(everything, this.products)
+
+
+def _multiplied(weights: Array, products: Products) -> Array:
+    return np.array([weights[left] * weights[right] for left, right in products], object)
+
+
+def _sum_terminal(this: _Round, terminal: int, most_nodes: int) -> Result:
+    """The sums over the sets with this terminal site, by j; and its tree's total and ending."""
+    label, roles = _label_sites(this, terminal)
+    distance = np.where(np.arange(len(label)) == terminal, 0, this.steps + 1)
+    for _ in range(this.steps):
+        near = np.where(this.ball.neighbours > 0, distance[this.ball.neighbours], this.steps)
+        distance = np.minimum(distance, near.min(axis=1) + 1)
+    words = np.zeros(((this.steps + 2) * len(this.products), 2), np.int64)
+    spans = [(1, len(roles))]  # of the labels of the next site
+    while spans:
+        low, high = spans.pop()
+        field = Field(this.ball.neighbours, label * (label < high), distance, this.features, low)
+        tree = grow_tree(field, this.steps, most_nodes if high - low > 1 else np.inf)
+        if tree is None:
+            middle = (low + 2 * high) // 3  # the higher labels have the larger trees
+            spans += [(low, middle), (middle, high)]
+            continue
+        chosen = roles * (np.arange(len(roles)) >= low)[:, None]
+        sum_over_sets(tree, chosen, this.products, this.steps, words)
+        total, ending = tree.total, tree.ending
+        del tree
+    return words, total, ending
+
+
+def _label_sites(this: _Round, terminal: int) -> tuple[Array, Array]:
+    """Labels from 1 for the sites that can be in a set with this terminal site, and their roles.
+
+    The symmetries that fix the terminal site still apply to the next site, unless that one is of
+    the terminal site's own class.
+    """
+    points, rank = this.ball.points, this.rank
+    sites = np.flatnonzero((rank > 0) & (rank <= rank[terminal]) & (np.arange(len(rank)) != terminal))
+    fixing = this.group[(this.group @ points[terminal] == points[terminal]).all(axis=1)]
+    is_peer = rank[sites] == rank[terminal]
+    classes = _ranks(rank[sites], _classes(points[sites], fixing) * ~is_peer)
+    order = np.argsort(classes, kind="stable")
+    label = np.zeros(len(rank), np.int64)
+    label[sites[order]] = np.arange(1, len(sites) + 1)
+    classes, is_peer = classes[order], is_peer[order]
+    first, after = np.searchsorted(classes, classes), np.searchsorted(classes, classes, "right")
+    copies = np.where(is_peer, 1, (after - first) * (after - 1 == np.arange(len(sites))))
+    return label, np.vstack([[0, 0, 0], np.column_stack([copies, 1 + is_peer, first + 1])])
