@@ -14,5 +14,7 @@ from creatures.strips.path_letters import FINISH, START, PathLetter
 from creatures.whole.counts import count_animals, count_sap, count_saw, saw_squared_distances
 from creatures.whole.comparison import check
 from creatures.whole.lattice import Lattice
+from creatures.grids.counts import gf_grid_cycles, gf_grid_paths, grid_cycles, grid_paths
+from creatures.graphs.counts import count_cycles, count_paths
 
-__all__ = ["AnimalLetter", "gf_animals", "gf_sap", "gf_saw", "series_animals", "series_sap", "series_saw", "Animals", "Polygons", "Walks", "FINISH", "START", "PathLetter", "count_animals", "count_sap", "count_saw", "saw_squared_distances", "check", "Lattice", ]
+__all__ = ["AnimalLetter", "gf_animals", "gf_sap", "gf_saw", "series_animals", "series_sap", "series_saw", "Animals", "Polygons", "Walks", "FINISH", "START", "PathLetter", "count_animals", "count_sap", "count_saw", "saw_squared_distances", "check", "Lattice", "gf_grid_cycles", "gf_grid_paths", "grid_cycles", "grid_paths", "count_cycles", "count_paths", ]

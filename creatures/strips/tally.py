@@ -11,7 +11,7 @@ from creatures.strips.animal_rule import AnimalRule
 from creatures.strips.path_rule import PathRule
 from markov.arguments import flag
 from markov.engine.arrays import Arrays
-from markov.engine.explore import explore
+from markov.engine.explore import BYTES_PER_STATE, explore
 from markov.engine.growth import growth
 from markov.engine.series import series, series_by_length
 from markov.engine.solve import solve
@@ -23,11 +23,10 @@ from markov.running.watch import reserve
 SiteRule = AnimalRule | PathRule
 
 MAX_WIDTH = 60  # so that a frontier fits in a word
-_BYTES_PER_STATE = 330  # at the peak, which is while the circuit is built
 
 
 def site_chain(rule: SiteRule, job: Job, upto: int | None = None) -> Arrays:
-    reserve(_BYTES_PER_STATE * rule.letters * min(rule.width + 1, 500))
+    reserve(BYTES_PER_STATE * rule.letters * min(rule.width + 1, 500))
     if rule.width > MAX_WIDTH:
         raise ValueError(f"a column can span at most {MAX_WIDTH} rows, not {rule.width}")
     job.progress.stage(f"states of width {rule.width}")

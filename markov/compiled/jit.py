@@ -1,4 +1,4 @@
-"""The two decorators that compile Python with numba.
+"""The decorators that compile Python with numba.
 
 A `kernel` is called from Python. It releases the interpreter lock and is cached on disk. A `helper`
 is called from kernels only, and is inlined. Neither may allocate: with numba's reference counting
@@ -20,6 +20,7 @@ from typing import Any, TypeVar, cast
 import numba
 import numpy as np
 from numba.core.caching import FunctionCache, IndexDataCacheFile
+from numba.extending import register_jitable
 
 from markov.compiled.indexing import NoWraparound
 
@@ -69,3 +70,8 @@ def kernel(function: Function) -> Function:
 def helper(function: Function) -> Function:
     inlined = {"forceinline": True, "no_cpython_wrapper": True, "no_cfunc_wrapper": True}
     return cast(Function, numba.njit(function, **inlined, **_OPTIONS))
+
+
+def shared(function: Function) -> Function:
+    """A helper that stays a plain function too, so that Python can apply it to whole arrays."""
+    return cast(Function, register_jitable(forceinline=True, **_OPTIONS)(function))

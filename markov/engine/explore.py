@@ -12,6 +12,7 @@ from markov.engine.arrays import FINISH, START, Arrays, Kind, pack
 from markov.running.watch import pulse, reserve
 
 FINISHED = -1  # every word of the state FINISH
+BYTES_PER_STATE = 280  # of a site rule, at the peak, which is while its circuit is built
 _BATCH_EDGES = 1 << 20
 
 

@@ -1,0 +1,1 @@
+"""Paths and cycles in any undirected graph, by the frontier method."""
