@@ -20,7 +20,7 @@ Adjacency = list[list[int]]  # a parallel edge is listed once for each copy
 _LANDMARKS = 5
 _HOPELESS_FRONTIER = 64
 # Logarithms of the states of a frontier vertex, which can be full only if two edges are decided.
-_LOG_STATES = (0.0, math.log(3), math.log(3.6))
+_LOG_STATES = (0.0, math.log(3), math.log(4))
 
 
 class EdgeOrder(NamedTuple):
@@ -31,7 +31,8 @@ class EdgeOrder(NamedTuple):
 
 def best_order(graph: Adjacency) -> EdgeOrder:
     """For a connected graph without loops."""
-    return min(_edge_order(graph, vertices) for vertices in _vertex_orders(graph))
+    candidates = (_edges(graph, vertices) for vertices in _vertex_orders(graph))
+    return min(_costed(graph, edges[::way]) for edges in candidates for way in (1, -1))
 
 
 def _distances(graph: Adjacency, source: int) -> list[int]:
@@ -82,10 +83,14 @@ def _greedy(graph: Adjacency, start: int, oldest_first: bool) -> list[int]:
     return order
 
 
-def _edge_order(graph: Adjacency, vertices: list[int]) -> EdgeOrder:
-    """Each vertex in turn is joined to the earlier ones, the earliest first."""
+def _edges(graph: Adjacency, vertices: list[int]) -> list[tuple[int, int]]:
+    """Each vertex in turn is joined to the later ones. Reversed, it is joined to the earlier."""
     place = {vertex: i for i, vertex in enumerate(vertices)}
-    edges = [(u, v) for v in vertices for u in sorted(graph[v], key=place.__getitem__) if place[u] < place[v]]
+    rows = ((u, sorted(graph[u], key=place.__getitem__)) for u in vertices)
+    return [(u, v) for u, row in rows for v in row if place[u] < place[v]]
+
+
+def _costed(graph: Adjacency, edges: list[tuple[int, int]]) -> EdgeOrder:
     decided = [0] * len(graph)
     cost, log_states, frontier, widest = 0.0, 0.0, 0, 0
     for edge in edges:
