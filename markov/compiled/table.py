@@ -10,6 +10,7 @@ import numpy as np
 
 from markov.compiled.bits import prefetch, scrambled
 from markov.compiled.jit import Array, helper, kernel
+from markov.running.watch import slices
 
 ABSENT = -1
 MAX_KEYS = 2**31 - 2
@@ -37,13 +38,14 @@ def new_table(capacity: int, words: int) -> Table:
     return Table(slots, np.empty((capacity, words), np.int64), np.zeros(1, np.int64))
 
 
-def with_room(table: Table, extra: int) -> Table:
+def with_room(table: Table, extra: int, most: int = MAX_KEYS) -> Table:
     """The table itself if it can take `extra` more keys, or else a larger copy."""
     count, (capacity, words) = int(table.count[0]), table.keys.shape
     if count + extra <= capacity:
         return table
-    larger = new_table(2 * (count + extra), words)
-    number_all(larger, table.keys[:count])
+    larger = new_table(max(count + extra, min(2 * (count + extra), most)), words)
+    for start, stop in slices(0, count):
+        number_all(larger, table.keys[start:stop])
     return larger
 
 

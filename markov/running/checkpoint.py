@@ -1,34 +1,21 @@
-"""Finished work on disk: one file for each task, holding a tuple of numeric arrays.
+"""Finished work on disk: one file of arrays for each task, with the task's name in its header.
 
-    skinny-creatures checkpoint 1\\n
-    {"task": "...", "arrays": [["<i8", [3, 2]], ...]}\\n
-    the arrays' bytes, in C order, one after another
-    the SHA-256 of all the above, 32 bytes
-
-A task's name states its whole problem, so one folder can serve any number of problems.
+A task's name states its whole problem, so one folder can serve any number of problems. If what a
+task returns ever changes, its name must change too.
 """
 
 import hashlib
-import json
-import math
 import os
 import re
 import warnings
 from pathlib import Path
-from typing import BinaryIO
-
-import numpy as np
 
 from markov.compiled.jit import Array
-from markov.running.files import replacing
-from markov.running.watch import pulse
+from markov.running.files import DamagedFileError, LaterVersionError, read_arrays, write_arrays
 
 Result = tuple[Array, ...]
 
 VERSION = 1
-_MAGIC = b"skinny-creatures checkpoint "
-_DIGEST_BYTES = 32
-_PIECE_BYTES = 1 << 26
 
 
 class CheckpointError(OSError):
@@ -55,18 +42,8 @@ class Checkpoint:
         return self.folder / f"{readable}-{digest}.checkpoint"
 
     def save(self, task: str, result: Result) -> None:
-        header = {"task": task, "arrays": [(a.dtype.str, a.shape) for a in result]}
-        pieces = [memoryview(b"%s%d\n%s\n" % (_MAGIC, VERSION, json.dumps(header).encode()))]
-        for array in result:
-            raw = np.ascontiguousarray(array).reshape(-1).view(np.uint8).data
-            pieces += [raw[i : i + _PIECE_BYTES] for i in range(0, len(raw), _PIECE_BYTES)]
-        digest = hashlib.sha256()
         try:
-            with replacing(self._path(task)) as file:
-                for piece in pieces:
-                    digest.update(piece)
-                    file.write(piece)
-                file.write(digest.digest())
+            write_arrays(self._path(task), "checkpoint", VERSION, {"task": task}, result)
         except OSError as error:
             raise CheckpointError(
                 f"cannot write a checkpoint in {self.folder}: {error.strerror or error}. "
@@ -81,13 +58,17 @@ class Checkpoint:
             partial.unlink(missing_ok=True)
             self._half_written.remove(partial)
         try:
-            with path.open("rb") as file:
-                return _read(file, path, task)
+            header, arrays = read_arrays(path, "checkpoint", VERSION)
+            if header.get("task") != task:
+                raise DamagedFileError("it holds another task")
         except FileNotFoundError:
             return None
-        except (ValueError, KeyError, TypeError) as error:
+        except LaterVersionError as error:
+            raise CheckpointError(str(error)) from None
+        except DamagedFileError as error:
             _warn(path, str(error))
             return None
+        return tuple(arrays)
 
     def discard(self, task: str) -> None:
         self._path(task).unlink(missing_ok=True)
@@ -96,26 +77,3 @@ class Checkpoint:
 def _warn(path: Path, reason: str) -> None:
     message = f"checkpoint {path} is damaged ({reason}); its work is done again"
     warnings.warn(message, CheckpointWarning, stacklevel=2)
-
-
-def _read(file: BinaryIO, path: Path, task: str) -> Result:
-    digest, left = hashlib.sha256(), path.stat().st_size - _DIGEST_BYTES
-    while left > 0 and (piece := file.read(min(left, _PIECE_BYTES))):
-        digest.update(piece)
-        left -= len(piece)
-        pulse()
-    if file.read() != digest.digest():
-        raise ValueError("its checksum does not match")
-    file.seek(0)
-    version = int(file.readline(100).removeprefix(_MAGIC))
-    if version > VERSION:
-        raise CheckpointError(f"{path} has format {version}; upgrade skinny-creatures to read it")
-    header = json.loads(file.readline())
-    if header["task"] != task:
-        raise ValueError("it holds another task")
-    if any(np.dtype(dtype).kind not in "iuf" for dtype, _ in header["arrays"]):
-        raise ValueError("it holds something other than numbers")
-    return tuple(
-        np.fromfile(file, dtype, math.prod(shape)).reshape(shape)
-        for dtype, shape in header["arrays"]
-    )
