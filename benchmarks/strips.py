@@ -93,7 +93,14 @@ job("gf saw 4", function, "saw", 4)
 job("command, cached", process, False)
 job("command, first time", process, True)
 job("animals 4 beside sympy", beside_sympy)
-for family, width in ("animals", 9), ("sap", 8), ("saw", 7), ("animals", 10), ("sap", 10), ("saw", 8):
+for family, width in (
+    ("animals", 9),
+    ("sap", 8),
+    ("saw", 7),
+    ("animals", 10),
+    ("sap", 10),
+    ("saw", 8),
+):
     job(f"gf {family} {width}", function, family, width)
 for family, width in ("animals", 9), ("sap", 8), ("saw", 6):
     job(f"gf local {family} {width}", function, family, width, True)

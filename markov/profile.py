@@ -1,9 +1,9 @@
 """Profiles: the paper's compact form of a chain, whose vertices are numbered from 1.
 
-    type I     [start, finish, [{j, …}, …], [weight, …]]
-    type II    [start, finish, [{(j, multiplicity), …}, …], [weight, …]]
-    type III   [start, finish, [{(j, weight), …}, …]]
-    type IV    [start, finish, [{(j, polynomial), …}, …]]
+type I     [start, finish, [{j, …}, …], [weight, …]]
+type II    [start, finish, [{(j, multiplicity), …}, …], [weight, …]]
+type III   [start, finish, [{(j, weight), …}, …]]
+type IV    [start, finish, [{(j, polynomial), …}, …]]
 """
 
 import sys

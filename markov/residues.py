@@ -4,7 +4,6 @@ import math
 import secrets
 from collections.abc import Sequence
 
-import numpy as np
 from flint import fmpz, fmpz_mat
 
 from markov.compiled.jit import Array

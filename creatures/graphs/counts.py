@@ -57,7 +57,9 @@ def count_paths(
         return product
 
 
-def count_cycles(graph: "nx.Graph[Any]", hamiltonian: bool = False, *, run: Run | None = None) -> int:
+def count_cycles(
+    graph: "nx.Graph[Any]", hamiltonian: bool = False, *, run: Run | None = None
+) -> int:
     """The number of simple cycles; or of those through every vertex.
 
     >>> import networkx as nx
@@ -80,7 +82,9 @@ def _simple(graph: Any) -> "nx.Graph[Any]":
     if not isinstance(graph, nx.Graph):
         raise TypeError(f"the graph must be a networkx Graph or MultiGraph, not {shown(graph)}")
     if graph.is_directed():
-        raise DirectedGraphError("the graph is directed; pass graph.to_undirected() if that is meant")
+        raise DirectedGraphError(
+            "the graph is directed; pass graph.to_undirected() if that is meant"
+        )
     simple: nx.Graph[Any] = nx.Graph()
     simple.add_nodes_from((vertex, {}) for vertex in graph)
     simple.add_edges_from((u, v) for u, v in graph.edges() if u != v)
@@ -91,7 +95,9 @@ class DirectedGraphError(TypeError, ValueError):
     """Only undirected graphs are counted."""
 
 
-def _in_block(graph: Any, block: set[Any], ends: tuple[Any, ...], hamiltonian: bool, job: Job) -> int:
+def _in_block(
+    graph: Any, block: set[Any], ends: tuple[Any, ...], hamiltonian: bool, job: Job
+) -> int:
     if len(block) == 2:
         parallel = int(graph.number_of_edges(*block))
         return parallel if ends else parallel * (parallel - 1) // 2

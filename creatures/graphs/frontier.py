@@ -60,10 +60,15 @@ def count(graph: Adjacency, ends: tuple[int, ...], hamiltonian: bool, job: Job) 
     try:
         reserve(_BYTES_PER_STATE * 3 ** (width - 1) // int(width**1.5))
     except MemoryError as error:
-        raise type(error)(f"{error}: the best frontier found has {order.frontier} vertices") from None
+        raise type(error)(
+            f"{error}: the best frontier found has {order.frontier} vertices"
+        ) from None
     problem = repr((order.edges, ends, hamiltonian)).encode()
     name = f"frontier method, graph {hashlib.sha256(problem).hexdigest()[:32]}"
-    nothing, keys = np.zeros((1, 1), np.int64), np.full((1, -(-order.frontier // 8) * 8), FULL, np.uint8).view(np.int64)
+    nothing, keys = (
+        np.zeros((1, 1), np.int64),
+        np.full((1, -(-order.frontier // 8) * 8), FULL, np.uint8).view(np.int64),
+    )
     done, keys, counts, total = job.load(name) or (nothing[0], keys, nothing + 1, nothing.copy())
     job.progress.stage("edges", len(order.edges))
     for edge, step in enumerate(_steps(graph, order, ends, hamiltonian)):
@@ -155,7 +160,7 @@ def _advance(
 def _choose(step: Step, codes: Array) -> int:
     u, v = step.slots
     at_u, at_v = np.int64(codes[u]), np.int64(codes[v])
-    if at_u == FULL or at_v == FULL:  # noqa: SIM109
+    if at_u == FULL or at_v == FULL:
         return _SPOILED
     codes[u] = codes[v] = FULL
     if at_u == MATE + v or at_u == at_v == TERMINAL:

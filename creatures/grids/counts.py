@@ -13,7 +13,9 @@ from markov.running.run import Run
 from markov.running.watch import reserve
 
 
-def grid_paths(rows: int, columns: int, hamiltonian: bool = False, *, run: Run | None = None) -> int:
+def grid_paths(
+    rows: int, columns: int, hamiltonian: bool = False, *, run: Run | None = None
+) -> int:
     """The number of self-avoiding paths between opposite corners; or of those through every vertex.
 
     Time and memory grow threefold with each unit of the shorter side.
@@ -24,7 +26,9 @@ def grid_paths(rows: int, columns: int, hamiltonian: bool = False, *, run: Run |
     return _count(rows, columns, False, hamiltonian, run)
 
 
-def grid_cycles(rows: int, columns: int, hamiltonian: bool = False, *, run: Run | None = None) -> int:
+def grid_cycles(
+    rows: int, columns: int, hamiltonian: bool = False, *, run: Run | None = None
+) -> int:
     """The number of undirected cycles; or of those through every vertex.
 
     >>> grid_cycles(3, 3), grid_cycles(4, 4, hamiltonian=True)
@@ -62,7 +66,9 @@ def _count(rows: int, columns: int, closed: bool, hamiltonian: bool, run: Run | 
         return int(not closed) if width == 1 else sweep.count(problem, length, job)
 
 
-def _function(rows: int, closed: bool, hamiltonian: bool, proof: bool, run: Run | None) -> RationalGF:
+def _function(
+    rows: int, closed: bool, hamiltonian: bool, proof: bool, run: Run | None
+) -> RationalGF:
     rule = GridRule(integer(rows, "rows", 1), closed, flag(hamiltonian, "hamiltonian"))
     with start_job(run, f"the function of grids of {shown(rows)} rows") as job:
         reserve(BYTES_PER_STATE * rule.rows * state_count(min(rule.rows, 300) + 1, closed))

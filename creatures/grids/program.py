@@ -69,7 +69,9 @@ def plan_rows(problem: Problem) -> Plan:
     lefts, rights = half_words(width, problem.closed)
     ranking, lengths = rank_states(width, lefts, rights)
     plan = Plan(ranking, [[], []], int(lengths.sum()))
-    for half, (fixed, edges) in enumerate([(width - middle - 1, range(middle)), (middle, range(middle, width - 1))]):
+    for half, (fixed, edges) in enumerate(
+        [(width - middle - 1, range(middle)), (middle, range(middle, width - 1))]
+    ):
         for brackets in range(fixed + 1):
             chosen = (lefts if half else rights).pattern == 2**brackets - 1
             group = (lefts.where(chosen), rights) if half else (lefts, rights.where(chosen))
@@ -162,7 +164,9 @@ def _write_operation(
     if kind == CLOSING:
         target = script.cycles
     elif kind == JOIN:
-        target = index(slots, blocked(_mates_paired(word, kink) & ~(3 * FULL << kink), kink, middle))
+        target = index(
+            slots, blocked(_mates_paired(word, kink) & ~(3 * FULL << kink), kink, middle)
+        )
     else:
         target = index(slots, blocked(word, kink, middle))
         if kind == START:

@@ -57,7 +57,9 @@ def _prefixes(start: int, rise: int, fall: int, places: range) -> list[Array]:
         height = np.concatenate([height, height + 1, height - 1])
         pattern = np.concatenate([pattern, *[pattern | 1 << place] * 2])
         brackets = np.concatenate([brackets, 3 * brackets + 1, 3 * brackets + 2])
-        words, height, pattern, brackets = np.array([words, height, pattern, brackets])[:, height >= 0]
+        words, height, pattern, brackets = np.array([words, height, pattern, brackets])[
+            :, height >= 0
+        ]
     order = np.lexsort([pattern, brackets, height])
     return [words[order], height[order], pattern[order]]
 
@@ -77,7 +79,9 @@ def rank_states(width: int, lefts: Halves, rights: Halves) -> tuple[Ranking, Arr
     """The perfect hash of the states with these halves, and the length of each left half's row."""
     split = (width + 1) // 2
     lengths = np.bincount(rights.height, minlength=width + 2)[lefts.height]
-    ranking = Ranking(split, width - split, *(np.zeros(4**n, np.int64) for n in (split, width - split)))
+    ranking = Ranking(
+        split, width - split, *(np.zeros(4**n, np.int64) for n in (split, width - split))
+    )
     ranking.row_start[_packed(lefts.words, split)] = np.cumsum(lengths) - lengths
     columns = np.arange(len(rights.words)) - np.searchsorted(rights.height, rights.height)
     ranking.column[_packed(rights.words, width - split)] = columns
@@ -99,7 +103,10 @@ def _packed(words: Any, length: int) -> Any:
 @shared
 def index(ranking: Ranking, words: Any) -> Any:
     """The minimal perfect hash of a word, or in Python of an array of them."""
-    left, right = _packed(words, ranking.split), _packed(words >> ranking.split, ranking.right_length)
+    left, right = (
+        _packed(words, ranking.split),
+        _packed(words >> ranking.split, ranking.right_length),
+    )
     return ranking.row_start[left] + ranking.column[right]
 
 

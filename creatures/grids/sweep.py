@@ -41,14 +41,18 @@ def count(problem: Problem, rows: int, job: Job) -> int:
         raise ValueError(f"the shorter side of a grid can be at most {MAX_WIDTH}")
     primes = fixed_primes(0, -(-len(primes_past(1 << faces)) // 2) * 2)
     pairs = [primes[i : i + 2] for i in range(0, len(primes), 2)]
-    kind = ("Hamiltonian " if problem.hamiltonian else "") + ("cycles" if problem.closed else "paths")
+    kind = ("Hamiltonian " if problem.hamiltonian else "") + (
+        "cycles" if problem.closed else "paths"
+    )
     names = [f"grid {kind}, {rows} by {problem.width}, modulo {pair}" for pair in pairs]
     job.progress.stage("rows", rows * len(pairs))
     try:
         if job.executor is None:
             _plan(problem)
         if job.executor is None and states >= SHARED_SWEEP:
-            results = [_together(problem, rows, *task, job) for task in zip(pairs, names, strict=True)]
+            results = [
+                _together(problem, rows, *task, job) for task in zip(pairs, names, strict=True)
+            ]
         else:
             results = job.results(
                 Task(_alone, (problem, rows, pair), name, _BYTES_PER_STATE * states, rows)
@@ -67,7 +71,12 @@ def _alone(problem: Problem, rows: int, primes: list[int]) -> Result:
     plan, constants = _plan(problem), lanes.field_constants(primes * _GROUPS)
     counts, buffer = _first_counts(problem, plan), _buffer(plan)
     for _ in range(rows):
-        _next_row(problem, plan, counts, lambda batches: _run(problem, batches, counts, constants, [buffer]))
+        _next_row(
+            problem,
+            plan,
+            counts,
+            lambda batches: _run(problem, batches, counts, constants, [buffer]),
+        )
         pulse(1)
     return _answer(problem, plan, counts)
 
@@ -78,11 +87,16 @@ def _together(problem: Problem, rows: int, primes: list[int], name: str, job: Jo
         pulse(rows)
         return saved
     plan, constants = _plan(problem), lanes.field_constants(primes * _GROUPS)
-    done, counts = job.load(f"{name}, under way") or (np.zeros(1, int), _first_counts(problem, plan))
+    done, counts = job.load(f"{name}, under way") or (
+        np.zeros(1, int),
+        _first_counts(problem, plan),
+    )
     buffers = [_buffer(plan) for _ in range(job.workers)]
 
     def share(batches: list[Batch]) -> None:
-        tasks = (Task(_run, (problem, [batch], counts, constants, buffers)) for batch in _cut(batches))
+        tasks = (
+            Task(_run, (problem, [batch], counts, constants, buffers)) for batch in _cut(batches)
+        )
         job.results(tasks, in_place=True)
 
     pulse(int(done[0]))

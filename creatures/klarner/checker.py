@@ -55,7 +55,10 @@ def verify_certificate(path: str | os.PathLike[str], *, run: Run | None = None) 
         bound, width, diagonal = (header.get(key) for key in ("bound", "width", "diagonal"))
         if type(width) is not int or not 3 <= width <= 61 or type(diagonal) is not bool:
             raise CertificateError(f"{path} is refused: it names no cylinder of width 3 to 61")
-        if not isinstance(bound, list) or [type(n) is int and 0 < n < MAX_TERM for n in bound] != [True] * 2:
+        if (
+            not isinstance(bound, list)
+            or [type(n) is int and 0 < n < MAX_TERM for n in bound] != [True] * 2
+        ):
             raise CertificateError(f"{path} is refused: its bound is not p/q, both below 2^26")
         count = arrays[0].size if arrays else 0
         expected = [("<i8", (count,)), ("<i4", (count, 2)), ("<i8", (count,))]
@@ -101,7 +104,9 @@ def _first_fault(
             if not 0 <= target < len(states):
                 return _NO_SUCH_TARGET, s
             count = _step(true, count, cell, width, touched)
-            if not _is_shadow(shadow, _components(states[target], width, shadow, stack), true, count):
+            if not _is_shadow(
+                shadow, _components(states[target], width, shadow, stack), true, count
+            ):
                 return _NOT_A_SHADOW, s
             supply += (q if cell else p) * weights[target]  # whose range is checked in its turn
         if p * weights[s] > supply:
@@ -117,7 +122,11 @@ def _components(state: int, width: int, masks: Array, stack: Array) -> int:
     whether its component goes on to a higher place, and whether it comes from a lower one.
     """
     room = (63 - width) // 2
-    places, goes_on, comes_from = state >> 2 * room, state >> room & (1 << room) - 1, state & (1 << room) - 1
+    places, goes_on, comes_from = (
+        state >> 2 * room,
+        state >> room & (1 << room) - 1,
+        state & (1 << room) - 1,
+    )
     if places >> width:
         return 0
     count = depth = 0

@@ -23,7 +23,7 @@ DENOMINATOR = 10**7
 WEIGHT_BITS = 36  # so that a weight times the bound's numerator, twice, fits a word
 _PIECE = 1 << 22
 _WORTH_A_TASK = 1 << 17
-_REPAIR_SWEEPS = 12
+_REPAIR_SWEEPS = 8
 _NEGLIGIBLE = 2.0**-24  # of the largest y; such states do not hold up the iteration
 
 
@@ -34,7 +34,12 @@ class Folded(NamedTuple):
 
 
 def in_pieces(
-    job: Job, function: Callable[..., Any], low: int, high: int, *arguments: Any, piece: int = _PIECE
+    job: Job,
+    function: Callable[..., Any],
+    low: int,
+    high: int,
+    *arguments: Any,
+    piece: int = _PIECE,
 ) -> list[Any]:
     """`function(*arguments, start, stop)` over a range, on all threads if it is long."""
     if high - low < _WORTH_A_TASK:
@@ -123,7 +128,9 @@ def settle(chain: Folded, y: Array, tolerance: float, sweeps: int, job: Job) -> 
 
 
 @kernel
-def _advance(targets: Array, old: Array, new: Array, per_cell: float, start: int, stop: int) -> None:
+def _advance(
+    targets: Array, old: Array, new: Array, per_cell: float, start: int, stop: int
+) -> None:
     for index in range(start, stop):
         empty, occupied = targets[index, 0], targets[index, 1]
         by_empty = new[max(empty, 0)] if empty != NO_STATE else np.float32(0)
@@ -146,7 +153,9 @@ def settle_flow(chain: Folded, x: Array, growth: float, sweeps: int) -> None:
     for _ in range(sweeps):
         x[:], arriving[:] = arriving, 0
         for low, high in slices(0, count):
-            _flow(chain.targets, x, arriving, np.float32(1 / growth), True, count - high, count - low)
+            _flow(
+                chain.targets, x, arriving, np.float32(1 / growth), True, count - high, count - low
+            )
 
 
 @kernel
@@ -159,7 +168,9 @@ def _flow(
         arriving[max(occupied, 0)] += x[index] * per_cell * np.float32(occupied != NO_STATE)
 
 
-def prove(chain: Folded, y: Array, growth: float, lowest: float, job: Job) -> tuple[Fraction, Array]:
+def prove(
+    chain: Folded, y: Array, growth: float, lowest: float, job: Job
+) -> tuple[Fraction, Array]:
     """A bound L and integer weights w, not all zero, with L·w(s) ≤ L·w(s0) + w(s1) everywhere.
 
     Weights that break the inequality are lowered until none does. That ends soon if L is safely
@@ -168,9 +179,9 @@ def prove(chain: Folded, y: Array, growth: float, lowest: float, job: Job) -> tu
     scale, weights = np.float32(2**WEIGHT_BITS / (1.001 * y.max())), np.empty(len(y), np.int64)
     for low, high in slices(0, len(y)):
         weights[low:high] = y[low:high] * scale
-    gap = max(growth - lowest, 1e-7)
+    gap = max(1.5 * (growth - lowest), 1e-7)
     for sweep in itertools.count():
-        numerator = max(1, int(DENOMINATOR * (growth - gap * 1.3 ** (sweep // _REPAIR_SWEEPS))))
+        numerator = max(1, int(DENOMINATOR * (growth - gap * 1.5 ** (sweep // _REPAIR_SWEEPS))))
         pieces = slices(0, len(y))
         if not sum(_repair(chain.targets, weights, numerator, *piece) for piece in pieces):
             break

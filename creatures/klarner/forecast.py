@@ -1,4 +1,4 @@
-"""A guess at y for states outside the set: a log-linear fit to those inside.
+"""A guess at a state's worth outside the set: a log-linear fit to the states inside.
 
 Each occupied cell has two features: its place with its links, and the gap to the next occupied cell
 round the cylinder with the links across that gap. The fit only steers the search, and no bound
@@ -13,7 +13,8 @@ from creatures.klarner.helix import Helix, unpacked
 from markov.compiled.bits import bit, lowest_bit
 from markov.compiled.jit import Array, helper, kernel
 
-_SAMPLE = 20_000
+SAMPLE = 20_000
+MOST_FEATURES = 64
 _PLACE, _GAP = 0, 1
 
 
@@ -27,11 +28,10 @@ def _first_guess(helix: Helix) -> Array:
 
 
 def fit(helix: Helix, keys: Array, y: Array) -> Array:
-    """Least squares on a sample, held lightly to the first guess."""
-    sample = np.arange(0, len(y), len(y) // _SAMPLE + 1)
-    sample, prior = sample[y[sample] > 0], _first_guess(helix)
+    """Least squares, held lightly to the first guess."""
+    sample, prior = np.flatnonzero(y > 0), _first_guess(helix)
     counts = np.zeros((len(sample), len(prior)))
-    _tabulate(helix, keys[sample], counts, np.empty(2 * helix.width + 1, np.int64))
+    _tabulate(helix, keys[sample], counts, np.empty(MOST_FEATURES, np.int64))
     misfit = np.log(y[sample]) - counts @ prior
     stiffness = np.diag([3.0] * (len(prior) - 1) + [1e-6])
     return prior + np.linalg.solve(counts.T @ counts + stiffness, counts.T @ misfit)

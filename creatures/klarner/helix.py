@@ -58,7 +58,10 @@ def unpacked(helix: Helix, state: int) -> tuple[int, Cells]:
 def _packed(helix: Helix, occupied: int, cells: Cells, gone: int) -> int:
     """The state of these cells, closing the gap that one of them has left."""
     lower = below(gone)
-    up, down = cells.up & lower | cells.up >> 1 & ~lower, cells.down & lower | cells.down >> 1 & ~lower
+    up, down = (
+        cells.up & lower | cells.up >> 1 & ~lower,
+        cells.down & lower | cells.down >> 1 & ~lower,
+    )
     return (occupied << helix.room | up) << helix.room | down
 
 
@@ -115,7 +118,10 @@ def forgetting(helix: Helix, state: int, cell: int) -> int:
 def locate(helix: Helix, states: StateSet, state: int) -> int:
     """The state's index, or NO_STATE."""
     occupied = state >> 2 * helix.room
-    low, size = np.int64(states.start[occupied]), np.int64(states.start[occupied + 1] - states.start[occupied])
+    low, size = (
+        np.int64(states.start[occupied]),
+        np.int64(states.start[occupied + 1] - states.start[occupied]),
+    )
     if size == 0:
         return NO_STATE
     while size > 1:
@@ -123,6 +129,14 @@ def locate(helix: Helix, states: StateSet, state: int) -> int:
         low += half * (states.keys[low + half] <= state)
         size -= half
     return low if states.keys[low] == state else NO_STATE
+
+
+def indexed(helix: Helix, keys: Array) -> StateSet:
+    """The set of some states that are already sorted."""
+    start = np.full(2**helix.width + 1, len(keys), np.int32)
+    for low, high in slices(0, 2**helix.width):
+        start[low:high] = np.searchsorted(keys, np.arange(low, high) << 2 * helix.room)
+    return StateSet(keys, start)
 
 
 def state_set(helix: Helix, *parts: Array) -> StateSet:

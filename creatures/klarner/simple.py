@@ -52,7 +52,9 @@ def family_bound(family: Animals, *, run: Run | None = None) -> KlarnerBound:
 
 
 @kernel
-def _sweep(first: Array, target: Array, is_cell: Array, order: Array, old: Array, new: Array) -> None:
+def _sweep(
+    first: Array, target: Array, is_cell: Array, order: Array, old: Array, new: Array
+) -> None:
     for state in order:
         new[state] = 0
         for edge in range(first[state], first[state + 1]):
@@ -79,7 +81,9 @@ def renewal_bound(series: int | Iterable[int], *, run: Run | None = None) -> Kla
     unsplit = 1 - inverse_series(fmpz_poly(counts[1:]), terms)
     for size, count in enumerate(unsplit.coeffs(), 1):
         if count < 0:
-            raise ValueError(f"these are not the numbers of animals: that for size {size} is too low")
+            raise ValueError(
+                f"these are not the numbers of animals: that for size {size} is too low"
+            )
     low, high = 2 * _DENOMINATOR, math.ceil(4.65 * _DENOMINATOR)  # Klarner and Rivest's upper bound
 
     def is_below_root(numerator: int) -> bool:

@@ -178,7 +178,9 @@ class Animals(Family):
 
     def _weighted_followers(self, letter: AnimalLetter) -> list[tuple[Any, int]]:
         rises = range(1 - self.width, self.width) if self.local else [0]
-        tried = (animal_letters.follow(letter, p, rise) for p in self._pre_letters for rise in rises)
+        tried = (
+            animal_letters.follow(letter, p, rise) for p in self._pre_letters for rise in rises
+        )
         return [(follower, 0) for follower in tried if follower]
 
     def _rule(self, width: int) -> AnimalRule:

@@ -62,7 +62,9 @@ class PathRule:
 
     @property
     def name(self) -> str:
-        creatures = f"{'local' if self.local else 'placed'} {'polygons' if self.closed else 'walks'}"
+        creatures = (
+            f"{'local' if self.local else 'placed'} {'polygons' if self.closed else 'walks'}"
+        )
         rows = (" from", self.start_row), (" to", self.end_row)
         ends = "".join(f"{word} row {row}" for word, row in rows if row != ANY_ROW)
         return f"{creatures}{ends}, width {self.width}"
@@ -84,7 +86,9 @@ class PathRule:
         rows = min(self.width, 500) + 1
         letters = motzkin_number(rows)
         if not self.closed:
-            letters += rows * (2 * motzkin_number(rows - 1) + (rows - 1) * motzkin_number(rows - 2)) // 2
+            letters += (
+                rows * (2 * motzkin_number(rows - 1) + (rows - 1) * motzkin_number(rows - 2)) // 2
+            )
         return letters * 2
 
     def expand(self, states: Array, moves: Moves) -> None:
@@ -148,7 +152,7 @@ def _end_here(rule: _Settings, arcs: Arcs, site: _Site, arriving: int, moves: Mo
     kink, directed = site.kink, rule.start_row != ANY_ROW
     has_last = directed and popcount(arcs.loners) > (site.has_start != 0)
     may_start = kink == rule.start_row and not site.has_start
-    may_stop = not has_last and (rule.end_row == ANY_ROW or rule.end_row == kink)  # noqa: SIM109
+    may_stop = not has_last and (rule.end_row == ANY_ROW or rule.end_row == kink)
     for role in (0, _HAS_START):
         if not (may_start if role else may_stop):
             continue
@@ -173,7 +177,10 @@ def _advance(rule: _Settings, arcs: Arcs, site: _Site, kind: int, moves: Moves) 
             return
         rows = rule.width + 1
         if rule.local:
-            arcs, rows = shifted(arcs, -lowest_bit(edges)), highest_bit(edges) - lowest_bit(edges) + 1
+            arcs, rows = (
+                shifted(arcs, -lowest_bit(edges)),
+                highest_bit(edges) - lowest_bit(edges) + 1,
+            )
         if rule.mirror:
             image = mirror_image(arcs, rows)
             arcs = image if image < arcs else arcs

@@ -53,7 +53,9 @@ def polygons(square: Lattice, upto: int, job: Job) -> list[int]:
     distance = abs(x) + abs(y - 1)
     maze = _Maze(ball.neighbours, _precedes_origin(ball), (distance == 0) * 1, distance)
     east, identity = int(np.argmax((x == 1) & (y == 0))), np.eye(2, dtype=int)[None]
-    return [0, *_paths(maze, ball, [0, east], identity, max(upto - 1, 1), "polygons", job)][: upto + 1]
+    return [0, *_paths(maze, ball, [0, east], identity, max(upto - 1, 1), "polygons", job)][
+        : upto + 1
+    ]
 
 
 def _precedes_origin(ball: Ball) -> Array:

@@ -54,7 +54,9 @@ class Comparison:
             lines.append(f"{method:<16}{len(found) - 1:>5}{seconds:>9.2f}  {verdict}")
         if (size := self.first_disagreement) is None:
             reach = sorted(len(outcome.counts) - 1 for outcome in self.outcomes.values())
-            lines.append(f"All agree. Every size to {reach[-2]} was counted by at least two methods.")
+            lines.append(
+                f"All agree. Every size to {reach[-2]} was counted by at least two methods."
+            )
         else:
             values = (f"{n} by {' and '.join(ms)}" for n, ms in self._by_value(size).items())
             lines.append(f"The first disagreement is at size {size}: {'; '.join(values)}.")
@@ -89,7 +91,9 @@ def _as_far_as(
 ) -> Outcome:
     def timed(size: int) -> Outcome:
         began = time.perf_counter()
-        return Outcome(counts.count(family, size, lattice, method, run), time.perf_counter() - began)
+        return Outcome(
+            counts.count(family, size, lattice, method, run), time.perf_counter() - began
+        )
 
     size, stride = min(upto, _FIRST_SIZE), 4 if family == "sap" else 2
     timed(size)  # so that compiling is not timed

@@ -45,7 +45,11 @@ DEFINITIONS: dict[str, dict[str, Any]] = {
         "symmetries": _HEXAGON,
     },
     "kagome": {
-        "steps": {(0, 0): _both_ways(_A, _C), (1, 0): _both_ways(_A, _B), (0, 1): _both_ways(_B, _C)},
+        "steps": {
+            (0, 0): _both_ways(_A, _C),
+            (1, 0): _both_ways(_A, _B),
+            (0, 1): _both_ways(_B, _C),
+        },
         "cell": [(2, 0), (0, 2)],
         "symmetries": _HEXAGON,
     },

@@ -61,13 +61,17 @@ def make_tile(width: int, height: int, origin: int) -> Tile:
         -1 - ports.index((x, y, dx, dy)) if (x, y, dx, dy) in ports else x + dx + width * (y + dy)
         for x, y, dx, dy in edges
     ]
-    opposite = [ports.index(((x + dx) % width, (y + dy) % height, -dx, -dy)) for x, y, dx, dy in ports]
+    opposite = [
+        ports.index(((x + dx) % width, (y + dy) % height, -dx, -dy)) for x, y, dx, dy in ports
+    ]
     place, heading = np.hsplit(np.array(ports), 2)
     distance = abs(place[:, None] - place).sum(axis=2)
     nearest = np.argsort(distance - np.eye(len(ports)), kind="stable")[:, 1:].copy()
     side = np.sign(place[:, 0] + heading[:, 0] - origin)
     neighbours, vertex = np.reshape(ends, (4, -1)).T.copy(), place @ [1, width]
-    return Tile(neighbours, vertex, heading.copy(), np.array(opposite), distance, nearest, side, origin)
+    return Tile(
+        neighbours, vertex, heading.copy(), np.array(opposite), distance, nearest, side, origin
+    )
 
 
 def tabulate(tile: Tile) -> Signatures:
@@ -124,7 +128,14 @@ def _draw(tile: Tile, stack: Array, height: int, table: Table, terms: Array) -> 
                 if to >= 0 and not bit(used, to):
                     height = _push(stack, height, (arcs, ends, used | 1 << to, port, to, edges + 1))
                 elif -1 - to > port:
-                    left = _with_arc(arcs, port, -1 - to), ends, used, port + 1, _BETWEEN_PIECES, edges
+                    left = (
+                        _with_arc(arcs, port, -1 - to),
+                        ends,
+                        used,
+                        port + 1,
+                        _BETWEEN_PIECES,
+                        edges,
+                    )
                     height = _push(stack, height, left)
     return height
 
@@ -146,7 +157,9 @@ class _Hops(NamedTuple):
 def count(upto: int, width: int, height: int, job: Job) -> list[int]:
     """The number of directed walks of each length on the square lattice."""
     if upto > LONGEST_WALK:
-        raise ValueError(f"method 'tiles' stops at {LONGEST_WALK} steps, long after it gets too slow")
+        raise ValueError(
+            f"method 'tiles' stops at {LONGEST_WALK} steps, long after it gets too slow"
+        )
     _tables(width, height)
     job.progress.stage("hopping", _TASKS)
     name = f"walks to {upto} by {width} by {height} tiles"
@@ -166,7 +179,9 @@ def _tables(width: int, height: int) -> tuple[Tile, Signatures]:
 def _count_part(upto: int, width: int, height: int, part: int) -> Result:
     tile, signatures = _tables(width, height)
     known = signatures.table.keys[: signatures.table.count[0]]
-    empty, first = (np.flatnonzero((known == (0, ends)).all(axis=1))[0] for ends in (0, _HAS_ORIGIN))
+    empty, first = (
+        np.flatnonzero((known == (0, ends)).all(axis=1))[0] for ends in (0, _HAS_ORIGIN)
+    )
     counts, product, tried, lowest, copies = np.zeros((5, upto + 1), np.int64)
     entry, others = np.zeros((upto + 1, 4), np.int64), np.zeros((upto + 1, upto + 1), np.int64)
     grid = np.full((2 * upto + 3, 2 * upto + 3), empty)

@@ -33,7 +33,9 @@ def shift_down(_: Any, word: Any, places: Any) -> Any:
     return types.int64(types.int64, types.int64), lambda _, builder, __, args: builder.lshr(*args)
 
 
-def row_address(context: Any, builder: Any, array_type: Any, array: Any, row: Any, stride: Any = None) -> Any:
+def row_address(
+    context: Any, builder: Any, array_type: Any, array: Any, row: Any, stride: Any = None
+) -> Any:
     """The address of `array[row]`, for use inside an intrinsic. A known stride saves a product."""
     fields = context.make_array(array_type)(context, builder, array)
     if context.enable_boundscheck:
@@ -117,7 +119,9 @@ def masked_sum(_: Any, values: Any, start: Any, mask: Any) -> Any:
         loaded = builder.load(builder.bitcast(address, words.as_pointer()), align=8)
         chosen = builder.select(builder.bitcast(args[2], flags), loaded, words([0] * 64))
         declared, name = ir.FunctionType(args[2].type, [words]), "llvm.vector.reduce.add.v64i64"
-        return builder.call(cgutils.get_or_insert_function(builder.module, declared, name), [chosen])
+        return builder.call(
+            cgutils.get_or_insert_function(builder.module, declared, name), [chosen]
+        )
 
     return types.int64(values, types.int64, types.int64), emit
 

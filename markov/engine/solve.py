@@ -69,7 +69,9 @@ class _Lift:
 
     def tasks(self, name: str) -> Iterator[Task]:
         memory = sweep_bytes(self.circuit, 2 * self.circuit.order_bound)
-        yield Task(_block, (self.circuit, random_primes(LANES), 0, True), f"{name}, witness", memory)
+        yield Task(
+            _block, (self.circuit, random_primes(LANES), 0, True), f"{name}, witness", memory
+        )
         for index in itertools.count():
             primes = fixed_primes(LANES * index, LANES * (index + 1))
             label = f"{name}, block {index}" + (", to the bound" if self.proof else "")

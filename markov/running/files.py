@@ -87,7 +87,9 @@ def read_arrays(path: Path, kind: str, version: int) -> tuple[dict[str, Any], li
         present = os.fstat(file.fileno()).st_size - file.tell() - _DIGEST_BYTES
         if present != size:
             fault = "it is truncated" if present < size else "it is too long"
-            raise DamagedFileError(f"{fault}: it declares {size:,} bytes and has {max(present, 0):,}")
+            raise DamagedFileError(
+                f"{fault}: it declares {size:,} bytes and has {max(present, 0):,}"
+            )
         reserve(size)
         digest = hashlib.sha256(first[0] + line)
         arrays = [np.empty(shape, dtype) for dtype, shape in layout]

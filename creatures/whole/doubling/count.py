@@ -46,7 +46,9 @@ def count(lattice: Lattice, upto: int, job: Job, distances: bool = False) -> lis
         terms |= {(2 + i, 2 + j): -2 * int(g) for (i, j), g in np.ndenumerate(form) if g}
     width = 2 + lattice.dimension if distances else 1
     products = tuple((left, right + width * shorter) for left, right in terms for shorter in (0, 1))
-    most_nodes = min(MOST_NODES, job.room() // (job.workers * _BYTES_PER_NODE_AND_COLUMN * 4 * width))
+    most_nodes = min(
+        MOST_NODES, job.room() // (job.workers * _BYTES_PER_NODE_AND_COLUMN * 4 * width)
+    )
     name = f"doubling {'distances' if distances else 'walks'}, {lattice._definition}"
     results = [Fraction(not distances)]
     for steps in range(1, (upto + 1) // 2 + 1):
@@ -57,7 +59,9 @@ def count(lattice: Lattice, upto: int, job: Job, distances: bool = False) -> lis
         this = _Round(steps, ball, rank, lattice.point_group, features, products)
         sums = _sum_round(this, most_nodes, name, job)
         for shorter in (1, 0):
-            results.append(np.dot(sums[shorter::2], list(terms.values())) / (unit if distances else 1))
+            results.append(
+                np.dot(sums[shorter::2], list(terms.values())) / (unit if distances else 1)
+            )
     if any(result.denominator > 1 for result in results[: upto + 1]):
         raise ArithmeticError("the squared distances on this lattice do not sum to integers")
     return [int(result) for result in results[: upto + 1]]
@@ -148,7 +152,9 @@ def _label_sites(this: _Round, terminal: int) -> tuple[Array, Array]:
     the terminal site's own class.
     """
     points, rank = this.ball.points, this.rank
-    sites = np.flatnonzero((rank > 0) & (rank <= rank[terminal]) & (np.arange(len(rank)) != terminal))
+    sites = np.flatnonzero(
+        (rank > 0) & (rank <= rank[terminal]) & (np.arange(len(rank)) != terminal)
+    )
     fixing = this.group[(this.group @ points[terminal] == points[terminal]).all(axis=1)]
     is_peer = rank[sites] == rank[terminal]
     classes = _ranks(rank[sites], _classes(points[sites], fixing) * ~is_peer)

@@ -125,7 +125,9 @@ def _descend(
         frames[depth, _BOUNDARY] = boundary
         _index(stack, depth, shape)
         for i, (left, right) in enumerate(products):
-            add_wide_product(sums, row + i, factor * stack.weights[top, left], stack.weights[top, right])
+            add_wide_product(
+                sums, row + i, factor * stack.weights[top, left], stack.weights[top, right]
+            )
     return depth
 
 
@@ -216,8 +218,12 @@ def _add_disjoint_pairs(
             if left != summed:
                 summed, partners = left, 0
                 for word in range(words):
-                    partners += masked_sum(pairs.weights, left * FEW_WALKS + 64 * word, ~pairs.met[word])
-            add_wide_product(sums, row + i, factor * partners, pairs.weights[right * FEW_WALKS + walk])
+                    partners += masked_sum(
+                        pairs.weights, left * FEW_WALKS + 64 * word, ~pairs.met[word]
+                    )
+            add_wide_product(
+                sums, row + i, factor * partners, pairs.weights[right * FEW_WALKS + walk]
+            )
     for i in range(used):
         for word in range(FEW_WALKS // 64):
             pairs.through[pairs.labels[i], word] = 0

@@ -88,7 +88,7 @@ def _expand(site: Site, closed: bool, layer: Layer, moves: Moves, stack: Array) 
                 _splice(moves, arcs, kink)
         elif arriving == 3 or bit(loners, kink + (arriving >> 1)):
             _propose(moves, cleared(arcs, 3 << kink), 0)  # an arc closes, or the walk ends
-        if arriving == 1 or arriving == 2:  # noqa: SIM109
+        if arriving == 1 or arriving == 2:
             for place in (kink, kink + 1):
                 _propose(moves, moved(arcs, kink + (arriving >> 1), place), 1)
         proposed, moves.count[0] = moves.count[0], begin

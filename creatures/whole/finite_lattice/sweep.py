@@ -183,7 +183,9 @@ def _gathered(
 def _rows(rule: Rule, stage: int) -> range:
     column, part = divmod(stage, _STAGES_PER_COLUMN)
     rows = rule.rows(column)
-    return rows[len(rows) * part // _STAGES_PER_COLUMN : len(rows) * (part + 1) // _STAGES_PER_COLUMN]
+    return rows[
+        len(rows) * part // _STAGES_PER_COLUMN : len(rows) * (part + 1) // _STAGES_PER_COLUMN
+    ]
 
 
 def _fixed_places(rule: Rule, stage: int) -> int:
@@ -203,5 +205,7 @@ def _stage(rule: Rule, primes: tuple[int, ...], share: Sweep, parts: int) -> Res
             part = stepper.step(part, column, row, finished)
             pulse()
         outputs.append(Layer(*map(np.copy, part)))  # the copies have no room to spare
-    after, starts = grouped(joined(outputs), _fixed_places(rule, share.stage + 1), parts, _TASK_SALT)
+    after, starts = grouped(
+        joined(outputs), _fixed_places(rule, share.stage + 1), parts, _TASK_SALT
+    )
     return finished, starts, *after
