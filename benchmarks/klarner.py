@@ -22,14 +22,15 @@ def search(states: int, options: dict[str, bool]) -> str:
         del bound
         began = time.perf_counter()
         assert verify_certificate(path) == value
-        return f"{text}; {path.stat().st_size / 1e6:,.0f} MB verified in {time.perf_counter() - began:.2g} s"
+        seconds = time.perf_counter() - began
+        return f"{text}; {path.stat().st_size / 1e6:,.0f} MB verified in {seconds:.3g} s"
 
 
 for power in 4, 5, 6, 7:
     job(f"1e{power} states", search, 10**power, {})
 job("1e6 states, upright", search, 10**6, {"diagonal": False})
 job("1e6 states, dropping", search, 10**6, {"fold": False})
-job("4e8 states", search, 4 * 10**8, {}, long=True)
+job("3.6e8 states", search, 36 * 10**7, {}, long=True)
 
 if __name__ == "__main__":
     main()

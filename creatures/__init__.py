@@ -6,6 +6,7 @@ from creatures.klarner.bound import KlarnerBound
 from creatures.klarner.checker import CertificateError, verify_certificate
 from creatures.klarner.search import cylinder_bound, klarner_bound
 from creatures.klarner.simple import family_bound, renewal_bound
+from creatures.pictures import draw
 from creatures.strips.animal_letters import AnimalLetter
 from creatures.strips.counts import (
     gf_animals,
@@ -17,6 +18,7 @@ from creatures.strips.counts import (
 )
 from creatures.strips.families import Animals, Polygons, Walks
 from creatures.strips.path_letters import FINISH, START, PathLetter
+from creatures.strips.shapes import Animal, Polygon, Walk
 from creatures.whole.comparison import check
 from creatures.whole.counts import count_animals, count_sap, count_saw, saw_squared_distances
 from creatures.whole.lattice import Lattice
@@ -24,13 +26,16 @@ from creatures.whole.lattice import Lattice
 __all__ = [
     "FINISH",
     "START",
+    "Animal",
     "AnimalLetter",
     "Animals",
     "CertificateError",
     "KlarnerBound",
     "Lattice",
     "PathLetter",
+    "Polygon",
     "Polygons",
+    "Walk",
     "Walks",
     "check",
     "count_animals",
@@ -39,6 +44,7 @@ __all__ = [
     "count_sap",
     "count_saw",
     "cylinder_bound",
+    "draw",
     "family_bound",
     "gf_animals",
     "gf_grid_cycles",

@@ -2,6 +2,7 @@
 
 from markov.chain import Chain
 from markov.rational import RationalGF
+from markov.reading.stored import from_json
 from markov.running.checkpoint import CheckpointError, CheckpointWarning
 from markov.running.memory import MemoryLimitError
 from markov.running.run import Run
@@ -13,4 +14,5 @@ __all__ = [
     "MemoryLimitError",
     "RationalGF",
     "Run",
+    "from_json",
 ]

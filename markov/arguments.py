@@ -30,6 +30,11 @@ def integer(value: Any, name: str, least: int | None = 0) -> int:
     return result
 
 
+def unfloated(value: Any) -> Any:
+    """1e7 as an integer, for amounts that people write that way. Other values stay as they are."""
+    return int(value) if isinstance(value, float) and value.is_integer() else value
+
+
 def flag(value: Any, name: str) -> bool:
     """`value` as a `bool`, so that a string such as "no" does not pass for true."""
     if isinstance(value, str) or value not in (True, False):

@@ -3,6 +3,7 @@
 from collections import Counter
 from collections.abc import Callable, Hashable, Iterable
 from dataclasses import dataclass
+from functools import cached_property
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
@@ -25,6 +26,17 @@ class Edge(NamedTuple):
     multiplicity: int
 
 
+class Path(NamedTuple):
+    """An accepted path. Its edges are as networkx names them: (u, v), or (u, v, key)."""
+
+    vertices: tuple[Any, ...]
+    edges: tuple[tuple[Any, ...], ...]
+
+
+def _drawn_out(multiplicity: int) -> int:
+    return multiplicity if multiplicity <= _MOST_DRAWN_OUT else 1
+
+
 @dataclass
 class Blueprint:
     vertices: list[Any]
@@ -33,9 +45,14 @@ class Blueprint:
     edges: list[Edge]
     weights: list[int] | None  # of the vertices, in types I and II
     type: int
+    keys: list[Any] | None = None  # of the edges, in a user's graph; none if it is simple
 
     def __post_init__(self) -> None:
         self.start, self.finish = sorted(set(self.start)), sorted(set(self.finish))
+        if self.keys:
+            self.keys = [
+                k for k, edge in zip(self.keys, self.edges, strict=True) if edge.multiplicity
+            ]
         self.edges = [edge for edge in self.edges if edge.multiplicity]
 
     def arrays(self) -> Arrays:
@@ -63,6 +80,31 @@ class Blueprint:
                 "infinitely many paths have the same weight"
             ) from None
 
+    def path(self, steps: list[tuple[int, int]]) -> Path:
+        """From the steps of a path in the arrays: an edge's original number, and which copy."""
+        before = len(self.start) + len(self.finish)  # the edges that `arrays` puts first
+        vertices, edges = [self.vertices[self.start[steps[0][0]]]], []
+        for number, copy in steps[1:-1]:
+            edge = self.edges[number - before]
+            vertices.append(self.vertices[edge.target])
+            if self.keys is not None:
+                key = [self.keys[number - before]] if self.keys else []
+            elif self.type in (2, 4):
+                key = [self._first_keys[number - before] + copy % _drawn_out(edge.multiplicity)]
+            else:
+                key = []
+            edges.append((*vertices[-2:], *key))
+        return Path(tuple(vertices), tuple(edges))
+
+    @cached_property
+    def _first_keys(self) -> list[int]:
+        """For each edge, the key that its first copy gets in `graph`."""
+        used, keys = Counter[tuple[int, int]](), []
+        for edge in self.edges:
+            keys.append(used[edge[:2]])
+            used[edge[:2]] += _drawn_out(edge.multiplicity)
+        return keys
+
     def graph(self) -> "nx.DiGraph[Any]":
         import networkx as nx
 
@@ -72,9 +114,9 @@ class Blueprint:
             graph.nodes[vertex]["weight"] = weight
         for source, target, weight, multiplicity in self.edges:
             attributes = {"weight": weight} if self.weights is None else {}
-            if multiplicity > _MOST_DRAWN_OUT:
-                attributes["multiplicity"], multiplicity = multiplicity, 1
-            for _ in range(multiplicity):
+            if _drawn_out(multiplicity) < multiplicity:
+                attributes["multiplicity"] = multiplicity
+            for _ in range(_drawn_out(multiplicity)):
                 graph.add_edge(self.vertices[source], self.vertices[target], **attributes)
         return graph
 
@@ -112,7 +154,8 @@ def read_graph(graph: Any, start: Any, finish: Any, weighted: str) -> Blueprint:
     if not on_edges:
         weights = [_natural(w, "weight of vertex", v) for v, w in graph.nodes("weight", 1)]
     multiple = graph.is_multigraph() or any(edge.multiplicity > 1 for edge in edges)
-    return Blueprint(list(numbers), *ends, edges, weights, 1 + 2 * on_edges + multiple)
+    keys = [key for *_, key in graph.edges] if graph.is_multigraph() else []
+    return Blueprint(list(numbers), *ends, edges, weights, 1 + 2 * on_edges + multiple, keys)
 
 
 def read_followers(

@@ -7,13 +7,15 @@ from typing import TYPE_CHECKING, Any, Literal, Self, overload
 from flint import arb
 
 from markov.arguments import flag, integer
-from markov.blueprint import Blueprint, read_followers, read_graph
+from markov.blueprint import Blueprint, Path, read_followers, read_graph
 from markov.engine.growth import growth
+from markov.engine.sample import Sampler, generator
 from markov.engine.series import series, series_by_length
 from markov.engine.solve import solve
 from markov.formats import few_digits
 from markov.profile import read_profile, write_profile
 from markov.rational import RationalGF
+from markov.reading.maple import read_maple
 from markov.running.job import start_job
 from markov.running.run import Run
 
@@ -56,6 +58,7 @@ class Chain:
     def _adopt(self, blueprint: Blueprint) -> Self:
         self._blueprint = blueprint
         self._arrays = blueprint.arrays()
+        self._sampler: Sampler | None = None
         return self
 
     @classmethod
@@ -64,14 +67,17 @@ class Chain:
 
     @classmethod
     def from_profile(cls, profile: Any, type: int | None = None) -> Self:
-        """The chain of a profile, whose shape gives its type.
+        """The chain of a profile, as Python data or Maple text. Its shape gives its type.
 
         A profile of three parts with integers only is of type 3, unless `type=4` says otherwise.
 
         >>> Chain.from_profile([{1}, {1}, [{(1, 2)}], [1]]).series(4)
         [0, 1, 2, 4, 8]
+        >>> print(Chain.from_profile("MC4 := [{1}, {1}, [{[1, t + 2t^2]}]];").gf())
+        (1)/(1 - t - 2*t^2)
         """
-        return cls._of(read_profile(profile, type))
+        is_text = isinstance(profile, str | bytes)
+        return cls._of(read_profile(read_maple(profile) if is_text else profile, type))
 
     @classmethod
     def explore(
@@ -145,6 +151,18 @@ class Chain:
         """A certified enclosure of lim sup count(n)^(1/n), without the generating function."""
         with start_job(run, "the chain's growth"):
             return growth(self._arrays)
+
+    def sample(self, size: int, seed: Any = None, *, run: Run | None = None) -> Path:
+        """One accepted path of that weight, exactly uniformly, with its `vertices` and `edges`.
+
+        `seed` is an integer or a `random.Random`. Further paths of the same size come quickly.
+        """
+        size, rng = integer(size, "size"), generator(seed)
+        if (sampler := self._sampler) is None or sampler.size != size:
+            with start_job(run, "sampling"):
+                sampler = self._sampler = Sampler(self._arrays, size, "accepted paths")
+        steps = [(self._arrays.original_edge.item(edge), copy) for edge, copy in sampler.draw(rng)]
+        return self._blueprint.path(steps)
 
     def __repr__(self) -> str:
         plan = self._blueprint

@@ -1,10 +1,17 @@
-"""Rational functions as text, for people and for other systems."""
+"""Functions and series as text, for people and for other systems.
 
-from collections.abc import Callable
-from typing import NamedTuple
+In JSON each integer is a decimal string, since many readers would round a number to a float.
+"""
+
+import json
+from collections.abc import Callable, Sequence
+from typing import Any, NamedTuple
 
 from flint import fmpz, fmpz_poly
 
+JSON_VERSION = 1
+FUNCTION_FORMATS = "text", "latex", "maple", "mathematica", "pari", "json"
+SERIES_FORMATS = "bfile", "csv", "json"
 _SHOWN_TERMS = 12
 _SHOWN_DIGITS = 24
 
@@ -17,13 +24,7 @@ class _Notation(NamedTuple):
 
 
 _PLAIN = _Notation("({})/({})", "*", "t^{}")
-NOTATIONS = {
-    "text": _PLAIN,
-    "latex": _Notation(r"\frac{{{}}}{{{}}}", " ", "t^{{{}}}", r"\cdots"),
-    "maple": _PLAIN,
-    "mathematica": _PLAIN,
-    "pari": _PLAIN,
-}
+_LATEX = _Notation(r"\frac{{{}}}{{{}}}", " ", "t^{{{}}}", r"\cdots")
 
 
 def digits(value: int | fmpz) -> str:
@@ -36,8 +37,33 @@ def few_digits(value: int | fmpz) -> str:
     return text if len(text) <= _SHOWN_DIGITS else f"{text[:6]}...{text[-6:]}"
 
 
+def _json(kind: str, **fields: Any) -> str:
+    return json.dumps({"format": f"skinny-creatures {kind}", "version": JSON_VERSION, **fields})
+
+
+def series_text(series: Sequence[Any], style: str) -> str:
+    """A list of terms, or a table of them by size and length."""
+    is_table = isinstance(series[0], list)
+    rows = [[digits(term) for term in (entry if is_table else [entry])] for entry in series]
+    if style == "json":
+        return _json("series", terms=rows if is_table else [term for (term,) in rows])
+    if style == "csv":
+        return ("\n" if is_table else ",").join(map(",".join, rows))
+    return "\n".join(" ".join([str(size), *row]) for size, row in enumerate(rows))
+
+
+def function_text(numerator: fmpz_poly, denominator: fmpz_poly, status: str, style: str) -> str:
+    if style not in ("json", "pari"):
+        return fraction_text(numerator, denominator, style, short=False)
+    top, bottom = ([digits(c) for c in p.coeffs()] for p in (numerator, denominator))
+    if style == "json":
+        return _json("function", numerator=top, denominator=bottom, status=status)
+    # gp refuses a sum of many thousand terms as too deeply nested.
+    return "/".join(f"Polrev([{','.join(part)}],'t)" for part in (top, bottom))
+
+
 def fraction_text(numerator: fmpz_poly, denominator: fmpz_poly, style: str, short: bool) -> str:
-    notation = NOTATIONS[style]
+    notation = _LATEX if style == "latex" else _PLAIN
     top, bottom = (_polynomial_text(p, notation, short) for p in (numerator, denominator))
     return top if denominator == 1 else notation.fraction.format(top, bottom)
 

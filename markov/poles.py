@@ -18,7 +18,7 @@ _POWER_SUM_BITS = 512
 
 class Dominant(NamedTuple):
     modulus: arb  # the largest |r|
-    count: int  # how many r have it; one that is within the enclosure's width may be counted too
+    roots: int  # how many r have it; one that is within the enclosure's width may be counted too
 
 
 def squarefree(polynomial: fmpz_poly) -> fmpz_poly:
@@ -57,7 +57,7 @@ def dominant_roots(polynomial: fmpz_poly, bits: int) -> Dominant:
     while not (found := _square_repeatedly(polynomial, log_floor, steps, precision)):
         precision *= 2
     with ctx.workprec(bits + 32):
-        return Dominant(found.modulus.root(period), found.count * period)
+        return Dominant(found.modulus.root(period), found.roots * period)
 
 
 def _log_lower_bound(polynomial: fmpz_poly) -> float:
@@ -108,7 +108,7 @@ def _square_repeatedly(
     sizes = [abs(c) for c in fmpz_poly(rounded).coeffs()]
     count = sizes.index(max(sizes))
     # Pellet: a term that outweighs all the others on the unit circle counts the roots inside it.
-    if count == 0 or 2 * sizes[count] <= sum(sizes) + error:
+    if least < 2 or 2 * sizes[count] <= sum(sizes) + error:
         return None
     # Fujiwara: no |r| exceeds twice the largest |c_j|^(1/j).
     most = 1 + max(((c + error).bit_length() - precision) / j for j, c in enumerate(sizes) if j)

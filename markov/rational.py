@@ -1,17 +1,19 @@
 """`RationalGF`: a rational generating function with integer coefficients."""
 
 from collections.abc import Iterable
-from typing import Any, Literal, Self
+from typing import Any, Literal, Self, TypeAlias
 
 from flint import arb, fmpz, fmpz_poly
 
 from markov.arguments import integer, shown
-from markov.formats import NOTATIONS, fraction_text
+from markov.asymptotics import Asymptotics, asymptotics
+from markov.engine.guess import guess
+from markov.formats import FUNCTION_FORMATS, fraction_text, function_text
 from markov.poles import dominant_roots, graeffe, halves, inverse_series, squarefree
 
 Status = Literal["guessed", "checked", "proved"]
 STATUSES: tuple[Status, ...] = ("guessed", "checked", "proved")
-Coefficients = fmpz_poly | Iterable[int] | int
+Coefficients: TypeAlias = fmpz_poly | Iterable[int] | int
 
 
 class RationalGF:
@@ -52,6 +54,17 @@ class RationalGF:
         function._numerator, function._denominator = numerator * sign, denominator * sign
         function._status = status
         return function
+
+    @classmethod
+    def guess(cls, terms: Iterable[int]) -> Self:
+        """The simplest function whose series starts with these terms, marked as guessed.
+
+        Raises `ValueError` unless, beyond the terms that determine it, it predicts two more.
+
+        >>> RationalGF.guess([0, 0, 1, 4, 9, 16, 25, 36, 49, 64])
+        <RationalGF of degree 3 over 3, guessed: (t^2 + t^3)/(1 - 3*t + 3*t^2 - t^3)>
+        """
+        return cls._reduced(*guess([integer(term, "each term", None) for term in terms]), "guessed")
 
     @property
     def numerator(self) -> fmpz_poly:
@@ -110,6 +123,16 @@ class RationalGF:
             return arb(0)
         return dominant_roots(squarefree(self._denominator), bits).modulus
 
+    def asymptotics(self) -> Asymptotics:
+        """The certified amplitude, power of n, growth and period of the coefficients.
+
+        Raises `ValueError` if they oscillate with no period, as those of 1/(1 − t + 2t²) do.
+
+        >>> RationalGF([1], [1, -4, 4]).asymptotics()
+        a(n) ~ 1.00000000000 * n^1 * 2.00000000000^n
+        """
+        return asymptotics(self._numerator, self._denominator)
+
     def as_sympy(self, symbol: Any = None) -> Any:
         """A sympy expression in `symbol`, which is t unless given."""
         import sympy
@@ -123,10 +146,11 @@ class RationalGF:
         return top / bottom
 
     def format(self, style: str = "text") -> str:
-        """The whole function as "text", "latex", "maple", "mathematica" or "pari"."""
-        if style not in NOTATIONS:
-            raise ValueError(f"unknown format {shown(style)}; choose from {', '.join(NOTATIONS)}")
-        return fraction_text(self._numerator, self._denominator, style, short=False)
+        """The whole function as "text", "latex", "maple", "mathematica", "pari" or "json"."""
+        if style not in FUNCTION_FORMATS:
+            choices = ", ".join(FUNCTION_FORMATS)
+            raise ValueError(f"unknown format {shown(style)}; choose from {choices}")
+        return function_text(self._numerator, self._denominator, self._status, style)
 
     def __add__(self, other: "RationalGF | int") -> Self:
         if (term := _coerced(other)) is None:

@@ -9,7 +9,7 @@ from concurrent.futures import BrokenExecutor
 from importlib.metadata import version
 from typing import Any
 
-from creatures.cli import strips, whole
+from creatures.cli import files, graphs, klarner, strips, whole
 from creatures.cli.options import Parser
 from markov.running.progress import CompileNotice
 
@@ -17,6 +17,9 @@ _EXPECTED = (ValueError, TypeError, MemoryError, OSError, ImportError, Arithmeti
 _EXAMPLES = """examples:
   creatures gf saw --width 4
   creatures series animals --width 12 --upto 200
+  creatures count saw --upto 24 --lattice cubic
+  creatures grid paths 12 12
+  creatures klarner --states 1e6
 
 'creatures COMMAND --help' has more."""
 
@@ -25,7 +28,7 @@ def build_parser() -> argparse.ArgumentParser:
     parser = Parser(prog="creatures", description="Exact counting on lattices.", epilog=_EXAMPLES)
     parser.add_argument("--version", action="version", version=version("skinny-creatures"))
     commands = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
-    for module in (strips, whole):
+    for module in (strips, whole, graphs, klarner, files):
         module.add_commands(commands)
     return parser
 

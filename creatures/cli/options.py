@@ -6,7 +6,7 @@ from contextlib import contextmanager
 from decimal import Decimal, InvalidOperation
 from typing import Any, NoReturn
 
-from markov.formats import NOTATIONS, digits
+from markov.formats import FUNCTION_FORMATS, SERIES_FORMATS, series_text
 from markov.rational import RationalGF
 from markov.running.run import Run
 
@@ -80,7 +80,11 @@ def run_of(options: Options) -> Iterator[Run]:
 
 
 def add_function_format(parser: Parser) -> None:
-    parser.add_argument("--format", choices=list(NOTATIONS), default="text")
+    parser.add_argument("--format", choices=FUNCTION_FORMATS, default=FUNCTION_FORMATS[0])
+
+
+def add_series_format(parser: Parser) -> None:
+    parser.add_argument("--format", choices=SERIES_FORMATS, default=SERIES_FORMATS[0])
 
 
 def print_function(function: RationalGF, options: Options) -> None:
@@ -88,9 +92,4 @@ def print_function(function: RationalGF, options: Options) -> None:
 
 
 def print_series(series: Sequence[Any], options: Options) -> None:
-    for size, entry in enumerate(series):
-        print(size, *map(digits, entry if isinstance(entry, list) else [entry]))
-
-
-def add_series_format(parser: Parser) -> None:
-    pass
+    print(series_text(series, options.format))

@@ -17,7 +17,7 @@ from typing import NamedTuple
 import numpy as np
 
 from creatures.graphs.order import Adjacency, EdgeOrder, best_order
-from markov.compiled.bits import below, prefetch, row_tuple
+from markov.compiled.bits import below, prefetch, row_tuple, signed
 from markov.compiled.jit import Array, helper, kernel
 from markov.compiled.table import Table, home_slot, new_table, number, table_bytes
 from markov.running.job import Job
@@ -117,7 +117,7 @@ def _decide(step: Step, keys: Array, counts: Array, total: Array) -> tuple[Array
         part = slice(start, start + _BATCH * _BATCHES_PER_PULSE)
         _advance(step, keys[part], counts[part], batch, table, sums, total, (0,) * words)
         pulse()
-    return table.keys[: table.count[0]], sums[: table.count[0]]
+    return table.keys[: table.used[0]], sums[: table.used[0]]
 
 
 @kernel
@@ -145,7 +145,7 @@ def _advance(
                 if outcome == _COMPLETE:
                     _add(total, 0, counts, state, False)
                 found += outcome == _GOES_ON and _retire(step, codes)
-        known = table.count[0]
+        known = table.used[0]
         for move in range(found):
             ahead = row_tuple(batch.keys, min(move + _LOOK_AHEAD, found - 1), shape)
             prefetch(table.slots, home_slot(table, ahead))
@@ -159,7 +159,7 @@ def _advance(
 @helper
 def _choose(step: Step, codes: Array) -> int:
     u, v = step.slots
-    at_u, at_v = np.int64(codes[u]), np.int64(codes[v])
+    at_u, at_v = signed(codes[u]), signed(codes[v])
     if at_u == FULL or at_v == FULL:
         return _SPOILED
     codes[u] = codes[v] = FULL

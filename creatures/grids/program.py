@@ -46,7 +46,7 @@ class Problem(NamedTuple):
 
 
 class Program(NamedTuple):
-    """It works on slots: a group's main states, its blocked ones, and the count of closed cycles."""
+    """Its slots are a group's main states, its blocked ones, and the count of closed cycles."""
 
     patterns: int
     closes: bool  # whether the pattern is blank, so that a cycle can be complete

@@ -13,7 +13,7 @@ import numpy as np
 from creatures.grids.program import JOIN, SHIFT, Plan, Problem, Program, plan_rows
 from creatures.grids.states import CLOSE, index, state_count
 from markov.compiled import lanes
-from markov.compiled.bits import prefetch
+from markov.compiled.bits import prefetch, signed
 from markov.compiled.jit import Array, helper, kernel
 from markov.compiled.lanes import LANES, LINE_BYTES, load, load_field, plus, store
 from markov.residues import chinese_remainder, fixed_primes, primes_past
@@ -161,7 +161,7 @@ def _gather(program: Program, counts: Array, first: int, buffer: Array) -> None:
     groups, cycles = min(_GROUPS, program.patterns - first), len(program.address) - 1
     for slot in range(program.loaded):
         _look_ahead(program, counts, first, slot, groups)
-        stride = np.int64(program.stride[slot])
+        stride = signed(program.stride[slot])
         start = program.address[slot] + first * stride
         for lane in range(_GROUPS):
             buffer[slot, lane] = counts[start + min(lane, groups - 1) * stride]
@@ -176,7 +176,7 @@ def _scatter(program: Program, counts: Array, first: int, buffer: Array) -> None
     groups, cycles = min(_GROUPS, program.patterns - first), len(program.address) - 1
     for slot in range(program.stored):
         _look_ahead(program, counts, first, slot, groups)
-        stride = np.int64(program.stride[slot])
+        stride = signed(program.stride[slot])
         start = program.address[slot] + first * stride
         for lane in range(_GROUPS):  # spare lanes repeat the last group
             counts[start + min(lane, groups - 1) * stride] = buffer[slot, lane]
@@ -188,7 +188,7 @@ def _scatter(program: Program, counts: Array, first: int, buffer: Array) -> None
 def _look_ahead(program: Program, counts: Array, first: int, slot: int, groups: int) -> None:
     """Each slot fetches for one lane, so that eight neighbouring slots fetch for all of them."""
     ahead = min(slot + _LOOK_AHEAD, len(program.address) - 1)
-    stride = np.int64(program.stride[ahead])
+    stride = signed(program.stride[ahead])
     start = program.address[ahead] + first * stride
     prefetch(counts, start + min(slot % _GROUPS if stride > 1 else 0, groups - 1) * stride)
     prefetch(counts, start + (groups - 1) * stride)

@@ -160,7 +160,7 @@ def settle_flow(chain: Folded, x: Array, growth: float, sweeps: int) -> None:
 
 @kernel
 def _flow(
-    targets: Array, x: Array, arriving: Array, per_cell: float, onward: bool, start: int, stop: int
+    targets: Array, x: Array, arriving: Array, per_cell: Any, onward: bool, start: int, stop: int
 ) -> None:
     for index in range(stop - 1, start - 1, -1):
         empty, occupied = targets[index, 0], targets[index, 1]

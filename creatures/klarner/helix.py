@@ -17,7 +17,7 @@ import numpy as np
 
 from creatures.sites.cells import Cells, is_alone, joined, without_cell
 from creatures.sites.motzkin import closer_above
-from markov.compiled.bits import below, bit, popcount
+from markov.compiled.bits import below, bit, popcount, signed
 from markov.compiled.jit import Array, helper, kernel
 from markov.running.watch import slices
 
@@ -119,8 +119,8 @@ def locate(helix: Helix, states: StateSet, state: int) -> int:
     """The state's index, or NO_STATE."""
     occupied = state >> 2 * helix.room
     low, size = (
-        np.int64(states.start[occupied]),
-        np.int64(states.start[occupied + 1] - states.start[occupied]),
+        signed(states.start[occupied]),
+        signed(states.start[occupied + 1] - states.start[occupied]),
     )
     if size == 0:
         return NO_STATE

@@ -27,7 +27,7 @@ from creatures.klarner.selection import (
     thinned,
 )
 from creatures.sites.motzkin import motzkin_number
-from markov.arguments import flag, integer, shown
+from markov.arguments import flag, integer, shown, unfloated
 from markov.compiled.jit import Array
 from markov.running.job import Job, start_job
 from markov.running.run import Run
@@ -35,7 +35,7 @@ from markov.running.watch import reserve
 
 MIN_WIDTH, MAX_WIDTH = 3, 28
 MAX_STATES = 2**31 - 2
-BYTES_PER_STATE = 46
+BYTES_PER_STATE = 54
 _FIRST_ROUND = 1000
 _OVERSHOOT = 1.5
 _FINE = 1e-5, 1000  # a tolerance, and the most sweeps
@@ -70,15 +70,14 @@ def klarner_bound(
 ) -> KlarnerBound:
     """The best lower bound on Klarner's constant that the search finds with so many states.
 
-    It takes about 50 bytes a state. The width of the cylinder is chosen to suit, unless given.
+    It takes at least 54 bytes a state. The width of the cylinder is chosen to suit, unless given.
     `diagonal=False` uses the upright cylinder, and `fold=False` drops the successors outside the
     set; both give weaker bounds. Ctrl-C ends the search, and returns the best bound so far.
 
     >>> klarner_bound(states=20_000).value > 3.85
     True
     """
-    is_whole = isinstance(states, float) and states.is_integer()
-    states = integer(int(states) if is_whole else states, "states", least=100)
+    states = integer(unfloated(states), "states", least=100)
     diagonal, fold = flag(diagonal, "diagonal"), flag(fold, "fold")
     best = None
     try:
@@ -124,7 +123,7 @@ def _search(helix: Helix, budget: int, fold: bool, job: Job) -> Iterator[Klarner
         overshoot == _OVERSHOOT
     )  # if it has room, a last round improves the choice
     if saved := job.load(name):
-        this, done = Round(*saved[:3], *saved[3].tolist()), int(saved[4][0])
+        this, done = Round._make([*saved[:3], *saved[3].tolist()]), int(saved[4][0])
         del saved
     for number in range(min(max(0, done - 1), len(sizes) - 1), len(sizes)):
         size, is_last = sizes[number], number == len(sizes) - 1

@@ -4,7 +4,7 @@
 it stays over a threshold. `thinned` solves the chain, and keeps the states that it would miss most.
 """
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
@@ -45,7 +45,7 @@ def reachable(helix: Helix, most_cells: int) -> Array:
     """The states that can be reached without ever having more cells on the frontier."""
     table, done = new_table(1, 1), 0
     number_all(table, np.array([[helix.one_cell]]))
-    while len(keys := table.keys[done : min(done + 2**20, table.count[0]), 0]):
+    while len(keys := table.keys[done : min(done + 2**20, table.used[0]), 0]):
         done, found = done + len(keys), successors(helix, keys)
         found = found[(found != NO_STATE) & (cell_counts(helix, found) <= most_cells)]
         table = with_room(table, len(found))
@@ -96,8 +96,9 @@ def enlarged(helix: Helix, this: Round, most: int, fold: bool, job: Job) -> Roun
     states = state_set(helix, old.keys, found)
     del found
     x, y = np.empty((2, len(states.keys)), np.float32)
-    in_pieces(job, _inherit_all, 0, len(x), helix, old, this, model, states.keys, x, y)
-    return Round(states.keys, x, y, this.growth, constant)
+    after = Round(states.keys, x, y, this.growth, constant)
+    in_pieces(job, _inherit, 0, len(x), _Outlook(helix, old, model), this, after)
+    return after
 
 
 def _outflow(
@@ -105,43 +106,55 @@ def _outflow(
 ) -> Array:
     """New states, breadth first, each reached by a flow whose forecast worth exceeds `least`."""
     table, keys, flows = new_table(min(most, 1024), 1), old.keys, this.x
-    while len(keys) and (known := int(table.count[0])) < most:
-        arguments = helix, old, model, 1 / this.growth, least, keys, flows
+    while len(keys) and (known := int(table.used[0])) < most:
+        arguments = _Outlook(helix, old, model), 1 / this.growth, least, keys, flows
         pieces = in_pieces(job, _promising, 0, len(keys), *arguments, piece=1 << 19)
         flows = np.zeros(min(most - known, sum(len(keys) for keys, _ in pieces)), np.float32)
-        while pieces and (free := most - int(table.count[0])):
+        while pieces and (free := most - int(table.used[0])):
             keys, arriving = (column[:free] for column in pieces.pop())
             table = with_room(table, len(keys), most)
             places = number_all(table, keys[:, None]) - known
             np.add.at(flows, places[places >= 0], arriving[places >= 0])
             pulse()
-        keys = table.keys[known : table.count[0], 0]
-    return table.keys[: table.count[0], 0]
+        keys = table.keys[known : table.used[0], 0]
+    return table.keys[: table.used[0], 0]
 
 
-def _promising(*arguments: Any) -> tuple[Array, Array]:
-    most = 2 * (arguments[-1] - arguments[-2])
-    found = np.empty(most, np.int64), np.empty(most, np.float32)
-    count = _follow_flow(*arguments, found, np.empty(MOST_FEATURES, np.int64))
-    return found[0][:count].copy(), found[1][:count].copy()
+class _Outlook(NamedTuple):
+    """What is known of the states outside the set."""
+
+    helix: Helix
+    old: StateSet
+    model: Array
 
 
-@kernel
-def _follow_flow(
-    helix: Helix,
-    old: StateSet,
-    model: Array,
+def _promising(
+    outlook: _Outlook,
     per_cell: float,
     least: float,
     keys: Array,
     flows: Array,
     start: int,
     stop: int,
+) -> tuple[Array, Array]:
+    """The successors outside the set that are worth adding, and the flow into each."""
+    found = np.empty(2 * (stop - start), np.int64), np.empty(2 * (stop - start), np.float32)
+    sources, scratch = (keys[start:stop], flows[start:stop]), np.empty(MOST_FEATURES, np.int64)
+    count = _follow_flow(outlook, per_cell, least, sources, found, scratch)
+    return found[0][:count].copy(), found[1][:count].copy()
+
+
+@kernel
+def _follow_flow(
+    outlook: _Outlook,
+    per_cell: float,
+    least: float,
+    sources: tuple[Array, Array],
     found: tuple[Array, Array],
     scratch: Array,
 ) -> int:
-    count = 0
-    for index in range(start, stop):
+    (helix, old, model), (keys, flows), count = outlook, sources, 0
+    for index in range(len(keys)):
         for cell in range(2):
             state = successor(helix, keys[index], cell)
             if state != NO_STATE and locate(helix, old, state) == NO_STATE:
@@ -152,30 +165,24 @@ def _follow_flow(
     return count
 
 
-def _inherit_all(*arguments: Any) -> None:
-    _inherit(*arguments, np.empty(MOST_FEATURES, np.int64))
+def _inherit(outlook: _Outlook, before: Round, after: Round, start: int, stop: int) -> None:
+    """Start x and y from their old values, or from the forecast."""
+    vectors = before.x, before.y, after.x[start:stop], after.y[start:stop]
+    _copy_vectors(outlook, after.keys[start:stop], vectors, np.empty(MOST_FEATURES, np.int64))
 
 
 @kernel
-def _inherit(
-    helix: Helix,
-    old: StateSet,
-    this: Round,
-    model: Array,
-    keys: Array,
-    x: Array,
-    y: Array,
-    start: int,
-    stop: int,
-    scratch: Array,
+def _copy_vectors(
+    outlook: _Outlook, keys: Array, vectors: tuple[Array, ...], scratch: Array
 ) -> None:
-    for index in range(start, stop):
+    (helix, old, model), (old_x, old_y, x, y) = outlook, vectors
+    for index in range(len(keys)):
         was = locate(helix, old, keys[index])
-        x[index] = 0 if was == NO_STATE else this.x[was]
-        if was == NO_STATE or this.y[was] == 0:
+        x[index] = 0 if was == NO_STATE else old_x[was]
+        if was == NO_STATE or old_y[was] == 0:
             y[index] = forecast(helix, model, keys[index], scratch)
         else:
-            y[index] = this.y[was]
+            y[index] = old_y[was]
 
 
 def thinned(helix: Helix, this: Round, size: int, fold: bool, job: Job) -> Round:
@@ -210,7 +217,7 @@ def _losses(
     start: int,
     stop: int,
 ) -> None:
-    """What each unit of flow would lose without these states: their worth over their best fold's."""
+    """What each unit of flow would lose without each state: its worth over its best fold's."""
     for i in range(start, stop):
         other = best_fold(helix, states, y, keys[i], keys[i] >> 2 * helix.room)
         losses[i] = worths[i] - (0.0 if other == NO_STATE else trust * min(y[other], worths[i]))

@@ -8,6 +8,7 @@ shifted in every way that leaves each of its components within reach.
 """
 
 import math
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -56,9 +57,7 @@ class AnimalRule:
 
     @property
     def kinds(self) -> list[Kind]:
-        """The label of an edge between columns is how far it shifts the old one."""
-        rises = range(-self.width, self.width)
-        return [Kind(0), Kind(1), *(Kind(0, length=1, label=rise) for rise in rises)]
+        return [Kind(0), Kind(1)] + [Kind(0, length=1)] * 2 * self.width
 
     @property
     def most_followers(self) -> int:
@@ -73,6 +72,17 @@ class AnimalRule:
             math.comb(span, 2 * b - 1) * math.comb(2 * b, b) // (b + 1)
             for b, span in enumerate(self.boards[:250], 1)
         )
+
+    def cells(self, kinds: Iterable[int]) -> Iterator[tuple[int, int]]:
+        """The animal that a path with these kinds of edge spells, if `mirror` is off."""
+        x = y = bottom = 0
+        for kind in kinds:
+            if kind == CELL:
+                yield x, y
+            y += 1
+            if kind >= NEXT_COLUMN:
+                bottom -= kind - NEXT_COLUMN - self.width
+                x, y = x + 1, bottom
 
     def expand(self, states: Array, moves: Moves) -> None:
         limits = [self.width, *(self.boards or [self.width] * self.width)] + [0] * self.width

@@ -1,6 +1,7 @@
 """The six families: `Animals`, `Polygons` and `Walks`, each in a strip or locally skinny."""
 
 import abc
+import dataclasses
 from collections import Counter
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
@@ -14,10 +15,12 @@ from creatures.strips.animal_letters import AnimalLetter
 from creatures.strips.animal_rule import AnimalRule
 from creatures.strips.path_letters import FINISH, START, Terminal
 from creatures.strips.path_rule import PathRule
-from creatures.strips.tally import SiteRule, Tally
+from creatures.strips.shapes import Animal, Polygon, Walk, trace
+from creatures.strips.tally import SiteRule, Tally, site_chain
 from markov.arguments import flag, integer, shown
 from markov.blueprint import Blueprint, Edge
 from markov.chain import Chain
+from markov.engine.sample import Sampler, generator
 from markov.running.job import start_job
 from markov.running.run import Run
 from markov.running.watch import pulse, reserve
@@ -34,6 +37,7 @@ class Family(abc.ABC):
 
     _noun: ClassVar[str]
     _least_width: ClassVar[int]
+    _shape: ClassVar[Any]
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "width", integer(self.width, "width", self._least_width))
@@ -68,6 +72,29 @@ class Family(abc.ABC):
     def growth(self, *, run: Run | None = None) -> arb:
         """A certified enclosure of the growth rate of the number of creatures, per unit of size."""
         return self._tally().growth(run)
+
+    def sample(self, size: int, seed: Any = None, *, run: Run | None = None) -> Any:
+        """One creature of that size, exactly uniformly among those distinct up to translation.
+
+        `seed` is an integer or a `random.Random`. Further creatures of the same size come quickly.
+        """
+        size, rng = integer(size, "size"), generator(seed)
+        width = max(self._least_width, min(self.width, self._widest(size)))
+        rule = dataclasses.replace(self._rule(width), mirror=False)
+        if (sampler := self.__dict__.get("_sampler")) is None or sampler.size != size:
+            with start_job(run, f"sampling {self._title}") as job:
+                sampler = Sampler(site_chain(rule, job, size), size, self._noun)
+            self.__dict__["_sampler"] = sampler
+        while True:  # of a creature's places in a strip, only the lowest counts
+            points = self._points(
+                rule, [sampler.arrays.kind.item(edge) for edge, _ in sampler.draw(rng)]
+            )
+            if self.local or min(y for _, y in points) == 0:
+                return self._shape(points)
+
+    @abc.abstractmethod
+    def _points(self, rule: Any, kinds: list[int]) -> Sequence[tuple[int, int]]:
+        """The cells or vertices that a path of the site chain spells."""
 
     @abc.abstractmethod
     def _roots(self) -> Iterable[Any]:
@@ -140,7 +167,7 @@ class Animals(Family):
 
     boards: tuple[int, ...] | None = None
 
-    _noun, _least_width = "animals", 1
+    _noun, _least_width, _shape = "animals", 1, Animal
 
     def __init__(
         self, width: int | None = None, local: bool = False, boards: Iterable[int] | None = None
@@ -172,6 +199,9 @@ class Animals(Family):
     def _pre_letters(self) -> list[list[animal_letters.Board]]:
         spans = self.boards or [self.width] * self.width
         return list(animal_letters.pre_letters(spans, self.local))
+
+    def _points(self, rule: AnimalRule, kinds: list[int]) -> Sequence[tuple[int, int]]:
+        return list(rule.cells(kinds))
 
     def _roots(self) -> Iterable[AnimalLetter]:
         return map(animal_letters.first_letter, self._pre_letters)
@@ -208,6 +238,9 @@ class _PathFamily(Family):
         chain_type = 3 if self._closed and not self.local else 4
         return self._chain([START, *self.alphabet(), FINISH], ([START], [FINISH]), None, chain_type)
 
+    def _points(self, rule: PathRule, kinds: list[int]) -> Sequence[tuple[int, int]]:
+        return trace(list(rule.edges(kinds)))
+
     def _roots(self) -> Iterable[Terminal]:
         return START, FINISH
 
@@ -226,7 +259,7 @@ class Polygons(_PathFamily):
     [[[L,R],[0,1]], [[L,R],[0,2]], FINISH, [[L,R],[1,2]]]
     """
 
-    _noun, _least_width, _closed = "polygons", 1, True
+    _noun, _least_width, _closed, _shape = "polygons", 1, True, Polygon
 
     def _widest(self, size: int) -> int:
         return size // 2 - 1
@@ -239,7 +272,7 @@ class Walks(_PathFamily):
     105
     """
 
-    _noun, _least_width, _closed = "walks", 0, False
+    _noun, _least_width, _closed, _shape = "walks", 0, False, Walk
 
     def _widest(self, size: int) -> int:
         return size

@@ -1,14 +1,15 @@
 """Skinny polygons and walks, one vertex at a time.
 
 A state is the frontier's `Arcs`, and a last word with the kink, which is the row of the next
-vertex. At kink = width + 1 a line of vertices is complete, and place i is the edge that leaves row i
-to the east. Otherwise the vertex takes in places kink (from the south) and kink + 1 (from the
+vertex. At kink = width + 1 a line of vertices is complete, and place i is the edge that leaves row
+i to the east. Otherwise the vertex takes in places kink (from the south) and kink + 1 (from the
 west), and gives out the same two places (to the east, and to the north).
 
 Each vertex weighs 1, except the last of a walk. A locally skinny line is placed with its lowest
 vertex in row 0, so between lines the frontier is shifted in every way that fits.
 """
 
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -28,7 +29,7 @@ from markov.compiled.jit import Array, helper, kernel
 from markov.engine.arrays import Kind
 from markov.engine.explore import FINISHED, Moves, emit
 
-# Kinds. A used vertex is VERTEX + its edges; a shift by `rise` is NEXT_LINE + width + rise.
+# Kinds. A used vertex is VERTEX + its edges; a shift by `rise` is NEXT_LINE + rise.
 UNUSED, VERTEX, NEXT_LINE = 0, 1, 5
 EAST, NORTH = 1, 2
 ANY_ROW = -1
@@ -71,10 +72,7 @@ class PathRule:
 
     @property
     def kinds(self) -> list[Kind]:
-        """Labels are the edges that a vertex gives out, or how far the frontier is shifted."""
-        vertices = [Kind(1, label=edges) for edges in range(4)]
-        rises = range(-self.width, self.width + 1)
-        return [Kind(0), *vertices, *(Kind(0, length=1, label=rise) for rise in rises)]
+        return [Kind(0)] + [Kind(1)] * 4 + [Kind(0, length=1)] * (self.width + 1)
 
     @property
     def most_followers(self) -> int:
@@ -90,6 +88,20 @@ class PathRule:
                 rows * (2 * motzkin_number(rows - 1) + (rows - 1) * motzkin_number(rows - 2)) // 2
             )
         return letters * 2
+
+    def edges(self, kinds: Iterable[int]) -> Iterator[tuple[tuple[int, int], tuple[int, int]]]:
+        """The creature that a path with these kinds of edge spells, if `mirror` is off."""
+        x, y, leaving = 0, 0, list[int]()
+        for kind in kinds:
+            if kind >= NEXT_LINE:
+                x, y, leaving = x + 1, leaving[0] - (kind - NEXT_LINE) if self.local else 0, []
+                continue
+            if kind > VERTEX and kind - VERTEX & EAST:
+                leaving.append(y)
+                yield (x, y), (x + 1, y)
+            if kind > VERTEX and kind - VERTEX & NORTH:
+                yield (x, y), (x, y + 1)
+            y += 1
 
     def expand(self, states: Array, moves: Moves) -> None:
         mirror = self.mirror and self.start_row == ANY_ROW
@@ -199,5 +211,5 @@ def _next_line(rule: _Settings, arcs: Arcs, site: _Site, moves: Moves) -> None:
     slack = rule.width - highest_bit(crossing(arcs)) if rule.local else 0
     for rise in range(slack + 1):
         opens, closes, loners = shifted(arcs, rise + 1)
-        kind = NEXT_LINE + rule.width + rise
+        kind = NEXT_LINE + rise
         emit(moves, site.source, (opens, closes, loners, site.has_start), kind)

@@ -93,12 +93,12 @@ class Lattice:
         number_all(table, np.zeros((1, self.dimension), np.int64))
         kinds, rows, inside = np.zeros(1, int), [], 0
         for _ in range(radius + 1):  # `kinds` are those of the outermost shell
-            first, inside = inside, int(table.count[0])
+            first, inside = inside, int(table.used[0])
             reserve(50 * (inside - first) * self.degree * self.dimension)
             reached = (table.keys[first:inside, None] + steps[kinds]).reshape(-1, self.dimension)
             table = with_room(table, len(reached))
             rows.append(number_all(table, reached))
-            kind_of = np.zeros(table.count[0], int)
+            kind_of = np.zeros(table.used[0], int)
             kind_of[rows[-1]] = arrival[kinds].ravel()
             kinds = kind_of[inside:]
             pulse()

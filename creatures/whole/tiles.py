@@ -6,7 +6,8 @@ polynomial that counts its completions by the edges inside the tile. The walks w
 signatures in all tiles are counted by the product of those polynomials.
 
 A signature is two words: four bits for each port, holding port XOR mate; and the last port + 1,
-with the flag _HAS_ORIGIN. The first step goes down from the origin, which is in a tile's bottom row.
+with the flag _HAS_ORIGIN. The first step goes down from the origin, which is in a tile's bottom
+row.
 
 Two improvements from the thesis's section 5.7 are made. Exits are tried nearest first, and only
 while they are within reach. And in tiles of odd width the origin is in the middle column, so that
@@ -86,7 +87,7 @@ def tabulate(tile: Tile) -> Signatures:
         table = with_room(table, 1)
         terms = np.pad(terms, ((0, len(table.keys) - len(terms)), (0, 0)))
         pulse()
-    terms = terms[: table.count[0]]
+    terms = terms[: table.used[0]]
     lowest = (terms > 0).argmax(axis=1).astype(np.int8)
     for power in range(1, vertices):
         terms[lowest == power] = np.roll(terms[lowest == power], -power, axis=1)
@@ -109,7 +110,7 @@ def _push(stack: Array, height: int, drawing: tuple[int, ...]) -> int:
 def _draw(tile: Tile, stack: Array, height: int, table: Table, terms: Array) -> int:
     """A drawing has settled the ports before `port`, and may be at a vertex on a piece from it."""
     for _ in range(10 * _STEPS_PER_CALL):
-        if height == 0 or table.count[0] == len(table.keys):
+        if height == 0 or table.used[0] == len(table.keys):
             break
         height -= 1
         arcs, ends, used, port, at, edges = stack[height]
@@ -178,7 +179,7 @@ def _tables(width: int, height: int) -> tuple[Tile, Signatures]:
 
 def _count_part(upto: int, width: int, height: int, part: int) -> Result:
     tile, signatures = _tables(width, height)
-    known = signatures.table.keys[: signatures.table.count[0]]
+    known = signatures.table.keys[: signatures.table.used[0]]
     empty, first = (
         np.flatnonzero((known == (0, ends)).all(axis=1))[0] for ends in (0, _HAS_ORIGIN)
     )

@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from typing import Any
 
+import numpy as np
 from llvmlite import ir
 from numba import types
 from numba.core import cgutils
@@ -21,6 +22,7 @@ def _on_word(emit: Callable[[Any, Any], Any]) -> Callable[[int], int]:
 
 _ZERO_IS_LEGAL = ir.Constant(ir.IntType(1), 0)
 
+signed: Any = np.int64  # numba would widen a byte or a bool to an unsigned word
 popcount = _on_word(lambda builder, word: builder.ctpop(word))
 _trailing_zeros = _on_word(lambda builder, word: builder.cttz(word, _ZERO_IS_LEGAL))
 _leading_zeros = _on_word(lambda builder, word: builder.ctlz(word, _ZERO_IS_LEGAL))
@@ -115,7 +117,7 @@ def masked_sum(_: Any, values: Any, start: Any, mask: Any) -> Any:
 
     def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
         words, flags = ir.VectorType(args[2].type, 64), ir.VectorType(ir.IntType(1), 64)
-        address = row_address(context, builder, signature.args[0], *args[:2], stride=8)
+        address = row_address(context, builder, signature.args[0], args[0], args[1], 8)
         loaded = builder.load(builder.bitcast(address, words.as_pointer()), align=8)
         chosen = builder.select(builder.bitcast(args[2], flags), loaded, words([0] * 64))
         declared, name = ir.FunctionType(args[2].type, [words]), "llvm.vector.reduce.add.v64i64"

@@ -20,7 +20,7 @@ _LOOK_AHEAD = 16
 class Table(NamedTuple):
     slots: Array  # int32: the number of a key, or ABSENT
     keys: Array  # int64[capacity, words]
-    count: Array  # int64[1]
+    used: Array  # int64[1]: how many rows
 
 
 def _slot_count(capacity: int) -> int:
@@ -40,7 +40,7 @@ def new_table(capacity: int, words: int) -> Table:
 
 def with_room(table: Table, extra: int, most: int = MAX_KEYS) -> Table:
     """The table itself if it can take `extra` more keys, or else a larger copy."""
-    count, (capacity, words) = int(table.count[0]), table.keys.shape
+    count, (capacity, words) = int(table.used[0]), table.keys.shape
     if count + extra <= capacity:
         return table
     larger = new_table(max(count + extra, min(2 * (count + extra), most)), words)
@@ -89,10 +89,10 @@ def number(table: Table, key: Any) -> int:
     """The number of a key (a tuple or a row), which is added if it is new."""
     slot = _slot_of(table, key)
     if table.slots[slot] == ABSENT:
-        table.slots[slot] = table.count[0]
+        table.slots[slot] = table.used[0]
         for word in range(len(key)):
-            table.keys[table.count[0], word] = key[word]
-        table.count[0] += 1
+            table.keys[table.used[0], word] = key[word]
+        table.used[0] += 1
     return table.slots[slot]
 
 

@@ -26,7 +26,6 @@ class Kind(NamedTuple):
     weight: int
     multiplicity: int = 1
     length: int = 0  # 0 or 1: what the edge adds to the length of a path
-    label: int = 0  # for whoever made the chain, to read sampled paths by
 
 
 class ZeroCycleError(ValueError):
@@ -46,6 +45,7 @@ class Arrays:
     kind: Array
     kinds: Sequence[Kind]
     original: Array  # for each state, its number before the useless ones were dropped
+    original_edge: Array
     order: Array  # the states, each after all that it reaches by edges of weight 0
     distance: Array  # for each state, the weight of some path from START to it
 
@@ -91,12 +91,13 @@ def pack(states: int, source: Array, target: Array, kind: Array, kinds: Sequence
     renumbered = (np.cumsum(useful) - 1).astype(np.int32)
     original = np.flatnonzero(useful).astype(np.int32)
     first, edges = _grouped(len(original), renumbered[source[kept]])
-    target, kind = renumbered[target[kept][edges]], kind[kept][edges]
+    edges = np.flatnonzero(kept).astype(np.int32)[edges]
+    target, kind = renumbered[target[edges]], kind[edges]
     try:
         order = depth_first_order(first, target, weights[kind] == 0, np.arange(len(original))[::-1])
     except ZeroCycleError as cycle:
         raise ZeroCycleError(original[cycle.states].tolist()) from None
-    return Arrays(first, target, kind, kinds, original, order, distance[original])
+    return Arrays(first, target, kind, kinds, original, edges, order, distance[original])
 
 
 def _grouped(states: int, source: Array) -> tuple[Array, Array]:

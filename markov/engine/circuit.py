@@ -195,7 +195,7 @@ def _distinct(values: Array) -> tuple[Array, Array]:
     """The distinct values, and the place of each value among them."""
     table = new_table(min(len(values), int(values.max()) + 1), 1)
     places = number_all(table, values[:, None])
-    return table.keys[: table.count[0], 0], places
+    return table.keys[: table.used[0], 0], places
 
 
 def _bounds(gates: _Gates, multiplicities: list[int]) -> tuple[int, int]:

@@ -22,7 +22,7 @@ class Moves(NamedTuple):
     source: Array  # the state's place in the batch
     target: Array  # the follower's words
     kind: Array
-    count: Array  # int64[1]
+    used: Array  # int64[1]: how many rows
 
 
 def new_moves(capacity: int, words: int) -> Moves:
@@ -32,11 +32,11 @@ def new_moves(capacity: int, words: int) -> Moves:
 
 @helper
 def emit(moves: Moves, source: int, target: Any, kind: int) -> None:
-    move = moves.count[0]
+    move = moves.used[0]
     moves.source[move], moves.kind[move] = source, kind
     for word in range(len(target)):
         moves.target[move, word] = target[word]
-    moves.count[0] += 1
+    moves.used[0] += 1
 
 
 class Rule(Protocol):
@@ -72,9 +72,9 @@ def explore(rule: Rule, upto: int | None = None) -> Arrays:
 
     def expand(start: int, stop: int, weight: int) -> None:
         for begin in range(start, stop, batch):
-            moves.count[0] = 0
+            moves.used[0] = 0
             rule.expand(table.keys[begin : min(stop, begin + batch)], moves)
-            source, target, kind = (column[: moves.count[0]] for column in moves[:3])
+            source, target, kind = (column[: moves.used[0]] for column in moves[:3])
             for step in np.unique(weights).tolist():
                 chosen = np.flatnonzero(weights[kind] == step)
                 if len(chosen) and weight + step <= (upto or 0):
@@ -87,13 +87,13 @@ def explore(rule: Rule, upto: int | None = None) -> Arrays:
     while waiting:
         weight = min(waiting)
         for source, target, kind in waiting.pop(weight):
-            if table.count[0] + len(target) > len(table.keys):
-                reserve(table_bytes(int(table.count[0]) + len(target), words))
+            if table.used[0] + len(target) > len(table.keys):
+                reserve(table_bytes(int(table.used[0]) + len(target), words))
             table = with_room(table, len(target))
             edges.append((source, number_all(table, target), kind))
             pulse()
-        expand(expanded, int(table.count[0]), weight)
-        expanded = int(table.count[0])
+        expand(expanded, int(table.used[0]), weight)
+        expanded = int(table.used[0])
     source, target, kind = map(np.concatenate, zip(*edges, strict=True))
     table, edges = new_table(0, words), []  # frees them before packing
     return pack(expanded, source, target, kind, kinds)

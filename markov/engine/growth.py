@@ -7,8 +7,8 @@ Put the states in an order in which every edge of weight 0 leads to an earlier s
 that order reads new values along the edges to earlier states, and old values along the others. It
 is a non-negative linear map T(x), whose radius passes 1 where the matrix's does. For any positive
 vector v, the radius on a component lies between the least and the greatest ratio T(x)v / v there
-(Collatz and Wielandt). Every entry of T(x) is a multiple of x, so scaling x by s moves the radius by
-at least the factor s. So with ratios from `low` to `high`, and whatever the vector,
+(Collatz and Wielandt). Every entry of T(x) is a multiple of x, so scaling x by s moves the radius
+by at least the factor s. So with ratios from `low` to `high`, and whatever the vector,
 
     min(low, 1) / x  ≤  growth  ≤  max(high, 1) / x.
 

@@ -33,7 +33,7 @@ def series(arrays: Arrays, upto: int, name: str, job: Job) -> list[int]:
 
     def block(index: int) -> Task:
         primes = fixed_primes(LANES * index, LANES * (index + 1))
-        return _task(circuit, terms, primes, [1] * LANES, f"{name}, series to {upto}, {index}")
+        return _task(circuit, terms, [(p, 1) for p in primes], f"{name}, to {upto}, block {index}")
 
     # The first block is needed whatever the ceiling, so it keeps a second core busy meanwhile.
     job.progress.stage("first primes", 2)
@@ -67,7 +67,7 @@ def series_by_length(arrays: Arrays, upto: int, name: str, job: Job) -> list[lis
     pairs += pairs[-1:] * (-len(pairs) % LANES)
     job.progress.stage("lengths", len(pairs) // LANES)
     results = job.results(
-        _task(circuit, terms, *zip(*pairs[i : i + LANES], strict=True), f"{name}, {upto}², {i}")
+        _task(circuit, terms, pairs[i : i + LANES], f"{name}, by length to {upto}, from pair {i}")
         for i in range(0, len(pairs), LANES)
     )
     values = np.hstack([residues for (residues,) in results])
@@ -104,9 +104,9 @@ def _ceiling(circuit: Circuit, terms: int) -> Result:
     return (np.array([largest_ceiling(circuit, terms, 1 / terms)]),)
 
 
-def _task(
-    circuit: Circuit, terms: int, primes: Sequence[int], points: Sequence[int], name: str
-) -> Task:
+def _task(circuit: Circuit, terms: int, pairs: Sequence[tuple[int, int]], name: str) -> Task:
+    """A sweep with a prime and a point for each lane."""
+    primes, points = zip(*pairs, strict=True)
     name += f", sizes {circuit.shift} + {circuit.period}n"
     return Task(_residues, (circuit, terms, primes, points), name, sweep_bytes(circuit, terms), 1)
 

@@ -46,8 +46,8 @@ def solve(arrays: Arrays, proof: bool, name: str, job: Job) -> RationalGF:
     lift = _Lift(circuit, proof)
     job.progress.stage("primes")
     with closing(job.stream(lift.tasks(name))) as blocks:
-        for index, block in blocks:
-            lift.add(*block, is_witness=index == 0)
+        for index, (primes, residues, to_bound) in blocks:
+            lift.add(primes, residues, to_bound, is_witness=index == 0)
             job.progress.stage("primes", lift.expected_primes())
             job.progress.advance(len(lift.primes))
             job.progress.note(f"order {lift.order:,}, {len(lift.primes)} primes")

@@ -5,7 +5,7 @@ from pathlib import Path
 
 import psutil
 
-from markov.arguments import integer, shown
+from markov.arguments import integer, shown, unfloated
 
 _AMOUNT = re.compile(r"\s*(\d+\.?\d*(?:e\d{1,2})?|\.\d+)\s*(?:([kmgtp])(i?))?b?\s*", re.IGNORECASE)
 _PREFIXES = "kmgtp"
@@ -25,9 +25,7 @@ def parse_bytes(amount: int | float | str) -> int:
         digits, prefix, binary = match.groups()
         power = _PREFIXES.index(prefix.lower()) + 1 if prefix else 0
         amount = int(float(digits) * (1024 if binary else 1000) ** power)
-    if isinstance(amount, float) and amount.is_integer():
-        amount = int(amount)
-    return integer(amount, "memory", least=1)
+    return integer(unfloated(amount), "memory", least=1)
 
 
 def format_bytes(count: float) -> str:

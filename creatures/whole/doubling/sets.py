@@ -2,8 +2,8 @@
 
 A frame is the tree of the walks through all the sites chosen so far, cut off at the last one. Its
 weights are cumulative, so its root has Z(S). Choosing a further label y gives the frame of the
-parents of the nodes labelled y. Each frame is a compact copy, stacked after its parent frame, so the
-deep ones, which are most, stay in the cache.
+parents of the nodes labelled y. Each frame is a compact copy, stacked after its parent frame, so
+the deep ones, which are most, stay in the cache.
 
 When a frame would have few walks, the sum over all the rest of S is found at once: it counts the
 pairs of those walks that share no site, and bitmaps find those 64 at a time.

@@ -58,8 +58,8 @@ def grow_tree(field: Field, steps: int, most_nodes: float) -> Tree | None:
     number_all(table, np.zeros((1, 1), np.int64))
     total, ending, depth = np.zeros(columns, np.int64), np.zeros(2, np.int64), 0
     while depth >= 0:
-        if table.count[0] + steps**2 > len(table.keys):
-            if table.count[0] > most_nodes:
+        if table.used[0] + steps**2 > len(table.keys):
+            if table.used[0] > most_nodes:
                 return None
             reserve(table_bytes(2 * len(table.keys), 1) + 2 * weights.nbytes)
             table = with_room(table, steps**2)
@@ -68,14 +68,14 @@ def grow_tree(field: Field, steps: int, most_nodes: float) -> Tree | None:
             weights[: len(old)] = old
         depth = _walk_on(field, walk, table, Tree(table.keys, weights, total, ending), depth)
         pulse()
-    return Tree(table.keys[: table.count[0], 0], weights[: table.count[0]], total, ending)
+    return Tree(table.keys[: table.used[0], 0], weights[: table.used[0]], total, ending)
 
 
 @kernel
 def _walk_on(field: Field, walk: _Walk, table: Table, tree: Tree, depth: int) -> int:
     steps, degree = len(walk.site) - 1, field.neighbours.shape[1]
     for _ in range(_VISITS_PER_CALL):
-        if depth < 0 or table.count[0] + steps**2 > len(table.keys):
+        if depth < 0 or table.used[0] + steps**2 > len(table.keys):
             break
         if walk.turn[depth] == degree:
             walk.visited[walk.site[depth]] = False

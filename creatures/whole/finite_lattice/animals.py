@@ -26,7 +26,7 @@ from creatures.whole.finite_lattice.layer import (
     offer,
     swapped_flags,
 )
-from markov.compiled.bits import bit, highest_bit, lowest_bit
+from markov.compiled.bits import bit, highest_bit, lowest_bit, signed
 from markov.compiled.jit import Array, helper, kernel
 from markov.engine.explore import FINISHED, Moves
 
@@ -71,7 +71,7 @@ def _expand(site: Site, layer: Layer, moves: Moves, stack: Array) -> None:
     ends_column = row >= site.top
     for source in range(len(layer.keys)):
         first, up, down = layer.keys[source]
-        spare = site.upto - np.int64(layer.lowest[source])
+        spare = site.upto - signed(layer.lowest[source])
         for weight in range(1 + (row <= site.top)):
             cells, flags = Cells(first & ~FLAGS, up, down), first & FLAGS
             if weight:
@@ -116,15 +116,16 @@ def _least_cost(site: Site, cells: Cells, flags: int, stack: Array) -> int:
 
     Touching the bottom and top takes a cell in each row beyond the frontier's.
 
-    Length. Count depth from the new column, so that old cells are at depth −1. Some connected set of
-    new cells reaches the depth `far`. If it touches the frontier from row a to row b, at depths p
-    and q, it has at least far − 1 + (b − a − p − q) / 2 cells; it saves the bridges between a and b,
-    and perhaps all the touching. `reach` is twice the most by which that can fall short of `far`.
+    Length. Count depth from the new column, so that old cells are at depth −1. Some connected set
+    of new cells reaches the depth `far`. If it touches the frontier from row a to row b, at depths
+    p and q, it has at least far − 1 + (b − a − p − q) / 2 cells; it saves the bridges between a and
+    b, and perhaps all the touching. `reach` is twice the most by which that can fall short of
+    `far`.
     """
     exposed, rest = site.row + 1, cells.occupied
     lowest, highest = lowest_bit(rest), highest_bit(rest)
     joining, level, widest = 0, 0, 0  # `widest` is the dearest gap of the innermost cycle so far
-    previous, depth = lowest, -np.int64(lowest > site.row)
+    previous, depth = lowest, -signed(lowest > site.row)
     reach, open_reach = 2 * depth, depth + 2
     while True:
         if bit(cells.up, previous):
@@ -133,7 +134,7 @@ def _least_cost(site: Site, cells: Cells, flags: int, stack: Array) -> int:
         if rest == 0:
             break
         place = lowest_bit(rest)
-        gap, depth = place - previous - 1 + (place == exposed), -np.int64(place > site.row)
+        gap, depth = place - previous - 1 + (place == exposed), -signed(place > site.row)
         joining, widest = joining + gap, max(widest, gap)
         useless = bit(cells.up, previous) & bit(cells.down, place)
         open_reach += 2 * gap * (1 - useless) - (place - previous)

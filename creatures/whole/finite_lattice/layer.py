@@ -12,7 +12,7 @@ from typing import Any, NamedTuple, Protocol
 
 import numpy as np
 
-from markov.compiled.bits import row_tuple, scrambled, shift_down
+from markov.compiled.bits import row_tuple, scrambled, shift_down, signed
 from markov.compiled.jit import Array, helper, kernel
 from markov.compiled.table import ABSENT, Table, new_table, number
 from markov.engine.explore import FINISHED, Moves, emit, new_moves
@@ -126,7 +126,7 @@ def _scatter(layer: Layer, fixed: int, salt: int, ordered: Layer, starts: Array)
         starts[index + 1, 1] += starts[index, 1]
     term = len(layer.terms)
     for i in range(len(layer.keys) - 1, -1, -1):  # backwards, which turns the ends into starts
-        index, length = _group_of(layer.keys[i], fixed, salt, groups), np.int64(layer.length[i])
+        index, length = _group_of(layer.keys[i], fixed, salt, groups), signed(layer.length[i])
         starts[index, 0] -= 1
         starts[index, 1] -= length
         term -= length
@@ -151,15 +151,15 @@ class Stepper:
         rule, shift = self._rule, self._rule.stride - 1
         if len(layer.keys) * rule.most_followers > len(self._moves.source):
             self._moves = new_moves(2 * len(layer.keys) * rule.most_followers, rule.words)
-        self._moves.count[0] = 0
+        self._moves.used[0] = 0
         rule.expand(column, row, layer, self._moves)
-        count = int(self._moves.count[0])
+        count = int(self._moves.used[0])
         table = new_table(count, rule.words)
         lowest, length = np.empty((2, count), np.uint8)
         targets, starts = np.empty(count, np.int32), np.empty(count + 1, np.int32)
         shape = (0,) * rule.words  # the kernel is compiled for keys of this length
         _find_targets(layer, self._moves, shift, table, shape, lowest, length, targets, starts)
-        signatures = int(table.count[0])
+        signatures = int(table.used[0])
         terms = np.zeros((starts[signatures], len(self._primes)), np.int64)
         after = Layer(table.keys[:signatures], lowest[:signatures], length[:signatures], terms)
         _add_terms(layer, self._moves, shift, targets, after, starts, finished, self._primes)
@@ -169,9 +169,9 @@ class Stepper:
 @helper
 def _sizes(layer: Layer, moves: Moves, move: int, shift: int) -> tuple[int, int]:
     """The lowest size that a move gives, and how many of its terms are needed."""
-    source, kind = moves.source[move], np.int64(moves.kind[move])
-    lowest = np.int64(layer.lowest[source]) + (kind & _BYTE)
-    return lowest, min(np.int64(layer.length[source]), ((kind >> 8) - lowest >> shift) + 1)
+    source, kind = moves.source[move], signed(moves.kind[move])
+    lowest = signed(layer.lowest[source]) + (kind & _BYTE)
+    return lowest, min(signed(layer.length[source]), ((kind >> 8) - lowest >> shift) + 1)
 
 
 @kernel
@@ -198,7 +198,7 @@ def _find_targets(
         length[target] = max(length[target], low + (count - 1 << shift))
         targets[move] = target
     starts[0] = 0
-    for target in range(table.count[0]):
+    for target in range(table.used[0]):
         length[target] = (length[target] - lowest[target] >> shift) + 1
         starts[target + 1] = starts[target] + length[target]
 
@@ -225,7 +225,7 @@ def _add_terms(
             for k in range(count):
                 _add(finished, low + (k << shift), layer.terms, first_term + k, primes)
         else:
-            place = starts[target] + (low - np.int64(after.lowest[target]) >> shift)
+            place = starts[target] + (low - signed(after.lowest[target]) >> shift)
             for k in range(count):
                 _add(after.terms, place + k, layer.terms, first_term + k, primes)
 

@@ -25,7 +25,7 @@ from creatures.whole.finite_lattice.layer import (
     offer,
     swapped_flags,
 )
-from markov.compiled.bits import below, bit, highest_bit, lowest_bit
+from markov.compiled.bits import below, bit, highest_bit, lowest_bit, signed
 from markov.compiled.jit import Array, helper, kernel
 from markov.engine.explore import FINISHED, Moves
 
@@ -78,7 +78,7 @@ def _expand(site: Site, closed: bool, layer: Layer, moves: Moves, stack: Array) 
         first, second = layer.keys[source, 0], layer.keys[source, 1]
         flags, loners = first & FLAGS, first & second
         arcs = Arcs(first & ~FLAGS & ~loners, second & ~loners, loners)
-        begin = moves.count[0]
+        begin = moves.used[0]
         arriving = crossing(arcs) >> kink & 3
         if arriving == 0:
             _propose(moves, arcs, 0)
@@ -91,7 +91,7 @@ def _expand(site: Site, closed: bool, layer: Layer, moves: Moves, stack: Array) 
         if arriving == 1 or arriving == 2:
             for place in (kink, kink + 1):
                 _propose(moves, moved(arcs, kink + (arriving >> 1), place), 1)
-        proposed, moves.count[0] = moves.count[0], begin
+        proposed, moves.used[0] = moves.used[0], begin
         for move in range(begin, proposed):
             one, two, weight = moves.target[move, 0], moves.target[move, 1], moves.kind[move]
             used = arriving or weight
@@ -100,7 +100,7 @@ def _expand(site: Site, closed: bool, layer: Layer, moves: Moves, stack: Array) 
                 if flags | touch == FLAGS:
                     offer(moves, source, (FINISHED, FINISHED), 0, site.upto)
             else:
-                spare = site.upto - np.int64(layer.lowest[source]) - weight
+                spare = site.upto - signed(layer.lowest[source]) - weight
                 touched = flags | touch if used else flags
                 _judge(site, after, touched, _Step(source, weight, spare), moves, stack)
 
@@ -209,7 +209,7 @@ def _least_cost(
     while rest:
         place = lowest_bit(rest)
         rest &= rest - 1
-        row, depth = place - (place > kink), np.int64(place < kink)
+        row, depth = place - (place > kink), signed(place < kink)
         if bit(arcs.opens, place):
             stack[level] = clear << 1 | depth
             level, clear, cost = level + 1, depth, cost - row - depth
@@ -227,7 +227,7 @@ def _least_cost(
             one = _Loner(one.row, one.depth, one.past_lower, max(one.past_higher, depth + 1))
             two = _Loner(two.row, two.depth, two.past_lower, max(two.past_higher, depth + 1))
             if bit(arcs.loners, place):
-                one, two = _Loner(row, depth, max(clear, np.int64(kink > 0)), 0), one
+                one, two = _Loner(row, depth, max(clear, signed(kink > 0)), 0), one
         clear = max(clear, depth + 1)
     if cost > spare:
         return cost

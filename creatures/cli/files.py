@@ -1,0 +1,99 @@
+"""`creatures solve` and `creatures guess`, which read the user's files."""
+
+import sys
+from typing import Any
+
+from creatures.cli.options import (
+    Options,
+    add_command,
+    add_run_options,
+    print_function,
+    print_series,
+    run_of,
+    whole,
+)
+from markov import Chain, RationalGF, from_json
+from markov.formats import FUNCTION_FORMATS, SERIES_FORMATS
+from markov.reading.edges import read_graph_text
+from markov.reading.maple import is_maple
+from markov.reading.stored import is_json
+from markov.reading.terms import read_terms
+from markov.reading.text import read_file
+
+
+def add_commands(commands: Any) -> None:
+    examples = "profile.mpl", "edges.csv --start a --finish b --finish c --upto 20"
+    solving = add_command(commands, "solve", solve, *examples)
+    solving.add_argument("file", help="a Maple profile, edge list, GraphML or JSON function; or -")
+    for name in "--start", "--finish":
+        solving.add_argument(
+            name, action="append", metavar="VERTEX", help="for a graph; repeatable"
+        )
+    solving.add_argument("--type", type=whole, help="a profile's type, 1 to 4, if not its shape's")
+    solving.add_argument("--proof", action="store_true", help="leave nothing to chance (slower)")
+    guessing = add_command(commands, "guess", guess, "b000045.txt", "terms.txt --upto 100")
+    guessing.add_argument("file", help="a b-file, a list of terms or a JSON series; or -")
+    for parser in solving, guessing:
+        parser.add_argument("--upto", type=whole, help="print the series to this size instead")
+        parser.add_argument(
+            "--format", choices=list(dict.fromkeys(FUNCTION_FORMATS + SERIES_FORMATS))
+        )
+    add_run_options(solving)
+
+
+def solve(options: Options) -> None:
+    """The generating function or the series of a chain in a file."""
+    _check_format(options)
+    text = read_file(options.file)
+    is_graph = not is_json(text) and not is_maple(text)
+    if not is_graph and (options.start or options.finish):
+        raise ValueError("--start and --finish are for an edge list; this file has its own")
+    if is_json(text):
+        if not isinstance(function := from_json(text), RationalGF):
+            raise ValueError("this JSON is a series; 'creatures guess' finds its function")
+        return _print(function, options)
+    chain = _graph_chain(text, options) if is_graph else Chain.from_profile(text, options.type)
+    with run_of(options) as run:
+        if options.upto is None:
+            print_function(chain.gf(options.proof, run=run), options)
+        else:
+            print_series(chain.series(options.upto, run=run), options)
+
+
+def _graph_chain(text: str, options: Options) -> Chain:
+    if options.type is not None or not (options.start and options.finish):
+        raise ValueError(
+            "this is not a Maple profile, which starts with '[{'; as an edge list it needs "
+            "--start and --finish, and no --type"
+        )
+    graph = read_graph_text(text, directed=True)
+
+    def vertices(names: list[str]) -> list[str]:
+        """A name with commas is a list, unless it is the name of a vertex."""
+        lists = ([name] if name in graph else name.split(",") for name in names)
+        return [name.strip() for listed in lists for name in listed]
+
+    return Chain(graph, vertices(options.start), vertices(options.finish))
+
+
+def guess(options: Options) -> None:
+    """The simplest rational function that fits the terms in a file."""
+    _check_format(options)
+    function = RationalGF.guess(terms := read_terms(read_file(options.file)))
+    _print(function, options)
+    print(f"creatures: guessed from {len(terms)} terms, not proved", file=sys.stderr)
+
+
+def _check_format(options: Options) -> None:
+    formats = FUNCTION_FORMATS if options.upto is None else SERIES_FORMATS
+    options.format = options.format or formats[0]
+    if options.format not in formats:
+        where = "without" if options.upto is None else "with"
+        raise ValueError(f"{where} --upto, the format must be one of {', '.join(formats)}")
+
+
+def _print(function: RationalGF, options: Options) -> None:
+    if options.upto is None:
+        print_function(function, options)
+    else:
+        print_series(function.series(options.upto), options)

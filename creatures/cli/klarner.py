@@ -1,0 +1,85 @@
+"""`creatures klarner` and `creatures verify`."""
+
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
+
+import creatures
+from creatures import Animals, KlarnerBound
+from creatures.cli.options import Options, add_command, add_run_options, run_of, whole, whole_list
+from creatures.klarner.bound import rounded_down
+from markov import Run
+from markov.reading.terms import read_terms
+from markov.reading.text import read_file
+
+_METHODS = "strip", "local", "boards", "renewal", "series", "cylinder", "states"
+
+
+def add_commands(commands: Any) -> None:
+    examples = (
+        "--states 1e7 --certificate bound.cert",
+        "--strip 8 --local 8 --renewal 24 --cylinder 11",
+    )
+    parser = add_command(commands, "klarner", klarner, *examples)
+    methods = parser.add_argument_group("methods, each giving a line (default: --states 1e6)")
+    methods.add_argument("--states", type=whole, help="search the twisted cylinder with so many")
+    for name, about in (
+        ("--strip", "animals in a strip"),
+        ("--local", "locally skinny animals"),
+        ("--cylinder", "the full twisted cylinder"),
+    ):
+        methods.add_argument(name, type=whole, nargs="+", metavar="WIDTH", help=about)
+    methods.add_argument("--boards", type=whole_list, nargs="+", metavar="5,3", help="given boards")
+    methods.add_argument("--renewal", type=whole, nargs="+", metavar="CELLS", help="count so far")
+    methods.add_argument("--series", metavar="FILE", help="renewal on the counts in this file")
+    parser.add_argument("--width", type=whole, help="of the cylinder that --states searches")
+    parser.add_argument(
+        "--certificate", metavar="FILE", help="save that of the best cylinder bound"
+    )
+    add_run_options(parser)
+
+    parser = add_command(commands, "verify", verify, "bound.cert")
+    parser.add_argument("file", help="a certificate")
+    add_run_options(parser)
+
+
+def klarner(options: Options) -> None:
+    """Proved lower bounds on Klarner's constant."""
+    if all(getattr(options, method) is None for method in _METHODS):
+        options.states = 10**6
+    if options.width is not None and options.states is None:
+        raise ValueError("--width goes with --states; the other methods take their own width")
+    if options.certificate is not None:
+        if options.states is None and options.cylinder is None:
+            raise ValueError("--certificate needs a cylinder bound: --states or --cylinder")
+        if (path := Path(options.certificate)).is_dir() or not path.parent.is_dir():
+            raise ValueError(f"cannot write {path}: it must be a file in a folder that exists")
+    bounds = []
+    with run_of(options) as run:
+        for bound in _bounds(options, run):
+            print(bound, flush=True)
+            bounds.append(bound)
+    if options.certificate is not None:
+        max(bound for bound in bounds if bound._certificate).save(options.certificate)
+    if bounds[-1].interrupted:
+        raise KeyboardInterrupt
+
+
+def _bounds(options: Options, run: Run) -> Iterator[KlarnerBound]:
+    families = [Animals(width) for width in options.strip or ()]
+    families += [Animals(width, local=True) for width in options.local or ()]
+    families += [Animals(boards=boards) for boards in options.boards or ()]
+    yield from (creatures.family_bound(family, run=run) for family in families)
+    yield from (creatures.renewal_bound(cells, run=run) for cells in options.renewal or ())
+    if options.series is not None:
+        yield creatures.renewal_bound(read_terms(read_file(options.series)))
+    yield from (creatures.cylinder_bound(width, run=run) for width in options.cylinder or ())
+    if options.states is not None:
+        yield creatures.klarner_bound(options.states, width=options.width, run=run)
+
+
+def verify(options: Options) -> None:
+    """Check a certificate, and print the bound that it proves."""
+    with run_of(options) as run:
+        value = creatures.verify_certificate(options.file, run=run)
+    print(f"lambda >= {rounded_down(value)} (verified: exactly {value})")

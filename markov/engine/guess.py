@@ -1,0 +1,57 @@
+"""The simplest rational function that fits some terms."""
+
+import itertools
+import math
+
+import numpy as np
+from flint import fmpz_poly
+
+from markov.compiled import lanes
+from markov.compiled.jit import Array
+from markov.compiled.lanes import LANES
+from markov.engine.recurrence import Recurrence
+from markov.residues import chinese_remainder, fixed_primes
+
+SPARE_TERMS = 2  # that the function must predict
+
+
+def guess(terms: list[int]) -> tuple[fmpz_poly, fmpz_poly]:
+    """Its numerator and denominator. Zeros in front, or in a regular pattern, are no evidence."""
+    places = [place for place, term in enumerate(terms) if term]
+    if not places:
+        raise ValueError("too few terms: a guess needs some that are not zero")
+    shift, period = places[0], math.gcd(*(place - places[0] for place in places)) or 1
+    numerator, denominator = _fit(terms[shift::period], period)
+    return numerator.inflate(period).left_shift(shift), denominator.inflate(period)
+
+
+def _fit(terms: list[int], period: int) -> tuple[fmpz_poly, fmpz_poly]:
+    series, order, primes, columns = fmpz_poly(terms), 0, list[int](), list[Array]()
+    for block in itertools.count(1):
+        moduli = fixed_primes(LANES * (block - 1), LANES * block)
+        residues = lanes.encoded(np.array([[term % p for p in moduli] for term in terms]), moduli)
+        recurrence = Recurrence(moduli)
+        recurrence.fit(residues)
+        if (missing := 2 * recurrence.order + SPARE_TERMS - len(terms)) > 0:
+            raise ValueError(
+                f"too few terms to settle a rational function: the simplest that fits has order "
+                f"{recurrence.order * period}, and would need at least {missing * period} more"
+            )
+        if recurrence.order > order:
+            order, primes, columns = recurrence.order, [], []
+        if recurrence.order == order:
+            lucky, column = recurrence.fraction(residues)
+            primes, columns = primes + lucky.tolist(), [*columns, column]
+        if block & block - 1:  # lift after 1, 2, 4, … blocks
+            continue
+        coefficients = chinese_remainder(np.hstack(columns), primes, signed=True)
+        numerator, denominator = fmpz_poly(coefficients[:order]), fmpz_poly(coefficients[order:])
+        if denominator.mul_low(series, len(terms)) == numerator:
+            return numerator, denominator
+        # By Cramer's rule and Hadamard's bound, integer coefficients would have been found by now.
+        if 30 * len(primes) > (order + 1) * (series.height_bits() + order.bit_length() + 1):
+            raise ValueError(
+                "the terms fit a recurrence with fractions in it, which would not go on giving "
+                "integers; more terms are needed"
+            )
+    raise AssertionError("the blocks are endless")

@@ -1,0 +1,1 @@
+"""Reading users' files. Nothing in one is ever evaluated, and nothing doubtful is guessed at."""

@@ -1,0 +1,77 @@
+import os
+import re
+import subprocess
+import sys
+from pathlib import Path
+
+import numba
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from markov.compiled import lanes
+from markov.compiled.jit import kernel
+from markov.engine import sweep
+from markov.engine.ceilings import PRECISION, ceiling_of, ceiling_product, ceiling_sum, scaled_value
+
+ROOT = Path(__file__).parents[2]
+
+
+def test_the_inner_loop_is_in_vector_instructions(monkeypatch):
+    from markov import Chain
+
+    fresh = numba.njit(sweep.sweep_residues.py_func)  # cached code cannot be inspected
+    monkeypatch.setattr(sweep, "sweep_residues", fresh)
+    Chain.from_profile([{1}, {1}, [{(1, 2)}], [1]]).series(3)
+    (code,) = fresh.inspect_llvm().values()
+    assert re.search(rf"add (nuw |nsw )*<{lanes.LANES} x i32>", code)
+
+
+@kernel
+def sum_and_product(left, right):
+    return ceiling_sum(left, right), ceiling_product(left, right)
+
+
+sizes = st.one_of(st.integers(1, 2**200), st.integers(1, 200).map(lambda bits: 2**bits - 1))
+
+
+@given(sizes, sizes)
+def test_ceilings_are_upper_bounds_and_close(a, b):
+    found = sum_and_product(ceiling_of(a), ceiling_of(b))
+    for ceiling, exact in zip(found, (a + b, a * b), strict=True):
+        assert exact << PRECISION <= scaled_value(ceiling) <= exact * (2**PRECISION + 16)
+        assert 2 ** (PRECISION - 1) <= ceiling & 2**32 - 1 < 2**PRECISION
+
+
+def test_a_changed_helper_in_another_file_is_recompiled(tmp_path):
+    (tmp_path / "creatures_caller.py").write_text(
+        "from creatures_callee import value\nfrom markov.compiled.jit import kernel\n"
+        "@kernel\ndef call():\n    return value()\n"
+    )
+    for value in 1, 22:
+        (tmp_path / "creatures_callee.py").write_text(
+            f"from markov.compiled.jit import helper\n@helper\ndef value():\n    return {value}\n"
+        )
+        command = [sys.executable, "-c", "import creatures_caller as c; print(c.call())"]
+        assert int(subprocess.check_output(command, cwd=tmp_path)) == value
+
+
+@pytest.mark.parametrize(
+    "calls",
+    [
+        "gf_saw(3, start=1); gf_sap(3, local=True); gf_animals(boards=[4, 3]); Walks(2).growth(); "
+        "series_saw(9, 3, by_length=True); Animals(3).sample(9); gf_grid_cycles(3); "
+        "[f(r, 7, h) for f in (grid_paths, grid_cycles) for r in (2, 3, 6, 7) for h in (0, 1)]; "
+        "count_cycles(nx.complete_graph(9)); count_paths(nx.petersen_graph(), 0, 1)",
+        "assert all(check(family, n) for family in ('saw', 'sap', 'animals') for n in (0, 1, 13)); "
+        "saw_squared_distances(11, 'cubic'); count_saw(9, method='tiles', tile=(1, 2)); "
+        "klarner_bound(3000).save(sys.argv[1]); verify_certificate(sys.argv[1]); cylinder_bound(5)",
+    ],
+    ids=["chains and grids", "lattices and bounds"],
+)
+def test_kernels_stay_within_their_arrays(calls, tmp_path):
+    script = f"import sys, networkx as nx; from creatures import *; {calls}"
+    environment = {**os.environ, "NUMBA_BOUNDSCHECK": "1"}
+    command = [sys.executable, "-c", script, tmp_path / "certificate"]
+    done = subprocess.run(command, env=environment, capture_output=True, text=True, cwd=ROOT)
+    assert done.returncode == 0, done.stderr
