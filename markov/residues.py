@@ -46,6 +46,7 @@ def random_primes(count: int) -> list[int]:
 def chinese_remainder(residues: Array, moduli: Sequence[int], signed: bool = False) -> list[int]:
     """For each row of residues the integer that has them: the least, or the nearest to zero.
 
+    >>> import numpy as np
     >>> chinese_remainder(np.array([[2, 3], [4, 6]]), [5, 7], signed=True)
     [17, -1]
     """

@@ -1,4 +1,4 @@
-"""Creatures straight from their definitions, as sets of points. It imports nothing of the project."""
+"""Creatures straight from their definitions, with no code of the project."""
 
 import functools
 import itertools

@@ -47,7 +47,7 @@ def cylinder_bound(width: int, *, diagonal: bool = False, run: Run | None = None
     Each unit of width triples the states, or on the diagonal cylinder, nearly quadruples them.
 
     >>> cylinder_bound(5)
-    lambda >= 3.31409... (twisted cylinder of width 5; 50 states)
+    lambda >= 3.314099 (twisted cylinder of width 5; 49 states)
     """
     width, diagonal = integer(width, "width", MIN_WIDTH), flag(diagonal, "diagonal")
     with start_job(run, f"the cylinder of width {shown(width)}") as job:

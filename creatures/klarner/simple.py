@@ -27,7 +27,7 @@ def family_bound(family: Animals, *, run: Run | None = None) -> KlarnerBound:
     """The growth rate of animals in a strip, locally skinny, or with given boards, rounded down.
 
     >>> family_bound(Animals(width=4, local=True))
-    lambda >= 3.298958 (local animals of width 4; ... states)
+    lambda >= 3.298959 (local animals of width 4; 75 states)
     """
     if not isinstance(family, Animals):
         raise TypeError(f"the family must be one of Animals, not {shown(family)}")
@@ -67,7 +67,7 @@ def renewal_bound(series: int | Iterable[int], *, run: Run | None = None) -> Kla
     Give that size, to have them counted; or give the numbers, from size 0, to have them trusted.
 
     >>> renewal_bound([0, 1, 2, 6, 19, 63])
-    lambda >= 3.077... (renewal, to 5 cells; rests on the series given)
+    lambda >= 3.156992 (renewal, to 5 cells; rests on the series given)
     """
     is_given = isinstance(series, Iterable)
     if isinstance(series, Iterable):

@@ -256,7 +256,7 @@ class Polygons(_PathFamily):
 
     >>> family = Polygons(width=2)
     >>> family.followers(family.alphabet()[0])
-    [[[L,R],[0,1]], [[L,R],[0,2]], FINISH, [[L,R],[1,2]]]
+    [[[L,R],[0,1]], [[L,R],[0,2]], FINISH]
     """
 
     _noun, _least_width, _closed, _shape = "polygons", 1, True, Polygon

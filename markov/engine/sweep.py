@@ -6,7 +6,7 @@ import numpy as np
 
 from markov.compiled import lanes
 from markov.compiled.bits import prefetch
-from markov.compiled.jit import Array, kernel
+from markov.compiled.jit import Array, helper, kernel
 from markov.compiled.lanes import LANES, LINE_BYTES, load, load_field, plus, store, times
 from markov.engine.ceilings import ONE, ceiling_of, ceiling_product, ceiling_sum
 from markov.engine.circuit import (
@@ -64,6 +64,14 @@ class Sweep:
         return self._terms[:count]
 
 
+@helper
+def _look_ahead(wiring: Wiring, offsets: Array, values: Array, gate: int) -> None:
+    if len(values) > _CACHED_CELLS:  # past the cache, the processor needs warning
+        ahead = min(gate + _LOOK_AHEAD, len(wiring.factor) - 1)
+        prefetch(values, address(wiring, offsets, ahead, LEFT))
+        prefetch(values, address(wiring, offsets, ahead, RIGHT))
+
+
 @kernel
 def sweep_residues(
     wiring: Wiring,
@@ -79,10 +87,7 @@ def sweep_residues(
         turn_rings(wiring, size, offsets)
         store(values, address(wiring, offsets, IMPULSE, OUT), field.zero if size else field.one)
         for gate in range(INPUTS, last + 1):
-            if len(values) > _CACHED_CELLS:  # past the cache, the processor needs warning
-                ahead = min(gate + _LOOK_AHEAD, last)
-                prefetch(values, address(wiring, offsets, ahead, LEFT))
-                prefetch(values, address(wiring, offsets, ahead, RIGHT))
+            _look_ahead(wiring, offsets, values, gate)
             left = load(values, address(wiring, offsets, gate, LEFT))
             right = load(values, address(wiring, offsets, gate, RIGHT))
             if wiring.factor[gate] != UNIT:
@@ -111,6 +116,7 @@ def _sweep_ceilings(
         turn_rings(wiring, size, offsets)
         values[address(wiring, offsets, IMPULSE, OUT)] = 0 if size else ONE
         for gate in range(INPUTS, last + 1):
+            _look_ahead(wiring, offsets, values, gate)
             left = values[address(wiring, offsets, gate, LEFT)]
             right = values[address(wiring, offsets, gate, RIGHT)]
             if wiring.factor[gate] != UNIT:

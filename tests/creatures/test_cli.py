@@ -1,0 +1,156 @@
+import io
+import re
+import shlex
+import subprocess
+import sys
+from pathlib import Path
+from xml.etree import ElementTree
+
+import networkx as nx
+import pytest
+
+import creatures
+from creatures.cli import main
+from markov import from_json
+
+COMMANDS = [
+    "gf",
+    "series",
+    "draw",
+    "count",
+    "check",
+    "grid",
+    "graph",
+    "klarner",
+    "verify",
+    "solve",
+    "guess",
+]
+
+
+@pytest.fixture
+def run(capsys, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    Path("profile.mpl").write_text("MC := [{1}, {1}, [{[1, 2]}], [1]];")
+    Path("edges.csv").write_text("from,to,weight\na,b,1\nb,a,2\nb,c,1\nc,a,1\n")
+    Path("b.txt").write_text("".join(f"{n} {2**n + 1}\n" for n in range(9)))
+    nx.write_graphml(nx.complete_graph(4), "k4.graphml")
+    nx.write_graphml(nx.DiGraph([(0, 1)]), "arrow.graphml")
+
+    def run(command):
+        try:
+            status = main(shlex.split(command))
+        except SystemExit as stop:
+            status = stop.code
+        return status, *capsys.readouterr()
+
+    return run
+
+
+@pytest.mark.parametrize(
+    ("command", "expected"),
+    [
+        ("gf animals --width 2", "(t + t^3)/(1 - 2*t + t^4)"),
+        ("gf sap --width 1 --format latex", r"\frac{t^{4}}{1 - t^{2}}"),
+        ("series saw --width 3 --upto 2", "0 0\n1 2\n2 6"),
+        ("series saw --width 1 --start 0 --upto 4 --format csv", "1,3,6,12,20"),
+        ("series animals --boards 5,3 --upto 2 --by-length", "0 0 0 0\n1 0 1 0\n2 0 1 1"),
+        ("count saw --upto 3 --lattice cubic --format csv", "1,6,30,150"),
+        ("count saw --upto 4 --method tiles --tile 2,3 --workers 1 --format csv", "1,4,12,36,100"),
+        ("grid paths 4 4", "184"),
+        ("grid cycles 4 4 --hamiltonian", "6"),
+        ("graph paths edges.csv --source a --target b", "3"),
+        ("graph cycles k4.graphml", "7"),
+        ("solve profile.mpl", "(t)/(1 - 2*t)"),
+        ("solve profile.mpl --upto 2", "0 0\n1 1\n2 2"),
+        ("solve edges.csv --start a --finish a,c", "(1 + t^2)/(1 - 2*t^3)"),
+        ("guess b.txt", "(2 - 3*t)/(1 - 3*t + 2*t^2)"),
+        ("klarner --renewal 24", "lambda >= 3.791040 (renewal, to 24 cells)"),
+    ],
+)
+def test_output(run, command, expected):
+    assert run(command)[:2] == (0, expected + "\n")
+
+
+@pytest.mark.parametrize(
+    ("command", "message"),
+    [
+        ("gf saw --width 100", "needs an estimated"),
+        ("gf saw --width -1", "width must not be negative"),
+        ("gf saw --width 2.5", "not a whole number"),
+        ("gf saw", "--width is required"),
+        ("gf sap --width 2 --start 0", "--start is for saw"),
+        ("gf saw --width 2 --memory lots", "such as '8GB'"),
+        ("gf saw --width 2 --checkpoint b.txt", "as a checkpoint folder"),
+        ("count saw --upto 500", "needs an estimated"),
+        ("count sap --upto 5 --method doubling", "choose from auto, finite-lattice"),
+        ("grid paths 40 40", "needs an estimated"),
+        ("graph paths edges.csv --source a --target z", "'z' is not in the graph"),
+        ("graph cycles arrow.graphml", "directed"),
+        ("solve missing.mpl", "missing.mpl"),
+        ("solve edges.csv", "needs --start and --finish"),
+        ("solve profile.mpl --upto 3 --format latex", "with --upto"),
+        ("guess edges.csv", "line"),
+        ("verify b.txt", "not a skinny-creatures certificate"),
+        ("klarner --certificate no/such/folder", "folder that exists"),
+        ("draw sap --width 2 --size 5 --output x.svg", "no polygons of size 5"),
+        ("frobnicate", "invalid choice"),
+    ],
+)
+def test_one_message_and_no_traceback(run, command, message):
+    status, out, err = run(command)
+    (line,) = [line for line in err.splitlines() if "Compiling" not in line]
+    assert status and not out and message in line
+
+
+@pytest.mark.parametrize("command", COMMANDS)
+def test_help_shows_examples_that_parse(run, command):
+    from creatures.cli.main import build_parser
+
+    examples = re.findall(r"(?m)^  creatures (.*)", run(f"{command} --help")[1])
+    assert examples and all(build_parser().parse_args(shlex.split(e)) for e in examples)
+
+
+def test_json_and_standard_input(run, monkeypatch):
+    def pipe(command, text):
+        monkeypatch.setattr(sys, "stdin", io.TextIOWrapper(io.BytesIO(text.encode("utf-16"))))
+        return run(command)[1]
+
+    function = run("gf animals --width 2 --format json")[1]
+    series = pipe("solve - --upto 20000 --format json", function)
+    assert from_json(series)[-1] == creatures.gf_animals(2)[20000] > 10**4300
+    assert from_json(
+        pipe("guess - --format json", pipe("solve - --upto 30", function))
+    ) == from_json(function)
+
+
+def test_certificate(run):
+    lines = run("klarner --local 3 --cylinder 5 --states 1e3 --certificate proof")[1].splitlines()
+    assert len(lines) == 3 and run("verify proof")[1][:18] == lines[-1][:18]
+
+
+def test_pictures(run):
+    assert run("draw saw --width 6 --size 200 --seed 1 --output walk.svg")[0] == 0
+    assert run("draw animals --boards 5,3 --size 50 --output animal.png")[0] == 0
+    assert ElementTree.parse("walk.svg").getroot().tag.endswith("svg")
+    assert Path("animal.png").read_bytes().startswith(b"\x89PNG")
+    families = creatures.Animals(3), creatures.Polygons(2), creatures.Walks(1)
+    for thing in (x for f in families for x in (f.sample(8), f.alphabet()[-1], f.chain())):
+        assert "<path" in creatures.draw(thing)._repr_svg_()
+    with pytest.raises(ValueError, match="1 to 30 vertices"):
+        creatures.draw(creatures.Walks(4).chain())
+
+
+def test_without_matplotlib_a_message_says_how_to_install_it(run, monkeypatch):
+    monkeypatch.setitem(sys.modules, "matplotlib.figure", None)
+    assert "skinny-creatures[plot]" in run("draw saw --width 2 --size 5 --output x.svg")[2]
+    assert creatures.Walks(2).sample(5)._repr_svg_() is None
+
+
+def test_progress_goes_to_standard_error_and_only_when_asked():
+    command = [sys.executable, "-m", "creatures", "count", "sap", "--upto", "6"]
+    shown, piped = (
+        subprocess.run(command + extra, capture_output=True) for extra in (["--progress"], [])
+    )
+    assert shown.stdout == piped.stdout == b"0 0\n1 0\n2 0\n3 0\n4 1\n5 0\n6 2\n"
+    assert b"counting polygons" in shown.stderr and piped.stderr == b""
