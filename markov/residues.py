@@ -1,6 +1,7 @@
 """Integers as residues: the primes, and the Chinese remainder theorem."""
 
 import math
+import random
 import secrets
 from collections.abc import Sequence
 
@@ -35,9 +36,9 @@ def primes_past(bound: int, bits: int = 31) -> list[int]:
 
 def random_primes(count: int) -> list[int]:
     """Distinct primes between 2^30 and 1.5·2^30, far below the fixed ones."""
-    primes: set[int] = set()
+    primes, rng = set[int](), random.Random(secrets.randbits(256))
     while len(primes) < count:
-        candidate = 2**30 + secrets.randbelow(2**29)
+        candidate = 2**30 + rng.getrandbits(29) | 1
         if fmpz(candidate).is_prime():
             primes.add(candidate)
     return list(primes)

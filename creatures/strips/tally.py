@@ -30,7 +30,7 @@ def site_chain(rule: SiteRule, job: Job, upto: int | None = None) -> Arrays:
     if rule.width > MAX_WIDTH:
         raise ValueError(f"a column can span at most {MAX_WIDTH} rows, not {rule.width}")
     job.progress.stage(f"states of width {rule.width}")
-    # Exploring by weight spares the states that are out of reach, but scatters the others in memory.
+    # Exploring by weight spares states that are out of reach, but scatters the rest in memory.
     return explore(rule, upto if upto is not None and upto < 4 * rule.width else None)
 
 

@@ -40,11 +40,15 @@ def new_table(capacity: int, words: int) -> Table:
 
 def with_room(table: Table, extra: int, most: int = MAX_KEYS) -> Table:
     """The table itself if it can take `extra` more keys, or else a larger copy."""
-    count, (capacity, words) = int(table.used[0]), table.keys.shape
-    if count + extra <= capacity:
-        return table
-    larger = new_table(max(count + extra, min(2 * (count + extra), most)), words)
-    for start, stop in slices(0, count):
+    needed = int(table.used[0]) + extra
+    return (
+        table if needed <= len(table.keys) else resized(table, max(needed, min(2 * needed, most)))
+    )
+
+
+def resized(table: Table, capacity: int) -> Table:
+    larger = new_table(capacity, table.keys.shape[1])
+    for start, stop in slices(0, int(table.used[0]), first=2**16):
         number_all(larger, table.keys[start:stop])
     return larger
 

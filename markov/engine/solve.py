@@ -32,6 +32,7 @@ from markov.running.job import Job, Task
 from markov.running.watch import reserve, slices
 
 _SPARE_TERMS = 8  # a recurrence is worth trying once it has predicted this many terms
+_BRIEF = 10**5  # gates times terms, below which threads cost more than they save
 _SAMPLE = 64  # coefficients that are lifted first, to see whether there are enough primes
 _BITS_PER_ORDER = 0.19  # of the strips' coefficients; it sizes the progress bar only
 
@@ -45,7 +46,8 @@ def solve(arrays: Arrays, proof: bool, name: str, job: Job) -> RationalGF:
     name += f", function of sizes {circuit.shift} + {circuit.period}n"
     lift = _Lift(circuit, proof)
     job.progress.stage("primes")
-    with closing(job.stream(lift.tasks(name))) as blocks:
+    is_brief = circuit.gates * circuit.order_bound < _BRIEF
+    with closing(job.stream(lift.tasks(name), brief=is_brief)) as blocks:
         for index, (primes, residues, to_bound) in blocks:
             lift.add(primes, residues, to_bound, is_witness=index == 0)
             job.progress.stage("primes", lift.expected_primes())
@@ -102,7 +104,7 @@ class _Lift:
         if self.proof and self.certain.bit_length() <= self.circuit.height_bits:
             return None
         rows = 2 * self.order + 1
-        if self._lifted(slice(0, rows, -(-rows // _SAMPLE))) is None:
+        if rows > 4 * _SAMPLE and self._lifted(slice(0, rows, rows // _SAMPLE)) is None:
             return None
         reserve(4 * 4 * rows * len(self.primes))
         if (coefficients := self._lifted(slice(None))) is None:

@@ -71,13 +71,17 @@ class Job:
         return [finished[index] for index in range(len(finished))]
 
     def stream(
-        self, tasks: Iterable[Task], in_place: bool = False
+        self, tasks: Iterable[Task], in_place: bool = False, brief: bool = False
     ) -> Generator[tuple[int, Any], None, None]:
         """Yield (index, result) as tasks finish. Closing the stream stops those still running.
 
         The next task is drawn only when a worker is free, so `tasks` may be endless and may depend
         on results so far. Tasks that work `in_place` on shared arrays stay in this process.
+        `brief` ones are neither handed to a worker nor saved.
         """
+        if brief:
+            yield from enumerate(task.function(*task.arguments) for task in tasks)
+            return
         remote = None if in_place else self.executor
         stop = threading.Event()
         running: dict[Future[Any], tuple[int, Task]] = {}

@@ -72,12 +72,12 @@ def pulse(work: float = 0) -> None:
             watch.reserve(0)
 
 
-def slices(start: int, stop: int, work: float = 0) -> Iterator[tuple[int, int]]:
+def slices(start: int, stop: int, work: float = 0, first: int = 1) -> Iterator[tuple[int, int]]:
     """Cut a range into pieces that each take about a tenth of a second, and pulse between them.
 
-    `work` is what to report for each item.
+    `work` is what to report for each item, and `first` the length of the first piece.
     """
-    size = 1
+    size = first
     while start < stop:
         end, began = min(stop, start + size), time.monotonic()
         yield start, end

@@ -8,21 +8,25 @@ For squared distances, |r − s|² = |r|² + |s|² − 2 r·s splits into produc
 features of its last site, (1, |r|², r), where a plain count has just (1).
 """
 
+import itertools
+import math
 from fractions import Fraction
 from typing import NamedTuple
 
 import numpy as np
 
 from creatures.whole.doubling.sets import Products, sum_over_sets
-from creatures.whole.doubling.tree import Field, grow_tree
+from creatures.whole.doubling.tree import LABEL_MASK, Field, Tree, grow_tree
 from creatures.whole.lattice import Ball, Lattice
-from markov.compiled.jit import Array
+from markov.compiled.jit import Array, kernel
 from markov.running.checkpoint import Result
 from markov.running.job import Job, Task
 from markov.running.watch import pulse, reserve
 
-MOST_NODES = 8_000_000  # a larger tree is split
-_BYTES_PER_NODE_AND_COLUMN = 55
+_IMAGES_AT_ONCE = 48
+_SPARE_PARTS = 1.3  # since the trees of the parts overlap
+MOST_NODES = 2**24 - 1  # a larger tree is split
+_BYTES_PER_NODE, _BYTES_PER_FEATURE = 36, 20
 
 
 class _Round(NamedTuple):
@@ -47,7 +51,7 @@ def count(lattice: Lattice, upto: int, job: Job, distances: bool = False) -> lis
     width = 2 + lattice.dimension if distances else 1
     products = tuple((left, right + width * shorter) for left, right in terms for shorter in (0, 1))
     most_nodes = min(
-        MOST_NODES, job.room() // (job.workers * _BYTES_PER_NODE_AND_COLUMN * 4 * width)
+        MOST_NODES, job.room() // (job.workers * (_BYTES_PER_NODE + _BYTES_PER_FEATURE * width))
     )
     name = f"doubling {'distances' if distances else 'walks'}, {lattice._definition}"
     results = [Fraction(not distances)]
@@ -82,15 +86,19 @@ def _classes(points: Array, group: Array) -> Array:
     base = 2 * int(abs(points).max(initial=0)) + 1
     if base ** points.shape[1] >> 62:
         raise ValueError("the lattice has too many dimensions, or too large coordinates")
-    codes = np.full(len(points), 2**62)
-    for digits in base ** np.arange(points.shape[1]) @ group:
-        np.minimum(codes, points @ digits, out=codes)
+    codes, digits = np.full(len(points), 2**62), base ** np.arange(points.shape[1]) @ group
+    for start in range(0, len(group), _IMAGES_AT_ONCE):
+        np.minimum(
+            codes, (digits[start : start + _IMAGES_AT_ONCE] @ points.T).min(axis=0), out=codes
+        )
         pulse()
     return codes
 
 
 def _ranks(major: Array, minor: Array) -> Array:
-    return np.unique(np.column_stack([major, minor]), axis=0, return_inverse=True)[1].ravel()
+    order, ranks = np.lexsort([minor, major]), np.zeros(len(major), np.int64)
+    ranks[order[1:]] = np.cumsum((np.diff(major[order]) != 0) | (np.diff(minor[order]) != 0))
+    return ranks
 
 
 def _sum_round(this: _Round, most_nodes: int, name: str, job: Job) -> Array:
@@ -106,14 +114,14 @@ def _sum_round(this: _Round, most_nodes: int, name: str, job: Job) -> Array:
         )
         for sites in classes
     )
-    sums = np.full(len(this.products), Fraction(0))
+    by_shared = np.zeros((this.steps + 2, len(this.products)), object)
     everything = np.outer([0, this.steps == 1], this.features[0]).ravel().astype(object)
     for sites, (words, total, ending) in zip(classes, results, strict=True):
         everything += np.outer(ending, this.features[sites].sum(axis=0)).ravel().tolist()
         wide = words[:, 0].view(np.uint64).astype(object) + (words[:, 1].astype(object) << 64)
-        for shared, row in enumerate(wide.reshape(-1, len(sums))[1:], 1):
-            sums += row * Fraction(len(sites), shared)
-        sums -= len(sites) * _multiplied(total.astype(object), this.products)
+        by_shared += len(sites) * wide.reshape(by_shared.shape)
+        by_shared[1] -= len(sites) * _multiplied(total.astype(object), this.products)
+    sums = sum(row * Fraction(1, shared) for shared, row in enumerate(by_shared) if shared)
     return sums + _multiplied(everything, this.products)
 
 
@@ -124,25 +132,45 @@ def _multiplied(weights: Array, products: Products) -> Array:
 def _sum_terminal(this: _Round, terminal: int, most_nodes: int) -> Result:
     """The sums over the sets with this terminal site, by j; and its tree's total and ending."""
     label, roles = _label_sites(this, terminal)
-    distance = np.where(np.arange(len(label)) == terminal, 0, this.steps + 1)
-    for _ in range(this.steps):
-        near = np.where(this.ball.neighbours > 0, distance[this.ball.neighbours], this.steps)
-        distance = np.minimum(distance, near.min(axis=1) + 1)
+    distance = np.full(len(label), this.steps + 1)
+    _measure_from(terminal, this.ball.neighbours, distance, np.empty_like(distance))
     words = np.zeros(((this.steps + 2) * len(this.products), 2), np.int64)
-    spans = [(1, len(roles))]  # of the labels of the next site
+    spans, walks = [(1, len(roles))], None  # spans of the labels of the next site
     while spans:
         low, high = spans.pop()
         field = Field(this.ball.neighbours, label * (label < high), distance, this.features, low)
-        tree = grow_tree(field, this.steps, most_nodes if high - low > 1 else np.inf)
-        if tree is None:
-            middle = (low + 2 * high) // 3  # the higher labels have the larger trees
-            spans += [(low, middle), (middle, high)]
+        tree, is_complete = grow_tree(field, this.steps, most_nodes if high - low > 1 else np.inf)
+        if not is_complete:
+            if walks is None:  # count them without a tree
+                walks = grow_tree(field._replace(least=len(roles)), this.steps, np.inf)[0].total[0]
+            spans += _split(tree, low, high, int(walks))
+            del tree
             continue
         chosen = roles * (np.arange(len(roles)) >= low)[:, None]
         sum_over_sets(tree, chosen, this.products, this.steps, words)
         total, ending = tree.total, tree.ending
         del tree
     return words, total, ending
+
+
+def _split(partial: Tree, low: int, high: int, walks: int) -> list[tuple[int, int]]:
+    """Spans whose trees should fit, judging by the part of this one that did."""
+    parts = max(2, math.ceil(_SPARE_PARTS * walks / max(1, partial.total[0])))
+    nodes = np.bincount(partial.keys & LABEL_MASK, minlength=high)[low:].cumsum()
+    cuts = low + np.searchsorted(nodes, nodes[-1] * np.arange(1, parts) / parts)
+    return list(itertools.pairwise([low, *np.unique(cuts.clip(low + 1, high - 1)).tolist(), high]))
+
+
+@kernel
+def _measure_from(site: int, neighbours: Array, distance: Array, queue: Array) -> None:
+    """Lower each distance to the steps from a site, on paths that avoid the origin."""
+    distance[site], queue[0], head, tail = 0, site, 0, 1
+    while head < tail:
+        for neighbour in neighbours[queue[head]]:
+            if neighbour and distance[neighbour] > distance[queue[head]] + 1:
+                distance[neighbour], queue[tail] = distance[queue[head]] + 1, neighbour
+                tail += 1
+        head += 1
 
 
 def _label_sites(this: _Round, terminal: int) -> tuple[Array, Array]:

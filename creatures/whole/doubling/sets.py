@@ -54,20 +54,20 @@ def sum_over_sets(tree: Tree, roles: Array, products: Products, steps: int, sums
     `roles[y]` is (copies, j, boundary) for the sets whose next site is y. `sums` has a two-word
     row for each j and each product.
     """
-    count, columns = tree.weights.shape
+    count, columns = len(tree.keys), tree.weights.shape[1]
+    reserve(20 * count)
     head = np.full((steps + 1, len(roles)), _NONE, np.int32)
-    nodes = np.zeros((count, 5), np.int32)
-    nodes[:, _LABEL], nodes[:, _PARENT] = tree.keys & LABEL_MASK, tree.keys >> 32
+    nodes = np.zeros((len(tree.weights), 5), np.int32)
     frames = np.zeros((steps + 1, 6), np.int64)
     stack = _Stack(nodes, tree.weights, frames, head, np.zeros_like(head), np.zeros_like(head))
     sizes = columns * FEW_WALKS, steps * FEW_WALKS, FEW_WALKS, FEW_WALKS // 64
     through = np.zeros((len(roles), FEW_WALKS // 64), np.int64)
     pairs = _Pairs(through, *(np.zeros(size, np.int64) for size in sizes))
     frames[0, _TOP], depth, shape = count, 0, (0,) * columns
-    _index_first_frame(stack, shape)
+    _first_frame(stack, tree.keys, shape)
     while depth >= 0:
         if (needed := 2 * frames[depth, _TOP] - frames[depth, _BASE]) > len(stack.nodes):
-            reserve(count * (20 + 8 * columns))  # the rest stays untouched, but for a small part
+            reserve(stack.nodes.nbytes + stack.weights.nbytes)
             nodes, weights = (_longer(array, needed + count // 2) for array in stack[:2])
             stack = stack._replace(nodes=nodes, weights=weights)
         depth = _descend(stack, pairs, roles, products, shape, sums, depth)
@@ -81,7 +81,9 @@ def _longer(array: Array, rows: int) -> Array:
 
 
 @kernel
-def _index_first_frame(stack: _Stack, shape: tuple[int, ...]) -> None:
+def _first_frame(stack: _Stack, keys: Array, shape: tuple[int, ...]) -> None:
+    for node, key in enumerate(keys):
+        stack.nodes[node, _LABEL], stack.nodes[node, _PARENT] = key & LABEL_MASK, key >> 32
     _index(stack, 0, shape)
 
 

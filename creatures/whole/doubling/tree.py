@@ -10,10 +10,11 @@ from typing import NamedTuple
 import numpy as np
 
 from markov.compiled.jit import Array, helper, kernel
-from markov.compiled.table import Table, new_table, number, number_all, table_bytes, with_room
+from markov.compiled.table import Table, new_table, number, number_all, resized, table_bytes
 from markov.running.watch import pulse, reserve
 
 LABEL_MASK = 2**32 - 1
+_GROWTH = 8
 _VISITS_PER_CALL = 2 * 10**6
 
 
@@ -48,27 +49,29 @@ class Tree(NamedTuple):
     ending: Array  # how many of the two lengths end at the terminal site
 
 
-def grow_tree(field: Field, steps: int, most_nodes: float) -> Tree | None:
-    """None if the tree has more nodes than that."""
+def grow_tree(field: Field, steps: int, most_nodes: float) -> tuple[Tree, bool]:
+    """The tree, and whether it is complete. It stops short of having more nodes than that."""
     columns = 2 * field.features.shape[1]
     site, turn, needs, highest, node, scratch = np.zeros((6, steps + 1), np.int64)
     walk = _Walk(site, turn, needs, highest, node, np.zeros(len(field.label), np.bool_), scratch)
     needs[0] = walk.visited[0] = True
-    table, weights = new_table(2**14 - 1, 1), np.zeros((0, columns), np.int64)
+    table, weights = new_table(2**12 - 1, 1), np.zeros((2**12, columns), np.int64)
     number_all(table, np.zeros((1, 1), np.int64))
     total, ending, depth = np.zeros(columns, np.int64), np.zeros(2, np.int64), 0
     while depth >= 0:
         if table.used[0] + steps**2 > len(table.keys):
-            if table.used[0] > most_nodes:
-                return None
-            reserve(table_bytes(2 * len(table.keys), 1) + 2 * weights.nbytes)
-            table = with_room(table, steps**2)
-        if len(weights) < len(table.keys):
-            weights, old = np.zeros((len(table.keys), columns), np.int64), weights
+            if len(table.keys) >= most_nodes:
+                break
+            capacity = int(min(_GROWTH * (len(table.keys) + 1) - 1, max(most_nodes, 2**14)))
+            reserve(table_bytes(capacity, 0) + 8 * (1 + columns) * len(table.keys))
+            table = resized(table, capacity)
+            # Rows that are never written take no memory, and the sum stacks its frames there.
+            weights, old = np.zeros((3 * capacity, columns), np.int64), weights[: table.used[0]]
             weights[: len(old)] = old
+            del old
         depth = _walk_on(field, walk, table, Tree(table.keys, weights, total, ending), depth)
         pulse()
-    return Tree(table.keys[: table.used[0], 0], weights[: table.used[0]], total, ending)
+    return Tree(table.keys[: table.used[0], 0], weights, total, ending), depth < 0
 
 
 @kernel
