@@ -18,7 +18,7 @@ benchmark: .venv/.base
 	for name in strips whole doubling grids klarner; do $(BIN)/python benchmarks/$$name.py; done
 
 notebooks: .venv/.test
-	$(BIN)/jupyter execute --inplace notebooks/*.ipynb
+	TQDM_DISABLE=1 $(BIN)/jupyter execute --inplace notebooks/*.ipynb
 
 $(BIN)/python:
 	$(PYTHON) -m venv .venv

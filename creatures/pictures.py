@@ -132,7 +132,7 @@ def _chain(chain: Chain, axes: Any) -> Frame:
     if not 0 < count <= MOST_VERTICES:
         raise ValueError(f"a chain to draw must have 1 to {MOST_VERTICES} vertices, not {count}")
     names = [name if len(name := str(vertex)) < 26 else name[:24] + "…" for vertex in plan.vertices]
-    size = max(0.9, 0.095 * max(map(len, names)))
+    size = max(0.9, 0.11 * max(map(len, names)))
     radius = size * max(2.4, 0.75 * count) * (count > 1)
     outward = [-(1j ** (-4 * i / count)) for i in range(count)]
     discs = []
@@ -156,12 +156,13 @@ def _chain(chain: Chain, axes: Any) -> Frame:
         axes.add_patch(
             FancyArrowPatch(*points, connectionstyle=f"arc3,rad={bend}", **ends, **style)
         )
-        along = 0.5 if source == target else 0.36
-        spot = one + (other - one) * (along - 2j * bend * along * (1 - along))
+        spot = one + (other - one) * (0.36 - 0.46j * bend)  # on the arc, nearer its tail
+        if source == target:
+            spot = (radius + 1.9 * size + 0.4) * outward[source]
         if (label := _enumerator(bundle)) != "1" or plan.weights is None:
             box = {"facecolor": "white", "edgecolor": "none", "pad": 0.6}
             axes.text(spot.real, spot.imag, label, ha="center", va="center", fontsize=7, bbox=box)
-    return _frame([disc.center for disc in discs], 2.5 * size)
+    return _frame([disc.center for disc in discs], 2.5 * size + 0.7)
 
 
 def _enumerator(bundle: dict[int, int]) -> str:

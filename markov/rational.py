@@ -1,5 +1,6 @@
 """`RationalGF`: a rational generating function with integer coefficients."""
 
+import math
 from collections.abc import Iterable
 from typing import Any, Literal, Self, TypeAlias
 
@@ -10,7 +11,10 @@ from markov.asymptotics import Asymptotics, asymptotics
 from markov.engine.guess import guess
 from markov.formats import FUNCTION_FORMATS, fraction_text, function_text
 from markov.poles import dominant_roots, graeffe, halves, inverse_series, squarefree
+from markov.running.job import start_job
+from markov.running.watch import reserve
 
+_SURELY_FITS = 10**9
 Status = Literal["guessed", "checked", "proved"]
 STATUSES: tuple[Status, ...] = ("guessed", "checked", "proved")
 Coefficients: TypeAlias = fmpz_poly | Iterable[int] | int
@@ -86,12 +90,14 @@ class RationalGF:
     def series(self, upto: int) -> list[int]:
         """The coefficients of t^0 to t^upto."""
         terms = integer(upto, "upto") + 1
+        self._check_room(terms, copies=2 * terms)
         product = self._numerator.mul_low(inverse_series(self._denominator, terms), terms)
         return [int(c) for c in product.coeffs()] + [0] * (terms - product.length())
 
     def __getitem__(self, size: int) -> int:
         """One coefficient, in O(log size) products of polynomials (Bostan and Mori)."""
         size = integer(size, "the index of a term")
+        self._check_room(size, copies=30)
         top, bottom = self._numerator, self._denominator
         while size:
             needed = min(size + 1, max(top.length(), bottom.length()))
@@ -215,6 +221,14 @@ class RationalGF:
 
     def _sympy_(self) -> Any:
         return self.as_sympy()
+
+    def _check_room(self, size: int, copies: int) -> None:
+        """Refuse to hold so many terms of this size if they cannot fit: flint would abort."""
+        if size * copies > _SURELY_FITS:
+            growth = self.growth(bits=16)
+            bits = size * int(1000 * math.log2(float(growth))) // 1000 if growth > 1 else 0
+            with start_job(None, f"the terms up to {shown(size)}"):
+                reserve(copies * (8 + bits // 8))
 
     def _weaker(self, other: "RationalGF") -> Status:
         return min(self._status, other._status, key=STATUSES.index)

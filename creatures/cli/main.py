@@ -5,7 +5,6 @@ import os
 import sys
 import warnings
 from collections.abc import Sequence
-from concurrent.futures import BrokenExecutor
 from importlib.metadata import version
 from typing import Any
 
@@ -48,8 +47,9 @@ def main(arguments: Sequence[str] | None = None) -> int:
         kept = "; the same command resumes" if getattr(options, "checkpoint", None) else ""
         print(f"creatures: interrupted{kept}", file=sys.stderr)
         return 130
-    except (*_EXPECTED, BrokenExecutor) as error:
-        print(f"creatures: error: {str(error) or 'out of memory'}", file=sys.stderr)
+    except Exception as error:  # a cluster can raise anything, so say what it was
+        is_clear = isinstance(error, _EXPECTED) and str(error)
+        print(f"creatures: error: {error if is_clear else repr(error)}", file=sys.stderr)
         return 1
     return status or 0
 

@@ -64,6 +64,13 @@ def test_far_term():
     assert FIBONACCI[10**6] == flint.fmpz.fib_ui(10**6)
 
 
+def test_terms_that_cannot_fit_are_refused():
+    for call in lambda: FIBONACCI[10**15], lambda: FIBONACCI.series(10**8):
+        with pytest.raises(MemoryError, match="needs an estimated"):
+            call()
+    assert RationalGF([0, 1], [1, -2, 1])[10**30] == 10**30
+
+
 def test_recurrence_has_the_newest_term_first():
     assert RationalGF(1, [1, -2, 0, 5]).recurrence() == [2, 0, -5]
 
