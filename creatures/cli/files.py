@@ -18,7 +18,7 @@ from markov.reading.edges import read_graph_text
 from markov.reading.maple import is_maple
 from markov.reading.stored import is_json
 from markov.reading.terms import read_terms
-from markov.reading.text import read_file
+from markov.reading.text import decoded, read_file
 
 
 def add_commands(commands: Any) -> None:
@@ -27,7 +27,7 @@ def add_commands(commands: Any) -> None:
     solving.add_argument("file", help="a Maple profile, edge list, GraphML or JSON function; or -")
     for name in "--start", "--finish":
         solving.add_argument(
-            name, action="append", metavar="VERTEX", help="for a graph; repeatable"
+            name, action="append", type=decoded, metavar="VERTEX", help="for a graph; repeatable"
         )
     solving.add_argument("--type", type=whole, help="a profile's type, 1 to 4, if not its shape's")
     solving.add_argument("--proof", action="store_true", help="leave nothing to chance (slower)")

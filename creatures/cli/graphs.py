@@ -6,7 +6,7 @@ from creatures import count_cycles, count_paths, grid_cycles, grid_paths
 from creatures.cli.options import Options, add_command, add_run_options, run_of, whole
 from markov.formats import digits
 from markov.reading.edges import read_graph_text
-from markov.reading.text import read_file
+from markov.reading.text import decoded, read_file
 
 
 def add_commands(commands: Any) -> None:
@@ -20,8 +20,8 @@ def add_commands(commands: Any) -> None:
     in_grid.add_argument("rows", type=whole, help="of vertices")
     in_grid.add_argument("columns", type=whole, help="of vertices")
     in_graph.add_argument("file", help="an edge list or GraphML; or - for standard input")
-    in_graph.add_argument("--source", help="the first vertex of the paths")
-    in_graph.add_argument("--target", help="their last vertex")
+    in_graph.add_argument("--source", type=decoded, help="the first vertex of the paths")
+    in_graph.add_argument("--target", type=decoded, help="their last vertex")
 
 
 def grid(options: Options) -> None:

@@ -1,6 +1,8 @@
 """A graph from an edge list or GraphML. The names of vertices stay text, so 7 is not 007."""
 
 import re
+import unicodedata
+import warnings
 from collections import Counter
 from typing import Any
 
@@ -42,7 +44,17 @@ def read_graph_text(text: str, directed: bool) -> Any:
                 line, f"expected two vertices and at most a weight; found {shown(fields)}"
             )
         graph.add_edge(edge["source"], edge["target"], **attributes if directed else {})
+    _warn_of_lookalikes(graph)
     return graph
+
+
+def _warn_of_lookalikes(names: Any) -> None:
+    seen: dict[str, str] = {}
+    for name in names:
+        plain = unicodedata.normalize("NFKC", name).casefold().rstrip(".")
+        if len(plain) > 2 and seen.setdefault(plain, name) != name:
+            warnings.warn(f"{seen[plain]!r} and {name!r} are different vertices", stacklevel=3)
+            return
 
 
 def _natural(field: str, line: int, role: str) -> int:

@@ -4,6 +4,7 @@ import json
 import re
 from typing import Any
 
+from markov.arguments import shown
 from markov.formats import JSON_VERSION
 from markov.rational import STATUSES, RationalGF
 from markov.reading.text import ReadError, decoded, exact_integer
@@ -29,7 +30,10 @@ def from_json(text: str | bytes) -> Any:
     if kind not in ("skinny-creatures function", "skinny-creatures series"):
         raise ReadError(None, "this JSON is not a function or a series of skinny-creatures")
     if data.get("version") != JSON_VERSION:
-        raise ReadError(None, f"this release reads JSON of version {JSON_VERSION} only; upgrade it")
+        raise ReadError(
+            None,
+            f"the version is {shown(data.get('version'))}, not {JSON_VERSION}; try upgrading",
+        )
     if kind == "skinny-creatures series":
         terms = data.get("terms")
         is_table = isinstance(terms, list) and terms and isinstance(terms[0], list)

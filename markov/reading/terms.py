@@ -4,7 +4,15 @@ import itertools
 import re
 
 from markov.reading.stored import from_json, is_json
-from markov.reading.text import ReadError, Row, exact_integer, looks_numeric, rows, without_comments
+from markov.reading.text import (
+    MISSING_VALUE,
+    ReadError,
+    Row,
+    exact_integer,
+    looks_numeric,
+    rows,
+    without_comments,
+)
 
 MAX_FIRST_INDEX = 10**6
 _WRAPPING = re.compile(
@@ -19,10 +27,15 @@ def read_terms(text: str) -> list[int]:
         if not isinstance(series, list) or any(isinstance(term, list) for term in series):
             raise ReadError(None, "this JSON is not a series")
         return series
-    data = list(itertools.dropwhile(_is_heading, rows(_WRAPPING.sub("", without_comments(text)))))
+    lines = list(rows(_WRAPPING.sub("", without_comments(text))))
+    data = list(itertools.dropwhile(_is_heading, lines))
     if not data:
         raise ReadError(None, "there are no terms")
-    if len(data) > 1 and len(data[0].fields) == 2:
+    headings = lines[: len(lines) - len(data)]
+    names_an_index = any(
+        row.fields[0].lower() in ("n", "index") and row.fields[1:] for row in headings
+    )
+    if names_an_index or (len(data) > 1 and len(data[0].fields) == 2):
         return _b_file(data)
     if len(data) > 1:
         _check_list(data)
@@ -30,9 +43,13 @@ def read_terms(text: str) -> list[int]:
 
 
 def _is_heading(row: Row) -> bool:
-    """Words that start with a word, and have no more numbers than words among them."""
+    """A row of mostly words, which could not be a damaged first row of the data."""
     words = re.split(r"[\s,;]+", " ".join(row.fields).strip())
     numbers = sum(map(looks_numeric, words))
+    if re.fullmatch(MISSING_VALUE, words[0]) or (
+        len(row.fields) == 2 and looks_numeric(row.fields[1])
+    ):
+        return False
     if numbers == 0:
         return not words[0][:1].isdigit()
     return sum(map(str.isalpha, words[0])) > 1 and 2 * numbers <= len(words)

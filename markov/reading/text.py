@@ -4,6 +4,7 @@ import codecs
 import csv
 import re
 import sys
+import unicodedata
 from collections.abc import Iterator
 from typing import NamedTuple
 
@@ -21,7 +22,11 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
 _INVISIBLE = {0xFEFF: None, 0x200B: None, 0xA0: " ", 0x202F: " ", 0x2028: "\n", 0x0C: "\n"}
-_COMMENT = re.compile(r"^\s*(?:%|//).*|(?:^|(?<=\s))#(?=[^\"]*(?:\"[^\"]*\"[^\"]*)*$).*|^\"?#.*")
+MISSING_VALUE = (
+    r"#[A-Z/0]+[!?]|#?N/A\b|(?i:n/a|nan?|inf(?:inity)?|null|none)\b"  # as programs write it
+)
+_HASH = rf"(?!{MISSING_VALUE})#"
+_COMMENT = re.compile(rf'^\s*(?:%|//|"?{_HASH}).*|(?<=\s){_HASH}(?=[^"]*(?:"[^"]*"[^"]*)*$).*')
 _FIELD = re.compile(r'"((?:[^"]|"")*)"|(\S+)')
 _INTEGER = re.compile(r"([+−-]?)([0-9]+)(\.0{1,2})?")
 
@@ -41,20 +46,24 @@ class Row(NamedTuple):
 def read_file(path: str) -> str:
     """The text of a file, or of standard input if the path is "-"."""
     if path == "-":
-        return decoded(sys.stdin.buffer.read(MAX_BYTES + 1))
-    with open(path, "rb") as file:
-        return decoded(file.read(MAX_BYTES + 1))
+        data = sys.stdin.buffer.read(MAX_BYTES + 1)
+    else:
+        with open(path, "rb") as file:
+            data = file.read(MAX_BYTES + 1)
+    if not data:
+        raise ReadError(None, f"{'standard input' if path == '-' else path} is empty")
+    return decoded(data)
 
 
 def decoded(data: bytes | str) -> str:
-    """Text with plain line ends and spaces. Bytes may be UTF-8, UTF-16 or Windows-1252."""
+    """Text with plain line ends, spaces and accents. Bytes may be UTF-8, UTF-16 or Windows-1252."""
     if len(data) > MAX_BYTES:
         raise ReadError(None, f"the input is over the limit of {MAX_BYTES // 10**6} MB")
     text = data if isinstance(data, str) else _decoded(data)
     text = re.sub(r"\r+\n|\r", "\n", text.rstrip("\x1a\0")).translate(_INVISIBLE)
     if control := re.search("[\0-\x08\x0e-\x1f]", text):
         raise ReadError(text.count("\n", 0, control.start()) + 1, "this is not a text file")
-    return text
+    return unicodedata.normalize("NFC", text)
 
 
 def _decoded(data: bytes) -> str:

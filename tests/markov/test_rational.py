@@ -97,7 +97,7 @@ def test_version_1_json_opens():
         '{"format": "skinny-creatures series", "version": 1, "terms": [["1", "0"], ["0", "2"]]}'
     )
     assert from_json(series) == [[1, 0], [0, 2]]
-    with pytest.raises(ValueError, match="upgrade"):
+    with pytest.raises(ValueError, match="upgrading"):
         from_json(text.replace('"version": 1', '"version": 2'))
 
 

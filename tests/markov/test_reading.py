@@ -90,6 +90,12 @@ def test_maple(save, text):
     assert Chain.from_profile(save(text)).to_profile() == expected
 
 
+def test_names_that_look_alike():
+    assert len(read_graph_text(decoded("é b\nb e\u0301\n"), directed=False)) == 2
+    with pytest.warns(UserWarning, match="'Ely' and 'ELY' are different"):
+        assert len(read_graph_text("Ely b\nb ELY\n", directed=False)) == 3
+
+
 def test_maple_line_continued_inside_a_number():
     assert Chain.from_profile("> [{1},{1},[{[1,12\\\n34]}],[1]];").series(2) == [0, 1, 1234]
 
@@ -105,6 +111,10 @@ def test_maple_line_continued_inside_a_number():
         (read_terms, "1\n12\n1,234\n15,678\n", "line 3: .* thousands"),
         (read_terms, "0 1 1\n1 5 2\n2 9 3\n", "table"),
         (read_terms, "O 1\n1 2\n", "line 1: the index 'O'"),
+        (read_terms, "n,a(n)\nNaN,1\n1,2\n2,4\n", "line 2: the index 'NaN'"),
+        (read_terms, "n,a(n)\n0,\n1,\n2,\n", "line 2: expected an index and a term"),
+        (read_terms, "1\n2\n#NUM!\n8\n", "line 3: the term '#NUM!'"),
+        (read_terms, "n/a\n2\n4\n", "line 1: the term 'n/a'"),
         (read_terms, "# nothing\n", "no terms"),
         (read_terms, "99999999999 1\n100000000000 2\n", "first index"),
         (Chain.from_profile, "[{1},{1},\n[{[1,t+s]}]]", "line 2: a second variable"),
