@@ -36,7 +36,9 @@ def main() -> None:
     if sys.argv[1:2] == ["--one"]:
         remark = _jobs[sys.argv[2]][0]() or ""
         seconds, megabytes = _measured["seconds"], _measured["bytes"] / 1e6
-        print(f"| {sys.argv[2]} | {seconds:.3g} s | {megabytes:,.0f} MB | {remark} |")
+        print(
+            f"| {sys.argv[2]} | {float(f'{seconds:.3g}'):,g} s | {megabytes:,.0f} MB | {remark} |"
+        )
         return
     print("| Job | Time | Peak memory | Answer |\n|---|---|---|---|", flush=True)
     for name, (_, long) in _jobs.items():

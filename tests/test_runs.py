@@ -215,6 +215,11 @@ def test_the_default_run_works_from_standard_input():
     assert subprocess.check_output([sys.executable, "-"], input=script, text=True) == "324932\n"
 
 
+def test_the_compiler_is_not_charged_to_the_job():
+    small = command("series", "saw", "--width", 1, "--upto", 3, "--memory", "20MB")
+    assert terms(subprocess.check_output(small, text=True)) == [0, 2, 5, 11]
+
+
 @pytest.mark.parametrize(
     ("membership", "files"),
     [

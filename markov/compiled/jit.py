@@ -23,6 +23,7 @@ from numba.core.caching import FunctionCache, IndexDataCacheFile
 from numba.extending import register_jitable
 
 from markov.compiled.indexing import NoWraparound
+from markov.running.memory import excuse_compiler, resident_bytes
 
 Array = np.ndarray[Any, np.dtype[Any]]
 Function = TypeVar("Function", bound=Callable[..., Any])
@@ -51,10 +52,16 @@ class _Cache(FunctionCache):
         self._cache_file = IndexDataCacheFile(self._cache_path, name, stamp)
 
     def load_overload(self, signature: Any, context: Any) -> Any:
+        self._resident = resident_bytes()
         compiled = super().load_overload(signature, context)
+        excuse_compiler(self._resident)
         if compiled is None:
             compile_log.info("Compiling for this processor. This happens once.")
         return compiled
+
+    def save_overload(self, signature: Any, compiled: Any) -> None:
+        super().save_overload(signature, compiled)
+        excuse_compiler(self._resident)
 
 
 def kernel(function: Function) -> Function:

@@ -4,8 +4,8 @@ It finds the fraction P/Q of least order that fits the terms so far, where Q(0) 
 max(deg Q, deg P + 1). The lanes share one order. A lane that would fall behind the others has an
 unlucky prime, and is struck out.
 
-The cost is quadratic, but lanes and threads more than make up for that: at order 16,000 it is over
-ten times faster per prime than flint's `minpoly`, which also holds the interpreter lock.
+The cost is quadratic, but lanes and threads more than make up for that: flint's `minpoly` takes
+one prime at a time, and holds the interpreter lock while it does.
 """
 
 from collections.abc import Sequence

@@ -62,5 +62,15 @@ def default_limit() -> int:
     return int(_SHARE_OF_MACHINE * min([psutil.virtual_memory().total, *container_limits()]))
 
 
+_compiler_bytes = 0
+
+
 def resident_bytes() -> int:
-    return int(psutil.Process().memory_info().rss)
+    """The memory of this process, apart from what the compiler took."""
+    return int(psutil.Process().memory_info().rss) - _compiler_bytes
+
+
+def excuse_compiler(resident_before: int) -> None:
+    """Charge no job for the memory taken since then, which was to compile or load a kernel."""
+    global _compiler_bytes
+    _compiler_bytes += max(0, resident_bytes() - resident_before)

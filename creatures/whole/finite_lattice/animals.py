@@ -1,4 +1,4 @@
-"""Animals in a rectangle that is turned by 45°, after Barequet and Ben-Shachar (ALENEX 2024).
+"""Animals in a rectangle that is turned by 45°, an idea of Barequet and Ben-Shachar.
 
 In the turned picture a column has cells in every second row, and a cell touches the rows just above
 and below it in the neighbouring columns. Cells of one column never touch, so a crowded frontier is

@@ -6,7 +6,7 @@ finish can be read off the signature. A piece that starts at a vertex must be sp
 one of the promised pieces that it can reach.
 
 A key is (opens | loners | flags, closes | loners). Size is the number of edges, those on the cut
-included. References: Clisby and Jensen, J. Phys. A 45 (2012); Jensen, arXiv:1309.6709.
+included. Section 4.4 of van den Dool's thesis describes the method.
 """
 
 from dataclasses import dataclass

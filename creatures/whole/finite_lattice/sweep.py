@@ -54,7 +54,7 @@ def count_bound(family: str, upto: int) -> int:
 
     A walk never steps back. A polygon of perimeter n gives 2n walks of n − 1 steps. An animal is
     fixed by which of the at most 3n − 1 neighbours met in a breadth-first search are its other
-    n − 1 cells (Eden, 1961).
+    n − 1 cells.
     """
     n = max(upto, 4)
     if family == "animals":
