@@ -36,6 +36,7 @@ from markov.running.watch import pulse, reserve
 
 SHIFT, START, JOIN, CLOSING = range(4)
 _EDGES_PER_STAGE = 5  # a stage's smaller groups are taken one by one, while they are in the cache
+_BYTES_PER_SLOT, _BYTES_PER_OPERATION = 60, 24  # while a program is being written
 _LOW_WORD = 2**32 - 1
 
 
@@ -68,29 +69,33 @@ def plan_rows(problem: Problem) -> Plan:
     width, middle = problem.width, (problem.width - 1) // 2
     lefts, rights = half_words(width, problem.closed)
     ranking, lengths = rank_states(width, lefts, rights)
-    plan = Plan(ranking, [[], []], int(lengths.sum()))
-    for half, (fixed, edges) in enumerate(
-        [(width - middle - 1, range(middle)), (middle, range(middle, width - 1))]
-    ):
-        for brackets in range(fixed + 1):
-            chosen = (lefts if half else rights).pattern == 2**brackets - 1
-            group = (lefts.where(chosen), rights) if half else (lefts, rights.where(chosen))
-            slots, own_lengths = rank_states(width, *group)
-            reserve(int(own_lengths.sum()) * (60 + 24 * len(edges)))
-            words = states_in_order(slots, *group, own_lengths)
-            mains = int((words >> middle & FULL != FULL).sum())
-            stride = np.repeat(lengths[chosen], own_lengths) if half else np.ones_like(words)
-            program = Program(
-                math.comb(fixed, brackets),
-                brackets == 0,
-                np.append(index(ranking, words), plan.cycles),
-                np.append(stride, 0).astype(np.int32),
-                len(words) if half else mains,
-                mains if half else len(words),
-                *_write(problem, slots, words[:mains], edges, len(words), ends_row=half == 1),
-            )
-            plan.halves[half].append(program)
-    return plan
+    cycles = int(lengths.sum())
+
+    def program(is_right: bool, fixed: int, brackets: int) -> Program:
+        """For the kink in one half, when the other has so many brackets in its `fixed` columns."""
+        chosen = (lefts if is_right else rights).pattern == 2**brackets - 1
+        group = (lefts.where(chosen), rights) if is_right else (lefts, rights.where(chosen))
+        edges = range(middle, width - 1) if is_right else range(middle)
+        slots, row_lengths = rank_states(width, *group)
+        reserve(int(row_lengths.sum()) * (_BYTES_PER_SLOT + _BYTES_PER_OPERATION * len(edges)))
+        words = states_in_order(slots, *group, row_lengths)
+        mains = int((words >> middle & FULL != FULL).sum())
+        stride = np.repeat(lengths[chosen], row_lengths) if is_right else np.ones_like(words)
+        operations, segments = _write(problem, slots, words[:mains], edges, len(words), is_right)
+        return Program(
+            patterns=math.comb(fixed, brackets),
+            closes=brackets == 0,
+            address=np.append(index(ranking, words), cycles),
+            stride=np.append(stride, 0).astype(np.int32),
+            loaded=len(words) if is_right else mains,
+            stored=mains if is_right else len(words),
+            operations=operations,
+            segments=segments,
+        )
+
+    sides = (False, width - middle - 1), (True, middle)
+    halves = [[program(side, fixed, b) for b in range(fixed + 1)] for side, fixed in sides]
+    return Plan(ranking, halves, cycles)
 
 
 class _Script(NamedTuple):

@@ -47,9 +47,10 @@ class KlarnerBound:
         """Write a cylinder bound's certificate, for `verify_certificate`."""
         if self._certificate is None:
             raise ValueError(f"only a cylinder bound has a certificate; this is from {self.method}")
-        width, diagonal, *arrays = self._certificate
+        width, diagonal, states, targets, weights = self._certificate
         header = {"bound": self.value.as_integer_ratio(), "width": width, "diagonal": diagonal}
-        write_arrays(Path(path), "certificate", CERTIFICATE_VERSION, header, arrays)  # type: ignore[arg-type]
+        arrays = states, targets, weights
+        write_arrays(Path(path), "certificate", CERTIFICATE_VERSION, header, arrays)
 
     def __repr__(self) -> str:
         notes = [self.method]

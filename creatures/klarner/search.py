@@ -36,8 +36,8 @@ from markov.running.watch import reserve
 MIN_WIDTH, MAX_WIDTH = 3, 28
 MAX_STATES = 2**31 - 2
 BYTES_PER_STATE = 54
-_FIRST_ROUND = 1000
-_OVERSHOOT = 1.5
+_FIRST_ROUND, _WARM_UP_ROUNDS = 1000, 4
+_OVERSHOOT = 1.5  # a round tries so many times the states that it keeps
 _FINE = 1e-5, 1000  # a tolerance, and the most sweeps
 
 
@@ -118,10 +118,9 @@ def _search(helix: Helix, budget: int, fold: bool, job: Job) -> Iterator[Klarner
     this, done = seed(helix, job), 0
     overshoot = min(_OVERSHOOT, max(1, job.room() / (BYTES_PER_STATE * budget)))
     doublings = max(0, int(math.log2(budget / max(_FIRST_ROUND, len(this.keys)))))
-    sizes = [budget >> k for k in [doublings] * 4 + [*range(doublings, -1, -1)]]
-    sizes += [budget] * (
-        overshoot == _OVERSHOOT
-    )  # if it has room, a last round improves the choice
+    sizes = [budget >> k for k in [doublings] * _WARM_UP_ROUNDS + [*range(doublings, -1, -1)]]
+    if overshoot == _OVERSHOOT:  # with room to spare, one more round improves the choice
+        sizes.append(budget)
     if saved := job.load(name):
         this, done = Round._make([*saved[:3], *saved[3].tolist()]), int(saved[4][0])
         del saved

@@ -70,19 +70,10 @@ def enlarged(helix: Helix, this: Round, most: int, fold: bool, job: Job) -> Roun
         return this
     old = indexed(helix, this.keys)
     sample = slice(None, None, len(this.keys) // SAMPLE + 1)
-    losses = np.empty_like(this.y[sample])
-    _losses(
-        helix,
-        old,
-        this.y,
-        _TRUST_AHEAD * fold,
-        old.keys[sample].copy(),
-        this.y[sample].copy(),
-        losses,
-        0,
-        len(losses),
-    )
-    model, loss_model = (fit(helix, this.keys[sample], y) for y in (this.y[sample], losses))
+    keys, y = this.keys[sample].copy(), this.y[sample].copy()
+    losses = np.empty_like(y)
+    _losses(helix, old, this.y, _TRUST_AHEAD * fold, (keys, y, losses), 0, len(y))
+    model, loss_model = fit(helix, keys, y), fit(helix, keys, losses)
     total = sum(float(this.x[a:b].astype(float) @ this.y[a:b]) for a, b in slices(0, len(this.x)))
     # Too low a threshold is as bad as too high: the search would fill up before it went deep.
     wanted, constant = most - len(old.keys), this.threshold
@@ -193,7 +184,7 @@ def thinned(helix: Helix, this: Round, size: int, fold: bool, job: Job) -> Round
     if len(this.keys) <= size:
         return this._replace(growth=growth)
     scores = np.empty_like(this.y)
-    arguments = helix, chain.states, this.y, _TRUST_BEHIND * fold, this.keys, this.y, scores
+    arguments = helix, chain.states, this.y, _TRUST_BEHIND * fold, (this.keys, this.y, scores)
     in_pieces(job, _losses, 0, len(scores), *arguments, piece=1 << 19)
     scores *= this.x
     del chain
@@ -211,13 +202,12 @@ def _losses(
     states: StateSet,
     y: Array,
     trust: float,
-    keys: Array,
-    worths: Array,
-    losses: Array,
+    columns: tuple[Array, Array, Array],
     start: int,
     stop: int,
 ) -> None:
     """What each unit of flow would lose without each state: its worth over its best fold's."""
+    keys, worths, losses = columns
     for i in range(start, stop):
         other = best_fold(helix, states, y, keys[i], keys[i] >> 2 * helix.room)
         losses[i] = worths[i] - (0.0 if other == NO_STATE else trust * min(y[other], worths[i]))

@@ -1,12 +1,14 @@
 """The frontier of a partial walk or polygon: the edges that cross the cut line.
 
 Behind the line, an edge is either paired with another (the paper's L and R) or runs to an end of
-the walk (a loner, the paper's A). The cut has a kink at the next vertex:
+the walk (a loner, the paper's A). The cut has a kink at the next vertex v. When v is in row 1:
 
-    place 3  ──┼──             place 3  ──┼──
-    place 2  ──┼── v           place 2    └─┼─┐    the vertex v takes in places 1 and 2,
-    place 1    └─┼─┐           place 1      v─┼─   and gives out new ones
-    place 0      ──┼──         place 0      ──┼──
+    before            after            v takes in place 1 from the south and place 2 from the west.
+    3 ── ·            3 ── ·           It gives out place 1 to the east and place 2 to the north.
+                           │ 2
+    2 ── v                 v ── 1
+         │ 1
+         · ── 0            · ── 0
 """
 
 from typing import NamedTuple

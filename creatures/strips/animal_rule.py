@@ -37,6 +37,7 @@ class _Settings(NamedTuple):
     local: bool
     mirror: bool
     spans: Array  # the most rows that a column of 0, 1, 2, … boards may span
+    widest_later: Array  # the same, if it may still gain boards
 
 
 @dataclass(frozen=True)
@@ -86,7 +87,9 @@ class AnimalRule:
 
     def expand(self, states: Array, moves: Moves) -> None:
         limits = [self.width, *(self.boards or [self.width] * self.width)] + [0] * self.width
-        _expand(_Settings(self.width, self.local, self.mirror, np.array(limits)), states, moves)
+        later = np.array([max(limits[boards:]) for boards in range(len(limits))])
+        rule = _Settings(self.width, self.local, self.mirror, np.array(limits), later)
+        _expand(rule, states, moves)
 
 
 @kernel
@@ -114,10 +117,7 @@ def _can_fit(rule: _Settings, column: int, complete: bool) -> bool:
     boards, span = popcount(column & ~(column << 1)), highest_bit(column) + 1
     if complete:
         return boards > 0 and span <= rule.spans[boards]
-    for more in range(boards, rule.width + 1):  # noqa: SIM110 (numba has no `any`)
-        if span <= rule.spans[more]:
-            return True
-    return False
+    return span <= rule.widest_later[boards]
 
 
 @helper

@@ -148,6 +148,7 @@ def test_a_users_lattices(method):
 
 
 SQUARE = [(1, 0), (-1, 0), (0, 1), (0, -1)]
+HUGE = [np.multiply(s, v) for s in (1, -1) for v in [(997, 1, 0), (0, 991, 2), (3, 0, 883)]]
 
 
 @pytest.mark.parametrize(
@@ -160,6 +161,7 @@ SQUARE = [(1, 0), (-1, 0), (0, 1), (0, -1)]
         (lambda: Lattice([(1, 0), (-1,)]), "2 coordinates"),
         (lambda: Lattice(SQUARE, cell=[(2, 0), (0, 1)]), "does not arrive"),
         (lambda: Lattice({(0, 0): SQUARE, (1, 0): SQUARE[:2]}, [(2, 0), (0, 1)]), "not all alike"),
+        (lambda: count_saw(12, Lattice(HUGE)), "could overflow"),
         (lambda: count_saw(5, "round"), "unknown lattice 'round'; choose from square, tri"),
         (lambda: count_saw(5, method="magic"), "unknown.*finite-lattice, doubling"),
         (lambda: count_saw(5, "cubic", "tiles"), "choose from auto, doubling, backtrack"),

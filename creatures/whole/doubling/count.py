@@ -43,10 +43,10 @@ def count(lattice: Lattice, upto: int, job: Job, distances: bool = False) -> lis
     form, unit = lattice._metric
     if distances and unit is None:
         raise ValueError("squared distances need a lattice whose steps all have one length")
-    _check_size(lattice, upto, (upto * (unit or 1)) ** 2 if distances else 1)
-    terms = {(0, 0): 1}  # the coefficient of each product of two features
-    if distances:
-        terms = {(0, 1): 1, (1, 0): 1}
+    _check_size(lattice, upto, distances)
+    terms, scale = {(0, 0): 1}, 1  # the coefficient of each product of two features, over a scale
+    if distances and unit:
+        terms, scale = {(0, 1): 1, (1, 0): 1}, unit
         terms |= {(2 + i, 2 + j): -2 * int(g) for (i, j), g in np.ndenumerate(form) if g}
     width = 2 + lattice.dimension if distances else 1
     products = tuple((left, right + width * shorter) for left, right in terms for shorter in (0, 1))
@@ -62,21 +62,21 @@ def count(lattice: Lattice, upto: int, job: Job, distances: bool = False) -> lis
         rank = _ranks(norms, _classes(ball.points, lattice.point_group))
         this = _Round(steps, ball, rank, lattice.point_group, features, products)
         sums = _sum_round(this, most_nodes, name, job)
-        for shorter in (1, 0):
-            results.append(
-                np.dot(sums[shorter::2], list(terms.values())) / (unit if distances else 1)
-            )
+        even, odd = list(terms.values()) @ sums.reshape(-1, 2) / scale
+        results += odd, even
     if any(result.denominator > 1 for result in results[: upto + 1]):
         raise ArithmeticError("the squared distances on this lattice do not sum to integers")
     return [int(result) for result in results[: upto + 1]]
 
 
-def _check_size(lattice: Lattice, upto: int, feature: int) -> None:
+def _check_size(lattice: Lattice, upto: int, distances: bool) -> None:
     """One weight must fit 64 bits with room for `copies`, and a sum of 2^N products 128."""
     steps = (upto + 1) // 2
     walks = lattice.degree * (lattice.degree - 1) ** min(max(steps - 1, 0), 400)
-    weight = walks * feature * len(lattice.point_group)
-    if weight >> 63 or (weight * walks << min(steps, 400)) >> 127:
+    reach = steps * int(abs(np.array(lattice._steps)).max())
+    norm = sum(abs(entry) for entry in lattice._metric[0].ravel().tolist()) * reach**2
+    weight = walks * (norm if distances else 1) * len(lattice.point_group)
+    if max(norm, weight) >> 63 or (weight * walks << min(steps, 400)) >> 127:
         reserve(walks)  # which, with its estimate, is the more telling reason
         raise ValueError(f"length {upto} could overflow the counters of method 'doubling'")
 
@@ -88,9 +88,8 @@ def _classes(points: Array, group: Array) -> Array:
         raise ValueError("the lattice has too many dimensions, or too large coordinates")
     codes, digits = np.full(len(points), 2**62), base ** np.arange(points.shape[1]) @ group
     for start in range(0, len(group), _IMAGES_AT_ONCE):
-        np.minimum(
-            codes, (digits[start : start + _IMAGES_AT_ONCE] @ points.T).min(axis=0), out=codes
-        )
+        images = digits[start : start + _IMAGES_AT_ONCE] @ points.T
+        codes = np.minimum(codes, images.min(axis=0))
         pulse()
     return codes
 
