@@ -65,11 +65,19 @@ def beside_sympy() -> str:
     began = time.perf_counter()
     (solution,) = sympy.linsolve(equations, list(paths.values()))
     seconds = time.perf_counter() - began
+    chain.gf()
     with clock() as measured:
         found = chain.gf()
     total = sum(value for v, value in zip(paths, solution, strict=True) if v in chain.start)
     assert sympy.cancel(total - found.as_sympy(t)) == 0
     return f"linsolve takes {seconds:.2f} s, {seconds / measured['seconds']:.0f} times as long"
+
+
+def sample(steps: int, width: int) -> None:
+    creatures.Walks(2).sample(5)
+    with clock():
+        walk = creatures.Walks(width).sample(steps, seed=1)
+    assert len(set(walk.vertices)) == steps + 1
 
 
 def users_chain(edges: int) -> str:
@@ -90,6 +98,7 @@ def users_chain(edges: int) -> str:
 
 
 job("gf saw 4", function, "saw", 4)
+job("sample a walk of 1,000 steps at width 6", sample, 1000, 6)
 job("command, cached", process, False)
 job("command, first time", process, True)
 job("animals 4 beside sympy", beside_sympy)
