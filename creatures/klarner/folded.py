@@ -23,7 +23,8 @@ DENOMINATOR = 10**7
 WEIGHT_BITS = 36  # so that a weight times the bound's numerator, twice, fits a word
 _PIECE = 1 << 22
 _WORTH_A_TASK = 1 << 17
-_REPAIR_SWEEPS = 8
+_REPAIR_SWEEPS, _REPAIR_DECAY = 8, 0.7
+_WIDEST_FIRST_GAP = 2e-3
 _NEGLIGIBLE = 2.0**-24  # of the largest y; such states do not hold up the iteration
 
 
@@ -173,18 +174,20 @@ def prove(
 ) -> tuple[Fraction, Array]:
     """A bound L and integer weights w, not all zero, with L·w(s) ≤ L·w(s0) + w(s1) everywhere.
 
-    Weights that break the inequality are lowered until none does. That ends soon if L is safely
-    below the growth rate; otherwise L is lowered too.
+    Weights that break the inequality are lowered until none does. While L is below the growth rate,
+    their number falls geometrically from sweep to sweep. If it does not, L is lowered too.
     """
     scale, weights = np.float32(2**WEIGHT_BITS / (1.001 * y.max())), np.empty(len(y), np.int64)
     for low, high in slices(0, len(y)):
         weights[low:high] = y[low:high] * scale
-    gap = max(1.5 * (growth - lowest), 1e-7)
-    for sweep in itertools.count():
-        numerator = max(1, int(DENOMINATOR * (growth - gap * 1.5 ** (sweep // _REPAIR_SWEEPS))))
-        pieces = slices(0, len(y))
-        if not sum(_repair(chain.targets, weights, numerator, *piece) for piece in pieces):
+    gap, earlier = min(max(3 * (growth - lowest), 1e-7), _WIDEST_FIRST_GAP), len(y)
+    for sweep in itertools.count(1):
+        numerator = max(1, int(DENOMINATOR * (growth - gap)))
+        lowered = sum(_repair(chain.targets, weights, numerator, *p) for p in slices(0, len(y)))
+        if not lowered:
             break
+        if sweep % _REPAIR_SWEEPS == 0:
+            gap, earlier = gap * (1 if lowered < _REPAIR_DECAY * earlier else 2), lowered
         job.progress.advance(1)
     return Fraction(numerator if weights.any() else 0, DENOMINATOR), weights
 
