@@ -38,7 +38,7 @@ job("cubic 20", walks, 20, "cubic", "doubling")
 job("cubic 20, no symmetry", walks, 20, "cubic", "doubling", 2, False)
 job("diamond 24", walks, 24, "diamond", "doubling")
 job("tiles 19", walks, 19, "square", "tiles")
-for method, upto in ("backtrack", 23), ("tiles", 22), ("doubling", 36), ("strips", 20):
+for method, upto in ("backtrack", 23), ("tiles", 22), ("doubling", 30), ("strips", 20):
     job(f"square {upto} by {method}", growth, upto, method)
 job("cubic 28", walks, 28, "cubic", "doubling", long=True)
 
