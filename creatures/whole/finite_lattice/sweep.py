@@ -41,7 +41,7 @@ _STAGES_PER_COLUMN = 3
 _TASK_SALT, _CACHE_SALT = 1, 2
 
 # The measured peak of memory, as bytes at a size and the factor for each size beyond it.
-_PEAK = {"saw": (51, 1.4e9, 1.3), "sap": (80, 6.2e8, 1.2), "animals": (46, 1.8e9, 1.38)}
+_PEAK = {"saw": (51, 1.4e9, 1.23), "sap": (80, 6.3e8, 1.15), "animals": (46, 1.8e9, 1.31)}
 
 
 def peak_bytes(family: str, upto: int) -> float:
