@@ -26,7 +26,7 @@ from markov.running.watch import pulse, reserve
 _IMAGES_AT_ONCE = 48
 _SPARE_PARTS = 1.3  # since the trees of the parts overlap
 MOST_NODES = 2**24 - 1  # a larger tree is split
-_BYTES_PER_NODE, _BYTES_PER_FEATURE = 36, 20
+_BYTES_PER_NODE, _BYTES_PER_FEATURE = 56, 34  # of a tree, with the frames that are copied from it
 
 
 class _Round(NamedTuple):
