@@ -44,8 +44,7 @@ class Arrays:
     target: Array
     kind: Array
     kinds: Sequence[Kind]
-    original: Array  # for each state, its number before the useless ones were dropped
-    original_edge: Array
+    original_edge: Array  # for each edge, its number before the useless ones were dropped
     order: Array  # the states, each after all that it reaches by edges of weight 0
     distance: Array  # for each state, the weight of some path from START to it
 
@@ -97,7 +96,7 @@ def pack(states: int, source: Array, target: Array, kind: Array, kinds: Sequence
         order = depth_first_order(first, target, weights[kind] == 0, np.arange(len(original))[::-1])
     except ZeroCycleError as cycle:
         raise ZeroCycleError(original[cycle.states].tolist()) from None
-    return Arrays(first, target, kind, kinds, original, edges, order, distance[original])
+    return Arrays(first, target, kind, kinds, edges, order, distance[original])
 
 
 def _grouped(states: int, source: Array) -> tuple[Array, Array]:

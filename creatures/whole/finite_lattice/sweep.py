@@ -37,7 +37,7 @@ PRIME_BITS = 62
 LARGE_LAYER = 100_000  # signatures
 _CACHED_GROUP = 12_000
 _LARGEST_SHARE = 400_000
-_STAGES_PER_COLUMN = 3
+_STAGES_PER_COLUMN = 3  # a checkpoint counts its stages in these, so a change must rename the tasks
 _TASK_SALT, _CACHE_SALT = 1, 2
 
 # The measured peak of memory, as bytes at a size and the factor for each size beyond it.
