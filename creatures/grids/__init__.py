@@ -1,7 +1,10 @@
 """Paths and cycles in rectangular grids, after Iwashita, Nakazawa, Kawahara, Uno and Minato.
 
-states    the frontier states, and their minimal perfect hash
-program   half a row's in-place updates, worked out once
-sweep     running those updates, sixteen lanes at a time
-rule      the same counts as a chain, for their generating functions
+links    the ways to pair the ends on a frontier
+states   the frontier states, and their minimal perfect hash
+limbs    wide counts, with delayed carries
+edges    what a few edges do to all the counts, in place
+glue     the two halves of the grid, joined
+sweep    the order of that work, its tasks and its checkpoints
+rule     the same counts as a chain, for their generating functions
 """

@@ -1,9 +1,8 @@
 """Paths and cycles in a grid of `rows` by `columns` vertices."""
 
 from creatures.grids import sweep
-from creatures.grids.program import Problem
 from creatures.grids.rule import GridRule
-from creatures.grids.states import state_count
+from creatures.grids.states import Problem, state_count
 from markov.arguments import flag, integer, shown
 from markov.engine.explore import BYTES_PER_STATE, explore
 from markov.engine.solve import solve

@@ -1,218 +1,166 @@
-"""Sweeping a grid row by row, modulo two primes at a time.
+"""Sweeping half of a grid, stage by stage, and gluing it to its own image.
 
-The array has one word for each state, holding its two residues. Half a row is one pass over it:
-eight groups are copied into a buffer, side by side in the lanes, taken through their program while
-they are in the cache, and copied back.
+The horizontal edges are taken row by row. Once the ends on the frontier are fixed, a set of edges
+is fixed by the faces on one side of it. So after f faces no count, and no sum over one block,
+exceeds 2^f. That bound sets the number of limbs, or of primes.
+
+The counts are exact if the memory allows. If not, or on a cluster, there is a sweep for each prime.
 """
 
-import functools
+import itertools
 from collections.abc import Callable, Iterator
+from typing import Any
 
 import numpy as np
 
-from creatures.grids.program import JOIN, SHIFT, Plan, Problem, Program, plan_rows
-from creatures.grids.states import CLOSE, index, state_count
-from markov.compiled import lanes
-from markov.compiled.bits import prefetch, signed
-from markov.compiled.jit import Array, helper, kernel
-from markov.compiled.lanes import LANES, LINE_BYTES, load, load_field, plus, store
-from markov.residues import chinese_remainder, fixed_primes, primes_past
+from creatures.grids.edges import Stage, advance, groups, most_terms
+from creatures.grids.glue import ARCS, FIRST, SECOND, glue, meetings
+from creatures.grids.limbs import Limbs
+from creatures.grids.links import catalan_number
+from creatures.grids.states import Layout, Problem, lay_out, main_block, state_count
+from markov.compiled.jit import Array
+from markov.residues import chinese_remainder, primes_past
 from markov.running.checkpoint import Result
 from markov.running.job import Job, Task
 from markov.running.watch import pulse, reserve
 
-SHARED_SWEEP = 2_000_000  # states; from here on, local threads share one array
 MAX_WIDTH = 30
-_GROUPS = LANES // 2
-_BYTES_PER_STATE = 13  # 8 in the array; the rest is in the programs and buffers
-_LOOK_AHEAD = 32
-_ONE = 1 | 1 << 32
-_BATCHES_PER_TASK = 2
-
-Batch = tuple[Program, range]  # with the first pattern of each run of eight
+SHARED_WORK = 2**19  # words; less is not worth sharing among threads
+_MOST_WORK = 2**25  # in one call of a kernel
+_TASKS_PER_WORKER = 3
+_EDGES_PER_STAGE = 6
+_BYTES_PER_PATTERN = 150  # in the tables, and while the meetings are listed
 
 
 def count(problem: Problem, rows: int, job: Job) -> int:
-    """A path or cycle is fixed by the set of faces on one side of it, which bounds the count."""
-    states = state_count(min(problem.width, 300), problem.closed)
-    faces = (rows - 1) * (problem.width - 1)
-    reserve(_BYTES_PER_STATE * states + faces)
+    edges = rows * (problem.width - 1)
+    reserve(_bytes(problem, rows, 1) + edges)
     if problem.width > MAX_WIDTH:
         raise ValueError(f"the shorter side of a grid can be at most {MAX_WIDTH}")
-    primes = fixed_primes(0, -(-len(primes_past(1 << faces)) // 2) * 2)
-    pairs = [primes[i : i + 2] for i in range(0, len(primes), 2)]
-    kind = ("Hamiltonian " if problem.hamiltonian else "") + (
-        "cycles" if problem.closed else "paths"
-    )
-    names = [f"grid {kind}, {rows} by {problem.width}, modulo {pair}" for pair in pairs]
-    job.progress.stage("rows", rows * len(pairs))
-    try:
-        if job.executor is None:
-            _plan(problem)
-        if job.executor is None and states >= SHARED_SWEEP:
-            results = [
-                _together(problem, rows, *task, job) for task in zip(pairs, names, strict=True)
-            ]
-        else:
-            results = job.results(
-                Task(_alone, (problem, rows, pair), name, _BYTES_PER_STATE * states, rows)
-                for pair, name in zip(pairs, names, strict=True)
-            )
-    finally:
-        _plan.cache_clear()
-    return chinese_remainder(np.concatenate([residues for (residues,) in results])[None], primes)[0]
+    arcs = problem.most_arcs
+    limbs = Limbs.for_sums_of(max(most_terms(_EDGES_PER_STAGE, arcs), catalan_number(arcs)))
+    kind = "Hamiltonian " * problem.hamiltonian + ("cycles" if problem.closed else "paths")
+    name = f"grid {kind}, {rows} by {problem.width}"
+    exact = _bytes(problem, rows, limbs.needed(_faces(problem, edges - edges // 2)))
+    if job.load(name) or (job.executor is None and exact <= job.room()):
+        job.progress.stage("rows", rows / 2)
+        return _integer(_here(problem, rows, limbs, name, job))
+    primes = primes_past(1 << _faces(problem, edges), limbs.bits)
+    job.progress.stage("rows", rows / 2 * len(primes))
+    sweeps = [((problem, rows, limbs.modulo(p)), f"{name}, halves modulo {p}") for p in primes]
+    if job.executor is None:
+        results = [_here(*arguments, name, job) for arguments, name in sweeps]
+    else:
+        results = job.results(Task(_sweep, *sweep, work=rows / 2) for sweep in sweeps)
+    residues = [_integer(result) % p for result, p in zip(results, primes, strict=True)]
+    return chinese_remainder(np.array([residues]), primes)[0]
 
 
-_plan = functools.lru_cache(maxsize=1)(plan_rows)
+def _faces(problem: Problem, edges: int) -> int:
+    return max(0, edges - (problem.width - 1))
 
 
-def _alone(problem: Problem, rows: int, primes: list[int]) -> Result:
-    """One pair of residues, in one task."""
-    plan, constants = _plan(problem), lanes.field_constants(primes * _GROUPS)
-    counts, buffer = _first_counts(problem, plan), _buffer(plan)
-    for _ in range(rows):
-        _next_row(
-            problem,
-            plan,
-            counts,
-            lambda batches: _run(problem, batches, counts, constants, [buffer]),
-        )
-        pulse(1)
-    return _answer(problem, plan, counts)
+def _bytes(problem: Problem, rows: int, limbs: int) -> int:
+    width = min(problem.width, 300)
+    copies = 1 + rows * (width - 1) % 2
+    return 8 * limbs * copies * state_count(width, problem.closed) + (_BYTES_PER_PATTERN << width)
 
 
-def _together(problem: Problem, rows: int, primes: list[int], name: str, job: Job) -> Result:
-    """One pair of residues, with the groups of each pass shared among the threads."""
-    if (saved := job.load(name)) is not None:
-        pulse(rows)
-        return saved
-    plan, constants = _plan(problem), lanes.field_constants(primes * _GROUPS)
-    done, counts = job.load(f"{name}, under way") or (
-        np.zeros(1, int),
-        _first_counts(problem, plan),
-    )
-    buffers = [_buffer(plan) for _ in range(job.workers)]
-
-    def share(batches: list[Batch]) -> None:
-        tasks = (
-            Task(_run, (problem, [batch], counts, constants, buffers)) for batch in _cut(batches)
-        )
-        job.results(tasks, in_place=True)
-
-    pulse(int(done[0]))
-    for row in range(done[0], rows):
-        _next_row(problem, plan, counts, share)
-        job.snapshot(f"{name}, under way", (np.array([row + 1]), counts))
-        pulse(1)
-    job.save(name, answer := _answer(problem, plan, counts))
-    job.discard(f"{name}, under way")
-    return answer
+def _integer(result: Result) -> int:
+    return int.from_bytes(result[0].tobytes(), "little")
 
 
-def _cut(batches: list[Batch]) -> Iterator[Batch]:
-    for program, firsts in reversed(batches):  # the long programs first
-        for i in range(0, len(firsts), _BATCHES_PER_TASK):
-            yield program, firsts[i : i + _BATCHES_PER_TASK]
+def _here(problem: Problem, rows: int, limbs: Limbs, name: str, job: Job) -> Result:
+    """A sweep on this machine's threads, unless it has been saved."""
+    if (result := job.load(name)) is not None:
+        pulse(rows / 2)
+        return result
+    under_way = f"{name}, under way in limbs of {limbs.bits} bits"
+    job.save(name, result := _sweep(problem, rows, limbs, job, under_way))
+    job.discard(under_way)
+    return result
 
 
-def _first_counts(problem: Problem, plan: Plan) -> Array:
-    counts = np.zeros(plan.cycles + 1, np.int64)
-    counts[index(plan.ranking, 0 if problem.closed else CLOSE)] = _ONE
-    return counts
-
-
-def _answer(problem: Problem, plan: Plan, counts: Array) -> Result:
-    place = plan.cycles if problem.closed else index(plan.ranking, CLOSE << problem.width - 1)
-    return (counts[[place]].view(np.uint32),)
-
-
-def _buffer(plan: Plan) -> Array:
-    slots = 1 + max(len(program.address) for half in plan.halves for program in half)
-    reserve(LINE_BYTES * slots)
-    return lanes.zeros(slots)
-
-
-def _next_row(
-    problem: Problem, plan: Plan, counts: Array, run: Callable[[list[Batch]], object]
-) -> None:
-    if problem.hamiltonian:
-        counts[plan.cycles] = 0  # a cycle that closed earlier misses this row
-    for half in plan.halves:
-        run([(program, range(0, program.patterns, _GROUPS)) for program in half])
-
-
-def _run(
-    problem: Problem, batches: list[Batch], counts: Array, constants: Array, buffers: list[Array]
+def _sweep(
+    problem: Problem, rows: int, limbs: Limbs, job: Job | None = None, name: str = ""
 ) -> Result:
-    buffer = buffers.pop()
-    words = buffer.view(np.int64)
-    for program, firsts in batches:
-        for first in firsts:
-            _gather(program, counts, first, words)
-            execute(program, buffer, constants, not problem.hamiltonian)
-            _scatter(program, counts, first, words)
-            pulse()
-    buffers.append(buffer)
-    return ()
+    """The count, or a number with the same residue, as bytes."""
+    layout, row = lay_out(problem), problem.width - 1
+    shorter, longer = rows * row // 2, (rows * row + 1) // 2  # the edges of the two halves
+    most_limbs = limbs.needed(_faces(problem, longer))
+    reserve(_bytes(problem, rows, most_limbs))
+    counts = np.zeros((most_limbs, layout.cycles + 1), np.int64)  # unused limbs take no memory
+    done = 0
+    if job and (saved := job.load(name)):
+        (done,), counts[: len(saved[1])] = saved[0].tolist(), saved[1]
+        del saved
+    else:
+        counts[0, main_block(layout, int(not problem.closed))] = 1
+
+    def cross(start: int, stop: int) -> None:
+        for stage, edges in _stages(row, start, stop):
+            # A new limb comes a stage early, to take the carry of the one that was last.
+            used = counts[: limbs.needed(_faces(problem, edges + _EDGES_PER_STAGE))]
+            outers, sizes = groups(layout, stage)
+            _share(job, advance, (layout, limbs, used, stage), outers, sizes * len(used))
+            pulse((stage.last - stage.first) / row)
+            if job and stage.last == row and edges <= shorter:
+                job.snapshot(name, (np.array([edges]), used))
+
+    pulse(done / row)
+    cross(done, shorter)
+    second = counts if shorter == longer else counts.copy()
+    cross(shorter, longer)
+    total = _glued(layout, limbs, counts, second, longer % row, job)
+    return (np.frombuffer(total.to_bytes(total.bit_length() // 8 + 1, "little"), np.uint8),)
 
 
-@kernel
-def _gather(program: Program, counts: Array, first: int, buffer: Array) -> None:
-    groups, cycles = min(_GROUPS, program.patterns - first), len(program.address) - 1
-    for slot in range(program.loaded):
-        _look_ahead(program, counts, first, slot, groups)
-        stride = signed(program.stride[slot])
-        start = program.address[slot] + first * stride
-        for lane in range(_GROUPS):
-            buffer[slot, lane] = counts[start + min(lane, groups - 1) * stride]
-    for slot in range(program.loaded, cycles + 2):
-        for lane in range(_GROUPS):
-            buffer[slot, lane] = 0
-    buffer[cycles, 0] = counts[program.address[cycles]]
+def _stages(row: int, start: int, stop: int) -> Iterator[tuple[Stage, int]]:
+    """The stages from one number of edges to another, each with the number after it."""
+    while start < stop:
+        first = start % row
+        left = min(row - first, stop - start)
+        edges = left // -(-left // _EDGES_PER_STAGE)
+        start += edges
+        yield Stage(first, first + edges), start
 
 
-@kernel
-def _scatter(program: Program, counts: Array, first: int, buffer: Array) -> None:
-    groups, cycles = min(_GROUPS, program.patterns - first), len(program.address) - 1
-    for slot in range(program.stored):
-        _look_ahead(program, counts, first, slot, groups)
-        stride = signed(program.stride[slot])
-        start = program.address[slot] + first * stride
-        for lane in range(_GROUPS):  # spare lanes repeat the last group
-            counts[start + min(lane, groups - 1) * stride] = buffer[slot, lane]
-    if program.closes:
-        counts[program.address[cycles]] = buffer[cycles, 0]
+def _glued(
+    layout: Layout, limbs: Limbs, first: Array, second: Array, kink: int, job: Job | None
+) -> int:
+    def loops(chosen: Array) -> int:
+        work = layout.links.count[chosen[:, ARCS]] * len(first) * (8 + len(first))
+        return sum(_share(job, glue, (layout.links, limbs, first, second), chosen, work))
+
+    pairs = meetings(layout, kink)
+    if first is second:  # then the half turn swaps the two blocks of a meeting
+        order = pairs[:, FIRST] - pairs[:, SECOND]
+        total = 2 * loops(pairs[order < 0]) + loops(pairs[order == 0])
+    else:
+        total = loops(pairs)
+    if not layout.problem.hamiltonian:
+        within_a_half = (first[:, layout.cycles] + second[:, layout.cycles].astype(object)).tolist()
+        total += sum(word << limbs.bits * limb for limb, word in enumerate(within_a_half))
+    return total
 
 
-@helper
-def _look_ahead(program: Program, counts: Array, first: int, slot: int, groups: int) -> None:
-    """Each slot fetches for one lane, so that eight neighbouring slots fetch for all of them."""
-    ahead = min(slot + _LOOK_AHEAD, len(program.address) - 1)
-    stride = signed(program.stride[ahead])
-    start = program.address[ahead] + first * stride
-    prefetch(counts, start + min(slot % _GROUPS if stride > 1 else 0, groups - 1) * stride)
-    prefetch(counts, start + (groups - 1) * stride)
-
-
-@kernel
-def execute(program: Program, buffer: Array, constants: Array, may_stay_blank: bool) -> None:
-    field, begin = load_field(constants), 0
-    for segment in range(len(program.segments)):
-        kind, end = program.segments[segment, 0], program.segments[segment, 1]
-        for row in range(begin, end):
-            main, full = program.operations[row, 0], program.operations[row, 1]
-            before, arriving = load(buffer, main), load(buffer, full)
-            if kind == JOIN:
-                store(buffer, full, plus(field, arriving, before))
-                continue
-            second = program.operations[row, 2]
-            if may_stay_blank:
-                arriving = plus(field, arriving, before)
-            if kind == SHIFT:
-                store(buffer, main, plus(field, arriving, load(buffer, second)))
-                store(buffer, full, before)
-            else:
-                store(buffer, main, arriving)
-                store(buffer, full, field.zero)
-                store(buffer, second, plus(field, load(buffer, second), before))
-        begin = end
+def _share(
+    job: Job | None,
+    function: Callable[..., Any],
+    arguments: tuple[Any, ...],
+    items: Array,
+    work: Array,
+) -> list[Any]:
+    """The results of a function on pieces of the items, of about equal work."""
+    total = int(work.sum())
+    tasks = _TASKS_PER_WORKER * job.workers if job and total >= SHARED_WORK else 1
+    count = max(tasks, total // _MOST_WORK)
+    cuts = (work.cumsum() - work).searchsorted(np.arange(count + 1) * (total / count))
+    pieces = [items[a:b] for a, b in itertools.pairwise([*cuts[:-1], len(items)]) if a < b]
+    if job and tasks > 1:
+        return job.results((Task(function, (*arguments, p)) for p in pieces), in_place=True)
+    results = []
+    for piece in pieces:
+        results.append(function(*arguments, piece))
+        pulse()
+    return results

@@ -9,7 +9,9 @@ from numba import types
 from numba.core import cgutils
 from numba.extending import intrinsic
 
-from markov.compiled.jit import helper
+from markov.compiled.jit import Array, helper
+
+WIDE_WORDS = 3
 
 
 def _on_word(emit: Callable[[Any, Any], Any]) -> Callable[[int], int]:
@@ -85,6 +87,12 @@ def below(place: int) -> int:
 
 
 @helper
+def next_subset(subset: int, mask: int) -> int:
+    """The next larger subset of the bits of a mask; after the last one, 0."""
+    return (subset - mask) & mask
+
+
+@helper
 def lowest_bit(word: int) -> int:
     """The place of the lowest 1, or 64 if there is none."""
     return _trailing_zeros(word)
@@ -130,13 +138,19 @@ def masked_sum(_: Any, values: Any, start: Any, mask: Any) -> Any:
 
 @intrinsic
 def add_wide_product(_: Any, sums: Any, row: Any, left: Any, right: Any) -> Any:
-    """Add left·right to `sums[row]`, a signed integer of two words, the low one first."""
+    """Add left·right to `sums[row]`, a signed integer of `WIDE_WORDS` words, the low one first."""
 
     def emit(context: Any, builder: Any, signature: Any, args: Any) -> None:
-        wide = ir.IntType(128)
+        double, wide = ir.IntType(128), ir.IntType(64 * WIDE_WORDS)
         address = row_address(context, builder, signature.args[0], *args[:2])
         address = builder.bitcast(address, wide.as_pointer())
-        product = builder.mul(builder.sext(args[2], wide), builder.sext(args[3], wide))
-        builder.store(builder.add(builder.load(address, align=8), product), address, align=8)
+        product = builder.mul(builder.sext(args[2], double), builder.sext(args[3], double))
+        total = builder.add(builder.load(address, align=8), builder.sext(product, wide))
+        builder.store(total, address, align=8)
 
     return types.void(sums, types.int64, types.int64, types.int64), emit
+
+
+def wide_integers(sums: Array) -> list[int]:
+    """The value of each row that `add_wide_product` has added to."""
+    return [int.from_bytes(row.tobytes(), "little", signed=True) for row in sums]

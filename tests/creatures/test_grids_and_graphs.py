@@ -48,7 +48,7 @@ def test_grid_engine_general_engine_and_functions_agree(rows, hamiltonian):
 
 @pytest.mark.parametrize("workers", [1, 3])
 def test_threads_that_share_one_array(workers, monkeypatch):
-    monkeypatch.setattr(sweep, "SHARED_SWEEP", 1)
+    monkeypatch.setattr(sweep, "SHARED_WORK", 1)
     assert grid_paths(12, 12, run=Run(workers)) == KNOWN["A007764"][12]
     assert grid_cycles(12, 12, run=Run(workers)) == KNOWN["A140517"][11]
 

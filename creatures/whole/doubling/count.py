@@ -18,6 +18,7 @@ import numpy as np
 from creatures.whole.doubling.sets import Products, sum_over_sets
 from creatures.whole.doubling.tree import LABEL_MASK, Field, Tree, grow_tree
 from creatures.whole.lattice import Ball, Lattice
+from markov.compiled.bits import wide_integers
 from markov.compiled.jit import Array, kernel
 from markov.running.checkpoint import Result
 from markov.running.job import Job, Task
@@ -117,7 +118,7 @@ def _sum_round(this: _Round, most_nodes: int, name: str, job: Job) -> Array:
     everything = np.outer([0, this.steps == 1], this.features[0]).ravel().astype(object)
     for sites, (words, total, ending) in zip(classes, results, strict=True):
         everything += np.outer(ending, this.features[sites].sum(axis=0)).ravel().tolist()
-        wide = words[:, 0].view(np.uint64).astype(object) + (words[:, 1].astype(object) << 64)
+        wide = np.array(wide_integers(words), object)
         by_shared += len(sites) * wide.reshape(by_shared.shape)
         by_shared[1] -= len(sites) * _multiplied(total.astype(object), this.products)
     sums = sum(row * Fraction(1, shared) for shared, row in enumerate(by_shared) if shared)
@@ -133,7 +134,7 @@ def _sum_terminal(this: _Round, terminal: int, most_nodes: int) -> Result:
     label, roles = _label_sites(this, terminal)
     distance = np.full(len(label), this.steps + 1)
     _measure_from(terminal, this.ball.neighbours, distance, np.empty_like(distance))
-    words = np.zeros(((this.steps + 2) * len(this.products), 2), np.int64)
+    words = np.zeros(((this.steps + 2) * len(this.products), 3), np.int64)
     spans, walks = [(1, len(roles))], None  # spans of the labels of the next site
     while spans:
         low, high = spans.pop()
