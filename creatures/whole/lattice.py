@@ -25,6 +25,7 @@ class Ball(NamedTuple):
 
     points: Array  # relative to the origin
     neighbours: Array  # int32[sites, degree]; the origin stands in for a site outside the ball
+    depth: Array  # the steps from the origin
 
 
 class Lattice:
@@ -103,7 +104,8 @@ class Lattice:
             kinds = kind_of[inside:]
             pulse()
         neighbours = np.concatenate(rows).reshape(-1, self.degree)
-        return Ball(table.keys[:inside].copy(), np.where(neighbours < inside, neighbours, 0))
+        depth = np.repeat(np.arange(radius + 1), [len(shell) // self.degree for shell in rows])
+        return Ball(table.keys[:inside].copy(), np.where(neighbours < inside, neighbours, 0), depth)
 
     @cached_property
     def _metric(self) -> tuple[Array, int | None]:

@@ -120,23 +120,6 @@ def scrambled(word: int) -> int:
 
 
 @intrinsic
-def masked_sum(_: Any, values: Any, start: Any, mask: Any) -> Any:
-    """The sum of `values[start + i]` over the bits i of the mask, in vector instructions."""
-
-    def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-        words, flags = ir.VectorType(args[2].type, 64), ir.VectorType(ir.IntType(1), 64)
-        address = row_address(context, builder, signature.args[0], args[0], args[1], 8)
-        loaded = builder.load(builder.bitcast(address, words.as_pointer()), align=8)
-        chosen = builder.select(builder.bitcast(args[2], flags), loaded, words([0] * 64))
-        declared, name = ir.FunctionType(args[2].type, [words]), "llvm.vector.reduce.add.v64i64"
-        return builder.call(
-            cgutils.get_or_insert_function(builder.module, declared, name), [chosen]
-        )
-
-    return types.int64(values, types.int64, types.int64), emit
-
-
-@intrinsic
 def add_wide_product(_: Any, sums: Any, row: Any, left: Any, right: Any) -> Any:
     """Add left·right to `sums[row]`, a signed integer of `WIDE_WORDS` words, the low one first."""
 
@@ -151,6 +134,13 @@ def add_wide_product(_: Any, sums: Any, row: Any, left: Any, right: Any) -> Any:
     return types.void(sums, types.int64, types.int64, types.int64), emit
 
 
-def wide_integers(sums: Array) -> list[int]:
-    """The value of each row that `add_wide_product` has added to."""
-    return [int.from_bytes(row.tobytes(), "little", signed=True) for row in sums]
+def wide_integers(rows: Array) -> list[int]:
+    """The signed integer that each row of words holds, with the low word first."""
+    return [int.from_bytes(row.astype("<i8").tobytes(), "little", signed=True) for row in rows]
+
+
+def wide_rows(integers: list[int]) -> Array:
+    """The inverse of `wide_integers`."""
+    words = max(integer.bit_length() for integer in integers) // 64 + 1
+    raw = b"".join(integer.to_bytes(8 * words, "little", signed=True) for integer in integers)
+    return np.frombuffer(raw, "<i8").reshape(-1, words)

@@ -7,38 +7,25 @@ The primes lie between 2^30 and 2^31, so that a sum of two residues fits its lan
 Products are Montgomery's: `times(a, b)` is a·b / 2^32. Kernels therefore hold x as x·2^32.
 """
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
 from llvmlite import ir
 from numba import types
-from numba.extending import intrinsic, models, register_model
+from numba.extending import intrinsic
 
-from markov.compiled.bits import row_address
 from markov.compiled.jit import Array, helper
+from markov.compiled.vectors import Vector, VectorType, lanewise, least, loader_and_storer
 
 LANES = 16
 LINE_BYTES = 4 * LANES
 PRIMES_ROW, ONE_ROW = 0, 3  # in `field_constants`
-Vector = Any
 
-_NARROW = ir.VectorType(ir.IntType(32), LANES)
-_WIDE = ir.VectorType(ir.IntType(64), LANES // 2)
+_VECTOR = VectorType(LANES, 32)
+_NARROW, _WIDE = _VECTOR.llvm, VectorType(LANES // 2, 64).llvm
 
-
-class _VectorType(types.Type):
-    def __init__(self) -> None:
-        super().__init__(name="Lanes")
-
-
-@register_model(_VectorType)
-class _VectorModel(models.PrimitiveModel):
-    def __init__(self, manager: Any, numba_type: Any) -> None:
-        super().__init__(manager, numba_type, _NARROW)
-
-
-_VECTOR = _VectorType()
+load, store = loader_and_storer(_VECTOR)
 
 
 def zeros(rows: int) -> Array:
@@ -46,27 +33,6 @@ def zeros(rows: int) -> Array:
     spare = np.zeros((rows + 1) * LANES, np.uint32)
     skip = -spare.ctypes.data % LINE_BYTES // 4
     return spare[skip : skip + rows * LANES].reshape(rows, LANES)
-
-
-def _vector_address(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-    address = row_address(context, builder, signature.args[0], args[0], args[1], LINE_BYTES)
-    return builder.bitcast(address, _NARROW.as_pointer())
-
-
-@intrinsic
-def load(_: Any, array: Any, row: Any) -> Any:
-    def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-        return builder.load(_vector_address(context, builder, signature, args), align=4)
-
-    return _VECTOR(array, types.int64), emit
-
-
-@intrinsic
-def store(_: Any, array: Any, row: Any, value: Any) -> Any:
-    def emit(context: Any, builder: Any, signature: Any, args: Any) -> None:
-        builder.store(args[2], _vector_address(context, builder, signature, args), align=4)
-
-    return types.void(array, types.int64, _VECTOR), emit
 
 
 @intrinsic
@@ -80,17 +46,9 @@ def is_zero(_: Any, value: Any) -> Any:
     return types.boolean(_VECTOR), emit
 
 
-def _lanewise(emit: Callable[[Any, Any, Any], Any]) -> Callable[[Vector, Vector], Vector]:
-    @intrinsic
-    def operation(_: Any, left: Any, right: Any) -> Any:
-        return _VECTOR(_VECTOR, _VECTOR), lambda _, builder, __, args: emit(builder, *args)
-
-    return operation
-
-
-_add = _lanewise(lambda builder, a, b: builder.add(a, b))
-_subtract = _lanewise(lambda builder, a, b: builder.sub(a, b))
-_least = _lanewise(lambda builder, a, b: builder.select(builder.icmp_unsigned("<", a, b), a, b))
+_add = lanewise(lambda builder, a, b: builder.add(a, b))
+_subtract = lanewise(lambda builder, a, b: builder.sub(a, b))
+_least = lanewise(least)
 
 
 @intrinsic

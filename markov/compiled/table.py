@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from markov.compiled.bits import prefetch, scrambled
-from markov.compiled.jit import Array, helper, kernel
+from markov.compiled.jit import Array, helper, kernel, shared
 from markov.running.watch import slices
 
 ABSENT = -1
@@ -23,19 +23,26 @@ class Table(NamedTuple):
     used: Array  # int64[1]: how many rows
 
 
-def _slot_count(capacity: int) -> int:
-    return 1 << (2 * capacity).bit_length()
+@shared
+def slot_count(capacity: int) -> int:
+    count = 2
+    while count <= 2 * capacity:
+        count *= 2
+    return count
+
+
+def new_slots(capacity: int) -> Array:
+    return np.full(slot_count(capacity), ABSENT, np.int32)
 
 
 def table_bytes(capacity: int, words: int) -> int:
-    return 4 * _slot_count(capacity) + 8 * words * capacity
+    return 4 * slot_count(capacity) + 8 * words * capacity
 
 
 def new_table(capacity: int, words: int) -> Table:
     if capacity > MAX_KEYS:
         raise MemoryError(f"{capacity:,} states are more than the limit of {MAX_KEYS:,}")
-    slots = np.full(_slot_count(capacity), ABSENT, np.int32)
-    return Table(slots, np.empty((capacity, words), np.int64), np.zeros(1, np.int64))
+    return Table(new_slots(capacity), np.empty((capacity, words), np.int64), np.zeros(1, np.int64))
 
 
 def with_room(table: Table, extra: int, most: int = MAX_KEYS) -> Table:

@@ -95,7 +95,7 @@ def test_doubling_and_backtracking_on_every_lattice(name):
 
 
 def test_doubling_with_split_trees(monkeypatch):
-    monkeypatch.setattr(doubling, "MOST_NODES", 1)
+    monkeypatch.setattr(doubling, "MOST_ROWS", 1)
     assert count_saw(17, "cubic") == KNOWN["A001412"][:18]
 
 

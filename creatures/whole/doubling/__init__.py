@@ -5,7 +5,10 @@ By inclusion and exclusion over the sets S of sites that they might share,
 
     Z(a + b) = Σ_S (−1)^|S| · Z_a(S) · Z_b(S),    where Z_a(S) counts the walks through all of S.
 
-    count   numbers the sites, and makes one task for each class of S's farthest site
-    tree    collects the walks through that site
-    sets    sums over the rest of S
+    count      numbers the sites, and makes one task for each class of S's farthest site
+    terminal   is that task: it labels the sites that can join that one in S
+    tree       holds walks as sets of labels
+    walks      collects the walks through the farthest site in a tree
+    sets       sums over the rest of S, until few walks are left
+    pairs      finishes the sum for those few, with bitmaps
 """

@@ -1,231 +1,207 @@
 """Inclusion and exclusion over the sets of sites in a tree of walks.
 
-A frame is the tree of the walks through all the sites chosen so far, cut off at the last one. Its
-weights are cumulative, so its root has Z(S). Choosing a further label y gives the frame of the
-parents of the nodes labelled y. Each frame is a compact copy, stacked after its parent frame, so
-the deep ones, which are most, stay in the cache.
+A frame is the tree of the walks through all the sites chosen so far, with only the labels below
+those. Its highest label y is either in the set or not. The rows that have y drop it, and a merged
+copy of them is the frame for the sets that have y. Then the frame goes on without y, until it has
+few enough rows for `pairs`. Frames are stacked in one array, so the deep ones stay in the cache.
 
-When a frame would have few walks, the sum over all the rest of S is found at once: it counts the
-pairs of those walks that share no site, and bitmaps find those 64 at a time.
-
-Symmetry. Of a class of equivalent sites only the highest is chosen first, and stands for `copies`
-sites. A set with j sites in that class is then met j times too often, so sums are kept apart by j.
-The class is the labels from `boundary` up.
+Symmetry is used twice. The terminal site stands for its whole class, its peers, so a set with j
+of those is met j times too often. Under the symmetries that fix the terminal site, the next site
+too stands for its class, its mates, and a set with k of those is met k times too often. So sums are
+kept apart by j·k, and a frame cannot go to `pairs` while it has peers or mates.
 """
 
 from typing import NamedTuple
 
 import numpy as np
 
-from creatures.whole.doubling.tree import LABEL_MASK, Tree
-from markov.compiled.bits import add_wide_product, below, masked_sum
+from creatures.whole.doubling.pairs import FEW_ROWS, Bitmaps, Products, add_disjoint_pairs
+from creatures.whole.doubling.tree import LOOK_AHEAD, Shape, copy_row, merge
+from creatures.whole.doubling.walks import Grown
+from markov.compiled.bits import prefetch
 from markov.compiled.jit import Array, helper, kernel
+from markov.compiled.short_sets import drop_highest, highest
+from markov.compiled.table import ABSENT, Table, slot_count
 from markov.running.watch import pulse, reserve
 
-FEW_WALKS = 256
-_WORK_PER_CALL = 2 * 10**6
-_LABEL, _PARENT, _NEXT, _COPY, _ORIGIN = range(5)  # of a node; _NEXT has the same label
-_BASE, _TOP, _PENDING, _COPIES, _SHARED, _BOUNDARY = range(6)  # of a frame; _SHARED is j
-_NONE = -1
+_WORK_PER_CALL = 10**6
+_STRANDS = 8  # of each list, so that eight of its links can be fetched at once
+_TOP, _LIVE, _LABEL, _FACTOR, _PEERS, _MATES, _FIRST_MATE = range(7)  # of a frame
 
-Products = tuple[tuple[int, int], ...]  # pairs of columns of the weights
+
+class Roles(NamedTuple):
+    """The classes of the labels. Peers have the highest labels."""
+
+    copies: Array  # the size of its class for the highest label of each, and 0 for the others
+    first_mate: Array
+    first_peer: int
+
+
+class Lists(NamedTuple):
+    """The rows of each frame, by their highest label. All are empty between sums."""
+
+    length: Array  # [depth, label]
+    last: Array  # [depth, label, strand]
 
 
 class _Stack(NamedTuple):
-    nodes: Array  # int32[nodes, 5]
-    weights: Array
+    rows: Array
+    earlier: Array  # for each row, the one before it on its strand
+    chosen: Array
+    slots: Array
+    used: Array
     frames: Array
-    head: Array  # [depth, label]: the last node with that label
-    size: Array  # [depth, label]: how many have it
-    pending: Array  # [depth, :]: the labels that the frame has
 
 
-class _Pairs(NamedTuple):
-    through: Array  # [label, word]: the walks that have the label
-    weights: Array  # [column · FEW_WALKS + walk]
-    labels: Array  # of all the walks in turn
-    ends: Array  # of each walk's labels
-    met: Array
+def new_lists(labels: int, steps: int) -> Lists:
+    shape = steps + 1, labels
+    return Lists(np.zeros(shape, np.int32), np.empty((*shape, _STRANDS), np.int32))
 
 
-def sum_over_sets(tree: Tree, roles: Array, products: Products, steps: int, sums: Array) -> None:
-    """Add the terms of the sets that have the terminal site and at least one more.
-
-    `roles[y]` is (copies, j, boundary) for the sets whose next site is y. `sums` has a two-word
-    row for each j and each product.
-    """
-    count, columns = len(tree.keys), tree.weights.shape[1]
-    reserve(20 * count)
-    head = np.full((steps + 1, len(roles)), _NONE, np.int32)
-    nodes = np.zeros((len(tree.weights), 5), np.int32)
-    frames = np.zeros((steps + 1, 6), np.int64)
-    stack = _Stack(nodes, tree.weights, frames, head, np.zeros_like(head), np.zeros_like(head))
-    sizes = columns * FEW_WALKS, steps * FEW_WALKS, FEW_WALKS, FEW_WALKS // 64
-    through = np.zeros((len(roles), FEW_WALKS // 64), np.int64)
-    pairs = _Pairs(through, *(np.zeros(size, np.int64) for size in sizes))
-    frames[0, _TOP], depth, shape = count, 0, (0,) * columns
-    _first_frame(stack, tree.keys, shape)
+def sum_over_sets(
+    tree: Grown,
+    roles: Roles,
+    lists: Lists,
+    maps: Bitmaps,
+    products: Products,
+    sums: Array,
+    shape: Shape,
+) -> None:
+    """Add to the wide sums [j·k, product] the terms whose next site is at least `tree.low`."""
+    earlier, chosen, slots = (
+        np.empty(size, np.int32) for size in (len(tree.rows), tree.count, slot_count(tree.count))
+    )
+    frames = np.zeros((len(lists.length), 7), np.int64)
+    stack = _Stack(tree.rows, earlier, chosen, slots, np.zeros(1, np.int64), frames)
+    frames[0] = tree.count, 0, 0, -1, 1, 1, len(roles.copies)
+    _open(stack, lists, 0, 0)
+    depth = 0
     while depth >= 0:
-        if (needed := 2 * frames[depth, _TOP] - frames[depth, _BASE]) > len(stack.nodes):
-            reserve(stack.nodes.nbytes + stack.weights.nbytes)
-            nodes, weights = (_longer(array, needed + count // 2) for array in stack[:2])
-            stack = stack._replace(nodes=nodes, weights=weights)
-        depth = _descend(stack, pairs, roles, products, shape, sums, depth)
+        if frames[depth, _TOP] + frames[depth, _LIVE] > len(stack.rows):
+            reserve(stack.rows.nbytes)
+            rows, earlier = (_longer(array, frames[depth, _TOP]) for array in stack[:2])
+            stack = stack._replace(rows=rows, earlier=earlier)
+        depth = _descend(stack, depth, tree.low, roles, lists, maps, products, sums, shape)
         pulse()
 
 
-def _longer(array: Array, rows: int) -> Array:
-    longer = np.empty((rows, array.shape[1]), array.dtype)
-    longer[: len(array)] = array
+def _longer(array: Array, used: int) -> Array:
+    longer = np.empty((2 * len(array), *array.shape[1:]), array.dtype)
+    longer[:used] = array[:used]
     return longer
-
-
-@kernel
-def _first_frame(stack: _Stack, keys: Array, shape: tuple[int, ...]) -> None:
-    for node, key in enumerate(keys):
-        stack.nodes[node, _LABEL], stack.nodes[node, _PARENT] = key & LABEL_MASK, key >> 32
-    _index(stack, 0, shape)
 
 
 @kernel
 def _descend(
     stack: _Stack,
-    pairs: _Pairs,
-    roles: Array,
-    products: Products,
-    shape: tuple[int, ...],
-    sums: Array,
     depth: int,
+    low: int,
+    roles: Roles,
+    lists: Lists,
+    maps: Bitmaps,
+    products: Products,
+    sums: Array,
+    shape: Shape,
 ) -> int:
-    frames, work = stack.frames, 0
+    work = 0
     while depth >= 0 and work < _WORK_PER_CALL:
-        if frames[depth, _PENDING] == 0:
-            depth -= 1
-            continue
-        top = frames[depth, _TOP]
-        if 2 * top - frames[depth, _BASE] > len(stack.nodes):
+        frame = stack.frames[depth]
+        if frame[_TOP] + frame[_LIVE] > len(stack.rows):
             break
-        frames[depth, _PENDING] -= 1
-        label = stack.pending[depth, frames[depth, _PENDING]]
-        first, size = stack.head[depth, label], stack.size[depth, label]
-        stack.head[depth, label], stack.size[depth, label] = _NONE, 0
-        if depth == 0:
-            copies, shared, boundary = roles[label, 0], roles[label, 1], roles[label, 2]
+        while frame[_LABEL] and lists.length[depth, frame[_LABEL]] == 0:
+            frame[_LABEL] -= 1
+        label, top, is_part = frame[_LABEL], frame[_TOP], depth == 0 and low > 0
+        if is_part and label < low:
+            lists.length[0] = 0
+            return -1
+        is_plain = label < min(roles.first_peer, frame[_FIRST_MATE])
+        can_finish = is_plain and (depth > 0 or (roles.copies[label] > 0 and not is_part))
+        if label == 0 or (can_finish and frame[_LIVE] <= FEW_ROWS):
+            count = _merge_on_top(stack, depth, _take(stack, lists, depth, 0, label), shape)
+            depth -= 1
         else:
-            copies, boundary = frames[depth, _COPIES], frames[depth, _BOUNDARY]
-            shared = frames[depth, _SHARED] + (label >= boundary)
-        if copies == 0:
-            continue
-        work += size
-        factor, row = copies * (1 - 2 * (depth & 1)), shared * len(products)
-        if size <= FEW_WALKS and label <= boundary:
-            _add_disjoint_pairs(stack, pairs, first, products, shape, sums, row, factor)
-            continue
-        depth += 1
-        frames[depth, _BASE], frames[depth, _TOP] = top, _copy_frame(stack, first, top, shape)
-        frames[depth, _COPIES], frames[depth, _SHARED] = copies, shared
-        frames[depth, _BOUNDARY] = boundary
-        _index(stack, depth, shape)
-        for i, (left, right) in enumerate(products):
-            add_wide_product(
-                sums, row + i, factor * stack.weights[top, left], stack.weights[top, right]
-            )
+            count, frame = _drop(stack, lists, depth, label, shape), stack.frames[depth + 1]
+            _describe_next_frame(stack, roles, depth, count)
+            if frame[_FACTOR] == 0:
+                continue
+            if count > FEW_ROWS or frame[_LABEL] >= min(roles.first_peer, frame[_FIRST_MATE]):
+                depth, work = depth + 1, work + count
+                _open(stack, lists, depth, top)
+                continue
+        rows, too_often = stack.rows[top : top + count], frame[_PEERS] * frame[_MATES]
+        add_disjoint_pairs(maps, rows, products, frame[_FACTOR], sums[too_often], shape)
+        work += count
     return depth
 
 
-@helper
-def _copy_frame(stack: _Stack, first: int, base: int, shape: tuple[int, ...]) -> int:
-    """Copy the parents of a list of nodes, and their ancestors, to `base`. Returns the new top."""
-    nodes, weights, top = stack.nodes, stack.weights, base + 1
-    nodes[base, _LABEL] = 0
-    for column in range(len(shape)):
-        weights[base, column] = 0
-    while first != _NONE:
-        ancestor, missing = nodes[first, _PARENT], 0
-        while nodes[ancestor, _LABEL] and not _is_copied(nodes, ancestor, base, top):
-            ancestor, missing = nodes[ancestor, _PARENT], missing + 1
-        anchor = nodes[ancestor, _COPY] if nodes[ancestor, _LABEL] else base
-        ancestor = nodes[first, _PARENT]
-        for copy in range(top + missing - 1, top - 1, -1):
-            nodes[copy, _LABEL], nodes[copy, _ORIGIN] = nodes[ancestor, _LABEL], ancestor
-            nodes[copy, _PARENT] = copy - 1 if copy > top else anchor
-            nodes[ancestor, _COPY], ancestor = copy, nodes[ancestor, _PARENT]
-            for column in range(len(shape)):
-                weights[copy, column] = 0
-        top += missing
-        for column in range(len(shape)):
-            weights[top - 1 if missing else anchor, column] += weights[first, column]
-        first = nodes[first, _NEXT]
-    return top
+@kernel
+def _open(stack: _Stack, lists: Lists, depth: int, base: int) -> None:
+    """List the rows of a new frame."""
+    frame = stack.frames[depth]
+    frame[_LIVE] = 0
+    for row in range(base, frame[_TOP]):
+        frame[_LABEL] = max(frame[_LABEL], highest(stack.rows, row))
+        _put(stack, lists, depth, row)
 
 
 @helper
-def _is_copied(nodes: Array, node: int, base: int, top: int) -> bool:
-    """_COPY is never cleared. It is current only if the copy points back."""
-    copy = nodes[node, _COPY]
-    return base < copy < top and nodes[copy, _ORIGIN] == node
+def _put(stack: _Stack, lists: Lists, depth: int, row: int) -> None:
+    label = highest(stack.rows, row)
+    strand = lists.length[depth, label] & _STRANDS - 1
+    stack.earlier[row], lists.last[depth, label, strand] = lists.last[depth, label, strand], row
+    lists.length[depth, label] += 1
+    stack.frames[depth, _LIVE] += 1
 
 
 @helper
-def _index(stack: _Stack, depth: int, shape: tuple[int, ...]) -> None:
-    """Make a frame's weights cumulative, and list its nodes by label."""
-    nodes, weights, labels = stack.nodes, stack.weights, 0
-    for node in range(stack.frames[depth, _TOP] - 1, stack.frames[depth, _BASE], -1):
-        if weights[node, 0] | weights[node, len(shape) // 2] == 0:
-            continue  # no walk of either length has this set
-        for column in range(len(shape)):
-            weights[nodes[node, _PARENT], column] += weights[node, column]
-        label = nodes[node, _LABEL]
-        stack.pending[depth, labels] = label
-        labels += stack.size[depth, label] == 0
-        nodes[node, _NEXT], stack.head[depth, label] = stack.head[depth, label], node
-        stack.size[depth, label] += 1
-    stack.frames[depth, _PENDING] = labels
+def _take(stack: _Stack, lists: Lists, depth: int, lowest: int, top: int) -> int:
+    """Empty the lists of some labels into `chosen`, and give the number of their rows."""
+    taken = 0
+    for label in range(lowest, top + 1):
+        length = lists.length[depth, label]
+        for i in range(length - 1, -1, -1):
+            if i + _STRANDS >= length:
+                stack.chosen[taken + i] = lists.last[depth, label, i & _STRANDS - 1]
+            else:
+                stack.chosen[taken + i] = stack.earlier[stack.chosen[taken + i + _STRANDS]]
+        lists.length[depth, label], taken = 0, taken + length
+    stack.frames[depth, _LIVE] -= taken
+    return taken
+
+
+@kernel
+def _merge_on_top(stack: _Stack, depth: int, taken: int, shape: Shape) -> int:
+    """Put a merged copy of the chosen rows above their frame, and give its length."""
+    above = stack.rows[stack.frames[depth, _TOP] :]
+    tree = Table(stack.slots[: slot_count(taken)], above, stack.used)
+    tree.slots[:], tree.used[0] = ABSENT, 0
+    merge(tree, stack.rows, stack.chosen[:taken], shape)
+    return tree.used[0]
 
 
 @helper
-def _add_disjoint_pairs(
-    stack: _Stack,
-    pairs: _Pairs,
-    first: int,
-    products: Products,
-    shape: tuple[int, ...],
-    sums: Array,
-    row: int,
-    factor: int,
-) -> None:
-    nodes, walks, used = stack.nodes, 0, 0
-    while first != _NONE:
-        for column in range(len(shape)):
-            pairs.weights[column * FEW_WALKS + walks] = stack.weights[first, column]
-        node = nodes[first, _PARENT]
-        while nodes[node, _LABEL]:
-            label = nodes[node, _LABEL]
-            pairs.through[label, walks >> 6] |= 1 << (walks & 63)
-            pairs.labels[used], node = label, nodes[node, _PARENT]
-            used += 1
-        pairs.ends[walks], first = used, nodes[first, _NEXT]
-        walks += 1
-    start, words = 0, walks + 63 >> 6
-    for walk in range(walks):
-        for word in range(FEW_WALKS // 64):
-            pairs.met[word] = 0
-        pairs.met[words - 1] = ~below(walks & 63) if walks & 63 else 0
-        for i in range(start, pairs.ends[walk]):
-            label = pairs.labels[i]
-            for word in range(FEW_WALKS // 64):
-                pairs.met[word] |= pairs.through[label, word]
-        start, summed, partners = pairs.ends[walk], _NONE, 0
-        for i, (left, right) in enumerate(products):
-            if left != summed:
-                summed, partners = left, 0
-                for word in range(words):
-                    partners += masked_sum(
-                        pairs.weights, left * FEW_WALKS + 64 * word, ~pairs.met[word]
-                    )
-            add_wide_product(
-                sums, row + i, factor * partners, pairs.weights[right * FEW_WALKS + walk]
-            )
-    for i in range(used):
-        for word in range(FEW_WALKS // 64):
-            pairs.through[pairs.labels[i], word] = 0
+def _drop(stack: _Stack, lists: Lists, depth: int, label: int, shape: Shape) -> int:
+    """Move the rows with this label to their parents, and leave a copy of those above the frame."""
+    chosen = stack.chosen[: _take(stack, lists, depth, label, label)]
+    for i in range(len(chosen)):
+        prefetch(stack.rows, chosen[min(i + LOOK_AHEAD, len(chosen) - 1)])
+        drop_highest(stack.rows, chosen[i], shape.words)
+    parents = _merge_on_top(stack, depth, len(chosen), shape)
+    for i in range(parents):
+        copy_row(stack.rows, chosen[i], stack.rows, stack.frames[depth, _TOP] + i, shape)
+        _put(stack, lists, depth, chosen[i])
+    return parents
+
+
+@helper
+def _describe_next_frame(stack: _Stack, roles: Roles, depth: int, count: int) -> None:
+    """The frame for the sets that also have this frame's highest label."""
+    old, new = stack.frames[depth], stack.frames[depth + 1]
+    label, top_label = old[_LABEL], 0
+    for row in range(old[_TOP], old[_TOP] + count):
+        top_label = max(top_label, highest(stack.rows, row))
+    new[_TOP], new[_LABEL] = old[_TOP] + count, top_label
+    new[_FACTOR] = -old[_FACTOR] * (1 if depth else roles.copies[label])
+    new[_PEERS] = old[_PEERS] + (label >= roles.first_peer)
+    new[_MATES] = old[_MATES] + (label >= old[_FIRST_MATE])
+    new[_FIRST_MATE] = old[_FIRST_MATE] if depth else roles.first_mate[label]
