@@ -45,7 +45,7 @@ def groups(layout: Layout, stage: Stage) -> tuple[Array, Array]:
     """The outer patterns, and roughly the number of states in each one's group."""
     columns = stage.last - stage.first + 1
     outer = np.arange(2**layout.problem.width >> columns)
-    sizes = layout.links.count[(np.bitwise_count(outer) + columns // 2) // 2]
+    sizes = layout.links.size[(np.bitwise_count(outer) + columns // 2) // 2]
     return outer % 2**stage.first | outer >> stage.first << stage.last + 1, sizes << columns
 
 
@@ -74,7 +74,7 @@ def _ends(layout: Layout, pattern: int) -> int:
 def _cross(layout: Layout, words: Array, rest: int, kink: int) -> None:
     """One edge, for the states whose pattern is `rest` away from the edge."""
     ends, here, following = _ends(layout, rest), 1 << kink, 2 << kink
-    size = layout.links.count[ends + 1 >> 1]
+    size = layout.links.size[ends + 1 >> 1]
     if ends & 1:
         _shift(
             layout,
@@ -117,7 +117,7 @@ def _leave(layout: Layout, limbs: Limbs, counts: Array, limb: int, pattern: int,
     ends = _ends(layout, pattern)
     if ends & 1:
         return
-    start, size = main_block(layout, pattern), layout.links.count[ends // 2]
+    start, size = main_block(layout, pattern), layout.links.size[ends // 2]
     if pattern >> kink & 1 == 0:
         full = blocked_block(layout, pattern, kink)
         if kink == layout.problem.width - 1:

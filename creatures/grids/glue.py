@@ -72,7 +72,7 @@ def _glue(
 ) -> None:
     for row in range(len(meetings)):
         one, other, arcs = meetings[row, FIRST], meetings[row, SECOND], meetings[row, ARCS]
-        for link in range(links.count[arcs]):
+        for link in range(links.size[arcs]):
             for limb in range(len(first)):
                 work[arcs & 1, link * len(first) + limb] = first[limb, one + link]
         for place in range(arcs + 1):
@@ -80,7 +80,7 @@ def _glue(
         for left in range(arcs, 1, -1):
             old, new = left & 1, 1 - (left & 1)
             _cap(links, left, work[old], widths[old], work[new], widths[new])
-        for link in range(links.count[arcs]):
+        for link in range(links.size[arcs]):
             partner = other + links.turned[links.first_turned[arcs] + link]
             for i in range(len(first)):
                 for j in range(len(second)):
@@ -98,7 +98,7 @@ def _cap(
     for place in range(arcs):
         columns += old_widths[place + 1]
         new_widths[place] = columns
-    for i in range(columns * links.count[arcs - 1]):
+    for i in range(columns * links.size[arcs - 1]):
         new[i] = 0
     for place in range(arcs):
         caps, run = cups_and_caps(links, arcs, place)[1], old_widths[place + 1]

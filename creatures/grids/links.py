@@ -20,7 +20,7 @@ from markov.running.watch import pulse
 
 
 class Links(NamedTuple):
-    count: Array  # for each number of arcs
+    size: Array  # how many there are, for each number of arcs
     first_cap: Array  # likewise
     caps: Array  # int32[:, 2]: a link and the smaller one, for each number of arcs and each place
     first_turned: Array
@@ -78,6 +78,6 @@ def _caps(words: Array, mates: Array, place: int, smaller: Array) -> Array:
 @helper
 def cups_and_caps(links: Links, arcs: int, place: int) -> tuple[Array, Array]:
     """The rows of `links.caps` that close a loop, and those that do not."""
-    first = links.first_cap[arcs] + place * links.count[arcs]
-    middle = first + links.count[arcs - 1]
-    return links.caps[first:middle], links.caps[middle : first + links.count[arcs]]
+    first = links.first_cap[arcs] + place * links.size[arcs]
+    middle = first + links.size[arcs - 1]
+    return links.caps[first:middle], links.caps[middle : first + links.size[arcs]]

@@ -46,7 +46,7 @@ def state_count(width: int, closed: bool) -> int:
 def lay_out(problem: Problem) -> Layout:
     links = link_tables(problem.most_arcs, problem.closed)
     upper = np.hstack([np.arange(2**problem.width // 2), np.arange(2**problem.width // 4)])
-    sizes = links.count[(np.bitwise_count(upper) + (not problem.closed) + 1) // 2]
+    sizes = links.size[(np.bitwise_count(upper) + (not problem.closed) + 1) // 2]
     return Layout(problem, links, sizes.cumsum() - sizes, int(sizes.sum()))
 
 

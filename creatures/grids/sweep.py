@@ -18,6 +18,7 @@ from creatures.grids.glue import ARCS, FIRST, SECOND, glue, meetings
 from creatures.grids.limbs import Limbs
 from creatures.grids.links import catalan_number
 from creatures.grids.states import Layout, Problem, lay_out, main_block, state_count
+from markov.compiled.bits import wide_integers, wide_rows
 from markov.compiled.jit import Array
 from markov.residues import chinese_remainder, primes_past
 from markov.running.checkpoint import Result
@@ -42,17 +43,23 @@ def count(problem: Problem, rows: int, job: Job) -> int:
     kind = "Hamiltonian " * problem.hamiltonian + ("cycles" if problem.closed else "paths")
     name = f"grid {kind}, {rows} by {problem.width}"
     exact = _bytes(problem, rows, limbs.needed(_faces(problem, edges - edges // 2)))
-    if job.load(name) or (job.executor is None and exact <= job.room()):
+    if (result := job.load(name)) is None and job.executor is None and exact <= job.room():
         job.progress.stage("rows", rows / 2)
-        return _integer(_here(problem, rows, limbs, name, job))
+        result = _here(problem, rows, limbs, name, job)
+    if result is not None:
+        return wide_integers(*result)[0]
     primes = primes_past(1 << _faces(problem, edges), limbs.bits)
     job.progress.stage("rows", rows / 2 * len(primes))
     sweeps = [((problem, rows, limbs.modulo(p)), f"{name}, halves modulo {p}") for p in primes]
     if job.executor is None:
-        results = [_here(*arguments, name, job) for arguments, name in sweeps]
+        results = []
+        for arguments, task in sweeps:
+            if saved := job.load(task):
+                pulse(rows / 2)
+            results.append(saved or _here(*arguments, task, job))
     else:
         results = job.results(Task(_sweep, *sweep, work=rows / 2) for sweep in sweeps)
-    residues = [_integer(result) % p for result, p in zip(results, primes, strict=True)]
+    residues = [wide_integers(*result)[0] % p for result, p in zip(results, primes, strict=True)]
     return chinese_remainder(np.array([residues]), primes)[0]
 
 
@@ -66,15 +73,8 @@ def _bytes(problem: Problem, rows: int, limbs: int) -> int:
     return 8 * limbs * copies * state_count(width, problem.closed) + (_BYTES_PER_PATTERN << width)
 
 
-def _integer(result: Result) -> int:
-    return int.from_bytes(result[0].tobytes(), "little")
-
-
 def _here(problem: Problem, rows: int, limbs: Limbs, name: str, job: Job) -> Result:
-    """A sweep on this machine's threads, unless it has been saved."""
-    if (result := job.load(name)) is not None:
-        pulse(rows / 2)
-        return result
+    """A sweep on this machine's threads, with snapshots."""
     under_way = f"{name}, under way in limbs of {limbs.bits} bits"
     job.save(name, result := _sweep(problem, rows, limbs, job, under_way))
     job.discard(under_way)
@@ -84,18 +84,12 @@ def _here(problem: Problem, rows: int, limbs: Limbs, name: str, job: Job) -> Res
 def _sweep(
     problem: Problem, rows: int, limbs: Limbs, job: Job | None = None, name: str = ""
 ) -> Result:
-    """The count, or a number with the same residue, as bytes."""
+    """The count, or a number with the same residue."""
     layout, row = lay_out(problem), problem.width - 1
     shorter, longer = rows * row // 2, (rows * row + 1) // 2  # the edges of the two halves
     most_limbs = limbs.needed(_faces(problem, longer))
     reserve(_bytes(problem, rows, most_limbs))
-    counts = np.zeros((most_limbs, layout.cycles + 1), np.int64)  # unused limbs take no memory
-    done = 0
-    if job and (saved := job.load(name)):
-        (done,), counts[: len(saved[1])] = saved[0].tolist(), saved[1]
-        del saved
-    else:
-        counts[0, main_block(layout, int(not problem.closed))] = 1
+    done, counts = _first_counts(layout, most_limbs, job.load(name) if job else None)
 
     def cross(start: int, stop: int) -> None:
         for stage, edges in _stages(row, start, stop):
@@ -111,8 +105,18 @@ def _sweep(
     cross(done, shorter)
     second = counts if shorter == longer else counts.copy()
     cross(shorter, longer)
-    total = _glued(layout, limbs, counts, second, longer % row, job)
-    return (np.frombuffer(total.to_bytes(total.bit_length() // 8 + 1, "little"), np.uint8),)
+    return (wide_rows([_glued(layout, limbs, counts, second, longer % row, job)]),)
+
+
+def _first_counts(layout: Layout, limbs: int, snapshot: Result | None) -> tuple[int, Array]:
+    """The number of edges that are done, and the counts."""
+    if snapshot is None:
+        counts = np.zeros((limbs, layout.cycles + 1), np.int64)
+        counts[0, main_block(layout, int(not layout.problem.closed))] = 1
+        return 0, counts
+    done, counts = snapshot
+    counts.resize((limbs, layout.cycles + 1), refcheck=False)  # in place: a copy may not fit
+    return int(done[0]), counts
 
 
 def _stages(row: int, start: int, stop: int) -> Iterator[tuple[Stage, int]]:
@@ -129,7 +133,7 @@ def _glued(
     layout: Layout, limbs: Limbs, first: Array, second: Array, kink: int, job: Job | None
 ) -> int:
     def loops(chosen: Array) -> int:
-        work = layout.links.count[chosen[:, ARCS]] * len(first) * (8 + len(first))
+        work = layout.links.size[chosen[:, ARCS]] * len(first) * (8 + len(first))
         return sum(_share(job, glue, (layout.links, limbs, first, second), chosen, work))
 
     pairs = meetings(layout, kink)

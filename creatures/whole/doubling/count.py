@@ -35,9 +35,9 @@ def count(lattice: Lattice, upto: int, job: Job, distances: bool = False) -> lis
         terms |= {(2 + i, 2 + j): -2 * int(g) for (i, j), g in np.ndenumerate(form) if g}
     setting = _setting(lattice, max(1, (upto + 1) // 2), [*terms], job)
     name = f"doubling {'distances' if distances else 'walks'}, {lattice._definition}"
-    even, odd = _sum(setting, name, job).reshape(-1, len(terms), 2).T.swapaxes(1, 2)
-    coefficients, denominator = np.array([*terms.values()], object), scale * setting.denominator
-    numerators = np.column_stack([odd @ coefficients, even @ coefficients]).ravel()[2 : upto + 2]
+    sums = _sum(setting, name, job).reshape(-1, len(terms), 2)  # [N, term, 2N or 2N − 1]
+    by_length = (np.array([*terms.values()], object) @ sums)[1:, ::-1].ravel()
+    numerators, denominator = by_length[:upto], scale * setting.denominator
     if (numerators % denominator).any():
         raise ArithmeticError("the squared distances on this lattice do not sum to integers")
     return [int(not distances), *(numerators // denominator).tolist()]
@@ -91,5 +91,6 @@ def _sum(setting: Setting, name: str, job: Job) -> Array:
     np.add.at(of_classes, setting.rank, features)
     weights = np.stack([ending for _, ending in results], axis=2) @ of_classes[1:]
     weights[1, 1] = features[0]  # the walk of no steps
-    weights, (left, right) = weights.reshape(steps + 1, -1).astype(object), zip(*setting.products)
-    return np.asarray(with_a_terminal + setting.denominator * weights[:, left] * weights[:, right])
+    weights = weights.reshape(steps + 1, -1).astype(object)
+    of_empty_set = np.column_stack([weights[:, a] * weights[:, b] for a, b in setting.products])
+    return np.asarray(with_a_terminal + setting.denominator * of_empty_set)

@@ -69,11 +69,11 @@ def sum_over_sets(
 ) -> None:
     """Add to the wide sums [j·k, product] the terms whose next site is at least `tree.low`."""
     earlier, chosen, slots = (
-        np.empty(size, np.int32) for size in (len(tree.rows), tree.count, slot_count(tree.count))
+        np.empty(size, np.int32) for size in (len(tree.rows), tree.used, slot_count(tree.used))
     )
     frames = np.zeros((len(lists.length), 7), np.int64)
     stack = _Stack(tree.rows, earlier, chosen, slots, np.zeros(1, np.int64), frames)
-    frames[0] = tree.count, 0, 0, -1, 1, 1, len(roles.copies)
+    frames[0] = tree.used, 0, 0, -1, 1, 1, len(roles.copies)
     _open(stack, lists, 0, 0)
     depth = 0
     while depth >= 0:

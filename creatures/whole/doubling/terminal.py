@@ -1,7 +1,8 @@
 """One task: the sum over the sets whose farthest site, the terminal site, is given.
 
 The other sites of such a set come before it or are its peers, and they get labels. Any order of
-the labels would do, but trees are smallest if the sites that most walks visit come first.
+the labels would do, but the sum is shortest if the sites that most walks visit come first. Those
+are the ones that make the least detour between the origin and the terminal site.
 
 One round uses walks of N and N − 1 steps, and gives the lengths 2N and 2N − 1.
 """
@@ -47,7 +48,7 @@ class Setting(NamedTuple):
 def sum_terminal(setting: Setting, terminal: int) -> Result:
     """The numerator of each round's sum of each product; and the walks that end at the site."""
     steps, ball, shape, products = setting.steps, setting.ball, setting.shape, setting.products
-    distance = distances_from(terminal, ball, steps)
+    distance = _distances_from(terminal, ball, steps)
     label, roles = _label_sites(setting, terminal, distance)
     labels = len(roles.copies)
     lists, maps = new_lists(labels, steps), new_bitmaps(labels, shape)
@@ -60,15 +61,15 @@ def sum_terminal(setting: Setting, terminal: int) -> Result:
             field = Field(ball.neighbours, label * (label < high), distance, setting.features)
             tree = grow_tree(field, length, shape, expected, setting.most_rows)
             sum_over_sets(tree, roles, lists, maps, products, sums[length], shape)
-            high, rows, ending[length] = tree.low, rows + tree.count, tree.ending
+            high, rows, ending[length] = tree.low, rows + tree.used, tree.ending
             del tree
-    numerators, places = np.zeros((steps + 1, len(products)), object), sums.any(axis=3).nonzero()
+    numerators, places = np.zeros((steps + 1, len(products)), object), np.nonzero(sums.any(axis=3))
     parts = setting.denominator // places[1].astype(object) * wide_integers(sums[places])
     np.add.at(numerators, (places[0], places[2]), parts)
     return wide_rows(numerators.ravel().tolist()), ending
 
 
-def distances_from(site: int, ball: Ball, steps: int) -> Array:
+def _distances_from(site: int, ball: Ball, steps: int) -> Array:
     """The steps from a site to each other, on paths that avoid the origin; or `steps`, if fewer."""
     distance = np.full(len(ball.points), steps)
     _measure_from(site, ball.neighbours, distance, np.empty_like(distance))

@@ -12,14 +12,14 @@ A row moves to its parent by dropping its highest label. Rows that become equal 
 from typing import NamedTuple
 
 from markov.compiled.bits import prefetch, row_tuple
-from markov.compiled.jit import Array, helper
+from markov.compiled.jit import Array, helper, kernel
 from markov.compiled.table import Table, home_slot, number
 
 LOOK_AHEAD = 16
 
 
 class Shape(NamedTuple):
-    """Only the lengths matter. As tuples they are known to the compiler, which unrolls the loops."""
+    """Only the lengths matter. The compiler knows those of tuples, and unrolls their loops."""
 
     words: tuple[int, ...]  # of a set
     features: tuple[int, ...]  # the weights for one length
@@ -40,7 +40,7 @@ def copy_row(target: Array, to: int, source: Array, row: int, shape: Shape) -> N
         target[to, column] = source[row, column]
 
 
-@helper
+@kernel
 def merge(tree: Table, rows: Array, chosen: Array, shape: Shape) -> None:
     """Add the chosen rows to a tree, whose keys are rows too. It must have room for them."""
     for i in range(len(chosen)):

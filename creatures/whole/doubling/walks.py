@@ -14,8 +14,8 @@ import numpy as np
 
 from creatures.whole.doubling.tree import Shape, copy_row, merge
 from markov.compiled.jit import Array, helper, kernel
-from markov.compiled.short_sets import MOST_LABELS, copy_with, highest
-from markov.compiled.table import Table, new_slots, table_bytes
+from markov.compiled.short_sets import copy_with, highest, label_in
+from markov.compiled.table import ABSENT, Table, new_slots, table_bytes
 from markov.running.watch import pulse, reserve, slices
 
 BATCH = 256
@@ -47,7 +47,7 @@ class _Search(NamedTuple):
 
 class Grown(NamedTuple):
     rows: Array  # with room to spare
-    count: int
+    used: int
     low: int
     ending: Array  # how many walks of each of the two lengths end at the terminal site
 
@@ -66,23 +66,27 @@ def grow_tree(field: Field, steps: int, shape: Shape, expected: int, most: int) 
         in_order=np.arange(spare, dtype=np.int32),
         ending=np.zeros(2, np.int64),
     )
-    capacity = min(expected, most)
+    capacity = _fitted(expected, most)
     tree = _new_tree(capacity + spare, shape)
-    while waiting:
-        if tree.used[0] > capacity:
-            old = tree.keys[: tree.used[0]]
-            if capacity >= most:
-                low = max(low, _lowest_kept(old, int(_SHARE_KEPT * most)))
-            if capacity < most or (old[:, 0] & MOST_LABELS >= low).sum() > capacity:
-                capacity = min(_GROWTH * capacity, most) if capacity < most else 2 * capacity
-                reserve(old.nbytes + table_bytes(capacity, 0))
-                tree = _new_tree(capacity + spare, shape)
-            _refill(tree, old, low, shape)
-            del old
-        else:
-            waiting = _walk_on(field, search, waiting, tree, capacity, low, shape)
-            pulse()
+    while waiting := _walk_on(field, search, waiting, tree, capacity, low, shape):
+        pulse()
+        if tree.used[0] <= capacity:
+            continue
+        rows, kept = tree.keys[: tree.used[0]], 0
+        if capacity >= most:
+            low, kept = _highest_labels(rows, int(_SHARE_KEPT * most))
+        if capacity < most or kept > _SHARE_KEPT * capacity:
+            capacity = _fitted(_GROWTH * capacity, most) if capacity < most else 2 * capacity
+            reserve(rows.nbytes + table_bytes(capacity, 0))
+            tree = _new_tree(capacity + spare, shape)
+        _refill(tree, rows, low, shape)
+        del rows
     return Grown(tree.keys, int(tree.used[0]), low, search.ending)
+
+
+def _fitted(capacity: int, most: int) -> int:
+    """A tree is copied when it grows, so one that is near the limit starts at the limit."""
+    return capacity if _GROWTH * capacity <= most else most
 
 
 def _new_tree(capacity: int, shape: Shape) -> Table:
@@ -91,23 +95,20 @@ def _new_tree(capacity: int, shape: Shape) -> Table:
     return Table(new_slots(capacity), rows, np.zeros(1, np.int64))
 
 
-def _lowest_kept(rows: Array, most: int) -> int:
-    from_here_up = np.bincount(rows[:, 0] & MOST_LABELS)[::-1].cumsum()[::-1]
-    return min(int((from_here_up > most).sum()), len(from_here_up) - 1)
+def _highest_labels(rows: Array, most: int) -> tuple[int, int]:
+    """The lowest label to keep, and the rows that are then kept. One label is always kept."""
+    from_here_up = np.bincount(label_in(rows[:, 0], 0))[::-1].cumsum()[::-1]
+    low = min(int((from_here_up > most).sum()), len(from_here_up) - 1)
+    return low, int(from_here_up[low])
 
 
 def _refill(tree: Table, rows: Array, low: int, shape: Shape) -> None:
     """The rows may be the tree's own, since none moves to a later place."""
-    tree.slots.fill(-1)
+    tree.slots.fill(ABSENT)
     tree.used[0] = 0
     for start, stop in slices(0, len(rows), first=2**18):
-        kept = np.flatnonzero(rows[start:stop, 0] & MOST_LABELS >= low).astype(np.int32)
-        _merge(tree, rows[start:stop], kept, shape)
-
-
-@kernel
-def _merge(tree: Table, rows: Array, chosen: Array, shape: Shape) -> None:
-    merge(tree, rows, chosen, shape)
+        kept = np.flatnonzero(label_in(rows[start:stop, 0], 0) >= low)
+        merge(tree, rows[start:stop], kept.astype(np.int32), shape)
 
 
 @kernel
@@ -127,26 +128,21 @@ def _walk_on(
         if depth + 1 == steps:
             rows = _last_step(field, search, rows, low, shape)
             if rows >= BATCH:
-                _merge(tree, search.batch, search.in_order[:rows], shape)
+                merge(tree, search.batch, search.in_order[:rows], shape)
                 rows = 0
             continue
         for turn in range(field.neighbours.shape[1]):
             following = field.neighbours[site, turn]
             search.waiting[waiting, _SITE], search.waiting[waiting, _DEPTH] = following, depth + 1
             in_reach = depth + needs * field.distance[following] < steps
-            waiting += in_reach & _is_free(search, following, depth)
-    _merge(tree, search.batch, search.in_order[:rows], shape)
+            waiting += in_reach & (search.path[min(search.depth[following], depth)] != following)
+    merge(tree, search.batch, search.in_order[:rows], shape)
     return waiting
 
 
 @helper
-def _is_free(search: _Search, site: int, depth: int) -> bool:
-    return search.path[min(search.depth[site], depth)] != site
-
-
-@helper
 def _last_step(field: Field, search: _Search, rows: int, low: int, shape: Shape) -> int:
-    """Write the rows of a walk of N − 1 steps, and of those that continue it."""
+    """Write a row for a walk of N − 1 steps, and one for each last step that adds a label."""
     batch, steps, own = search.batch, len(search.path), rows
     site, needs = search.path[steps - 1], search.needs_terminal[steps]
     full, shorter = len(shape.words), len(shape.words) + len(shape.features)
@@ -155,16 +151,18 @@ def _last_step(field: Field, search: _Search, rows: int, low: int, shape: Shape)
         batch[own, full + i], batch[own, shorter + i] = 0, field.features[site, i] * (1 - needs)
     search.ending[1] += field.distance[site] == 0
     rows, top = rows + 1, highest(search.sets, steps)
+    least = 1 if top >= low else low  # of the labels that earn a row
     for turn in range(field.neighbours.shape[1]):
         end = field.neighbours[site, turn]
-        label = field.label[end]
-        is_valid = _is_free(search, end, steps - 1) & (needs * field.distance[end] == 0)
+        label, is_free = field.label[end], search.path[search.depth[end]] != end
+        is_valid = is_free & (needs * field.distance[end] == 0)
         copy_with(batch, rows, search.sets, steps, label, shape.words)
         for i in range(len(shape.features)):
-            batch[rows, full + i], batch[rows, shorter + i] = field.features[end, i], 0
-            batch[own, full + i] += field.features[end, i] * (is_valid & (label == 0))
-        search.ending[0] += is_valid & needs
-        rows += is_valid & (label > 0) & (max(label, top) >= low)
+            feature = field.features[end, i]
+            batch[rows, full + i], batch[rows, shorter + i] = feature, 0
+            batch[own, full + i] += feature * (is_valid & (label == 0))
+        rows += is_valid & (label >= least)
+    search.ending[0] += needs * batch[own, full]
     if top < low or batch[own, full] | batch[own, shorter] == 0:
         rows -= 1
         copy_row(batch, own, batch, rows, shape)
