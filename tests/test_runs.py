@@ -83,7 +83,8 @@ def test_a_stopped_run_resumes_where_it_was(how, tmp_path):
     ("count", "expected"),
     [
         (lambda run: count_saw(20, run=run), KNOWN["A001411"][:21]),
-        (lambda run: grid_paths(9, 9, run=run), KNOWN["A007764"][9]),
+        (lambda run: grid_paths(15, 15, run=run), KNOWN["A007764"][15]),
+        (lambda run: grid_paths(4, 21, run=run), KNOWN["A007786"][21]),
         (
             lambda run: count_paths(nx.grid_2d_graph(7, 7), (0, 0), (6, 6), run=run),
             KNOWN["A007764"][7],

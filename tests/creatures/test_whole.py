@@ -94,13 +94,28 @@ def test_doubling_and_backtracking_on_every_lattice(name):
         assert count_saw(longer, name) == KNOWN[PUBLISHED[name]][: longer + 1]
 
 
-def test_doubling_with_split_trees(monkeypatch):
-    monkeypatch.setattr(doubling, "MOST_ROWS", 1)
+@pytest.mark.parametrize("most_rows", [1, 2000])
+def test_doubling_with_split_trees(most_rows, monkeypatch):
+    monkeypatch.setattr(doubling, "MOST_ROWS", most_rows)
     assert count_saw(17, "cubic") == KNOWN["A001412"][:18]
+    assert saw_squared_distances(15, "cubic") == KNOWN["A118313"][:16]
+
+
+def test_doubling_with_frames_too_large_for_the_bitmaps():
+    assert count_saw(22, "cubic") == KNOWN["A001412"][:23]
+
+
+def test_doubling_with_more_labels_than_four_words_hold():
+    ladder = Lattice(
+        {(0, 0): [(1, 0), (-1, 0), (0, 1)], (0, 1): [(1, 0), (-1, 0), (0, -1)]},
+        cell=[(1, 0), (0, 5)],
+        symmetries=[[[1, 0], [0, -1]], [[-1, 0], [0, 1]]],
+    )
+    assert count_saw(36, ladder) == KNOWN["A038577"]
 
 
 def test_published_squared_distances():
-    assert saw_squared_distances(15, "cubic") == KNOWN["A118313"][:16]
+    assert saw_squared_distances(20, "cubic") == KNOWN["A118313"][:21]
     assert saw_squared_distances(22) == [4 * total for total in KNOWN["A078797"][:23]]
 
 
@@ -162,6 +177,7 @@ HUGE = [np.multiply(s, v) for s in (1, -1) for v in [(997, 1, 0), (0, 991, 2), (
         (lambda: Lattice(SQUARE, cell=[(2, 0), (0, 1)]), "does not arrive"),
         (lambda: Lattice({(0, 0): SQUARE, (1, 0): SQUARE[:2]}, [(2, 0), (0, 1)]), "not all alike"),
         (lambda: count_saw(12, Lattice(HUGE)), "could overflow"),
+        (lambda: count_saw(257, Lattice([(1,), (-1,)])), "stops at length 256"),
         (lambda: count_saw(5, "round"), "unknown lattice 'round'; choose from square, tri"),
         (lambda: count_saw(5, method="magic"), "unknown.*finite-lattice, doubling"),
         (lambda: count_saw(5, "cubic", "tiles"), "choose from auto, doubling, backtrack"),

@@ -5,12 +5,15 @@ import sys
 from pathlib import Path
 
 import numba
+import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
 from markov.compiled import lanes
+from markov.compiled.bits import WIDE_WORDS, add_wide_product, wide_integers, wide_rows
 from markov.compiled.jit import kernel
+from markov.compiled.short_sets import copy_with, drop_highest
 from markov.engine import sweep
 from markov.engine.ceilings import PRECISION, ceiling_of, ceiling_product, ceiling_sum, scaled_value
 
@@ -25,6 +28,38 @@ def test_the_inner_loop_is_in_vector_instructions(monkeypatch):
     Chain.from_profile([{1}, {1}, [{(1, 2)}], [1]]).series(3)
     (code,) = fresh.inspect_llvm().values()
     assert re.search(rf"add (nuw |nsw )*<{lanes.LANES} x i32>", code)
+
+
+@kernel
+def insert_then_drop(sets, labels, like):
+    for label in labels:
+        copy_with(sets, 0, sets, 0, label, like)
+    copy_with(sets, 1, sets, 0, 0, like)
+    drop_highest(sets, 1, like)
+
+
+@given(st.lists(st.integers(0, 2**16 - 1), unique=True, max_size=16))
+def test_short_sets_stay_in_descending_order(labels):
+    sets = np.zeros((2, 4), np.int64)
+    insert_then_drop(sets, np.array(labels, np.int64), (0,) * 4)
+    expected = sorted(labels, reverse=True) + [0] * 17
+    assert sets.view(np.uint16).tolist() == [expected[:16], expected[1:17]]
+
+
+@kernel
+def sum_of_products(sums, pairs):
+    for row in range(len(pairs)):
+        add_wide_product(sums, 0, pairs[row, 0], pairs[row, 1])
+
+
+words = st.one_of(st.integers(-(2**63), 2**63 - 1), st.sampled_from([-(2**63), 2**63 - 1]))
+
+
+@given(st.lists(st.tuples(words, words)))
+def test_wide_sums_are_exact(pairs):
+    sums, exact = np.zeros((1, WIDE_WORDS), np.int64), sum(a * b for a, b in pairs)
+    sum_of_products(sums, np.array(pairs, np.int64).reshape(-1, 2))
+    assert wide_integers(sums) == wide_integers(wide_rows([exact])) == [exact]
 
 
 @kernel
@@ -62,15 +97,19 @@ def test_a_changed_helper_in_another_file_is_recompiled(tmp_path):
         "gf_saw(3, start=1); gf_sap(3, local=True); gf_animals(boards=[4, 3]); Walks(2).growth(); "
         "series_saw(9, 3, by_length=True); Animals(3).sample(9); gf_grid_cycles(3); "
         "[f(r, 7, h) for f in (grid_paths, grid_cycles) for r in (2, 3, 6, 7) for h in (0, 1)]; "
+        "grid_paths(8, 41); "
         "count_cycles(nx.complete_graph(9)); count_paths(nx.petersen_graph(), 0, 1)",
         "assert all(check(family, n) for family in ('saw', 'sap', 'animals') for n in (0, 1, 13)); "
         "saw_squared_distances(11, 'cubic'); count_saw(9, method='tiles', tile=(1, 2)); "
+        "whole.doubling.count.MOST_ROWS = 20000; count_saw(20, 'cubic'); "
         "klarner_bound(3000).save(sys.argv[1]); verify_certificate(sys.argv[1]); cylinder_bound(5)",
     ],
     ids=["chains and grids", "lattices and bounds"],
 )
 def test_kernels_stay_within_their_arrays(calls, tmp_path):
-    script = f"import sys, networkx as nx; from creatures import *; {calls}"
+    script = (
+        f"import sys, networkx as nx; from creatures import *; from creatures import whole; {calls}"
+    )
     environment = {**os.environ, "NUMBA_BOUNDSCHECK": "1"}
     command = [sys.executable, "-c", script, tmp_path / "certificate"]
     done = subprocess.run(command, env=environment, capture_output=True, text=True, cwd=ROOT)

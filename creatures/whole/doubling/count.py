@@ -19,7 +19,7 @@ from markov.running.job import Job, Task
 from markov.running.watch import reserve
 
 MOST_ROWS = 2**26  # a larger tree is split
-_MOST_STEPS = 128
+_LONGEST = 256
 _BYTES_PER_COLUMN, _BYTES_PER_ROW = 10, 20  # of a tree, with its frames, slots and lists
 
 
@@ -44,15 +44,17 @@ def count(lattice: Lattice, upto: int, job: Job, distances: bool = False) -> lis
 
 
 def _check_size(lattice: Lattice, upto: int, distances: bool) -> None:
-    """A weight must fit 62 bits, with room for the size of a class."""
+    """A weight must fit 61 bits, with room for the size of a class."""
     steps = (upto + 1) // 2
     walks = lattice.degree * (lattice.degree - 1) ** min(max(steps - 1, 0), 400)
     reach = steps * int(abs(np.array(lattice._steps)).max())
     norm = sum(abs(entry) for entry in lattice._metric[0].ravel().tolist()) * reach**2
     weight = walks * (norm if distances else 1) * len(lattice.point_group)
-    if max(4 * norm, weight) >> 61 or steps > _MOST_STEPS:
+    if max(4 * norm, weight) >> 61:
         reserve(walks)  # which, with its estimate, is the more telling reason
         raise ValueError(f"length {upto} could overflow the counters of method 'doubling'")
+    if upto > _LONGEST:
+        raise ValueError(f"method 'doubling' stops at length {_LONGEST}")
 
 
 def _setting(lattice: Lattice, steps: int, terms: list[tuple[int, int]], job: Job) -> Setting:
