@@ -7,10 +7,9 @@ import numpy as np
 from flint import fmpz_poly
 
 from markov.compiled import lanes
-from markov.compiled.jit import Array
 from markov.compiled.lanes import LANES
-from markov.engine.recurrence import Recurrence
-from markov.residues import chinese_remainder, fixed_primes
+from markov.engine.recurrence import Fractions, Recurrence
+from markov.residues import fixed_primes
 
 SPARE_TERMS = 2  # that the function must predict
 
@@ -26,7 +25,7 @@ def guess(terms: list[int]) -> tuple[fmpz_poly, fmpz_poly]:
 
 
 def _fit(terms: list[int], period: int) -> tuple[fmpz_poly, fmpz_poly]:
-    series, order, primes, columns = fmpz_poly(terms), 0, list[int](), list[Array]()
+    series, fractions = fmpz_poly(terms), Fractions()
     for block in itertools.count(1):
         moduli = fixed_primes(LANES * (block - 1), LANES * block)
         residues = lanes.encoded(np.array([[term % p for p in moduli] for term in terms]), moduli)
@@ -37,14 +36,10 @@ def _fit(terms: list[int], period: int) -> tuple[fmpz_poly, fmpz_poly]:
                 f"too few terms to settle a rational function: the simplest that fits has order "
                 f"{recurrence.order * period}, and would need at least {missing * period} more"
             )
-        if recurrence.order > order:
-            order, primes, columns = recurrence.order, [], []
-        if recurrence.order == order:
-            lucky, column = recurrence.fraction(residues)
-            primes, columns = primes + lucky.tolist(), [*columns, column]
+        fractions.add(*recurrence.fraction(residues))
         if block & block - 1:  # lift after 1, 2, 4, … blocks
             continue
-        coefficients = chinese_remainder(np.hstack(columns), primes, signed=True)
+        coefficients, order, primes = fractions.lifted(), fractions.order, fractions.primes
         numerator, denominator = fmpz_poly(coefficients[:order]), fmpz_poly(coefficients[order:])
         if denominator.mul_low(series, len(terms)) == numerator:
             return numerator, denominator

@@ -27,6 +27,7 @@ from markov.compiled.lanes import (
     store,
     times,
 )
+from markov.residues import chinese_remainder
 from markov.running.watch import slices
 
 _ORDER, _SPARE_ORDER, _GAP = 0, 1, 2
@@ -70,6 +71,29 @@ class Recurrence:
             _multiply(self._constants, denominator, terms, numerator, start, stop)
         residues = lanes.decoded(np.vstack([numerator, denominator]), self._primes)
         return np.array(self._primes)[self._state.lucky], residues[:, self._state.lucky]
+
+
+class Fractions:
+    """The fractions of the highest order so far. Any of a lower order came from unlucky primes."""
+
+    def __init__(self) -> None:
+        self.order = 0
+        self.primes: list[int] = []
+        self._columns: list[Array] = []
+
+    def add(self, primes: Array, residues: Array) -> None:
+        """Take a result of `Recurrence.fraction`."""
+        order = len(residues) // 2
+        if order > self.order:
+            self.order, self.primes, self._columns = order, [], []
+        if order == self.order:
+            self.primes += primes.tolist()
+            self._columns.append(residues)
+
+    def lifted(self, rows: slice = slice(None)) -> list[int]:
+        """The coefficients that are nearest to zero."""
+        residues = np.hstack([column[rows] for column in self._columns])
+        return chinese_remainder(residues, self.primes, signed=True)
 
 
 @helper

@@ -23,7 +23,7 @@ from markov.compiled.jit import Array
 from markov.compiled.lanes import LANES
 from markov.engine.arrays import Arrays
 from markov.engine.circuit import Circuit, build_circuit
-from markov.engine.recurrence import Recurrence
+from markov.engine.recurrence import Fractions, Recurrence
 from markov.engine.sweep import Sweep, sweep_bytes
 from markov.rational import RationalGF
 from markov.residues import chinese_remainder, fixed_primes, random_primes
@@ -49,7 +49,7 @@ def solve(arrays: Arrays, proof: bool, name: str, job: Job) -> RationalGF:
     is_brief = circuit.gates * circuit.order_bound < _BRIEF
     with closing(job.stream(lift.tasks(name), brief=is_brief)) as blocks:
         for index, (primes, residues, to_bound) in blocks:
-            lift.add(primes, residues, to_bound, is_witness=index == 0)
+            lift.add_block(primes, residues, to_bound, is_witness=index == 0)
             job.progress.stage("primes", lift.expected_primes())
             job.progress.advance(len(lift.primes))
             job.progress.note(f"order {lift.order:,}, {len(lift.primes)} primes")
@@ -58,14 +58,12 @@ def solve(arrays: Arrays, proof: bool, name: str, job: Job) -> RationalGF:
     raise AssertionError("the tasks are endless")
 
 
-class _Lift:
-    """The blocks so far, of the highest order seen."""
+class _Lift(Fractions):
+    """The blocks so far, and the witness that checks them."""
 
     def __init__(self, circuit: Circuit, proof: bool) -> None:
+        super().__init__()
         self.circuit, self.proof = circuit, proof
-        self.order = 0
-        self.primes: list[int] = []
-        self.columns: list[Array] = []
         self.certain = 1  # the product of the primes followed to the bound
         self.witness: tuple[Array, Array] | None = None
 
@@ -79,15 +77,15 @@ class _Lift:
             label = f"{name}, block {index}" + (", to the bound" if self.proof else "")
             yield Task(_block, (self.circuit, primes, self.order, self.proof), label, memory)
 
-    def add(self, primes: Array, residues: Array, to_bound: Array, is_witness: bool) -> None:
+    def add_block(self, primes: Array, residues: Array, to_bound: Array, is_witness: bool) -> None:
         order = len(residues) // 2
         if order > self.order:
-            self.order, self.primes, self.columns, self.certain = order, [], [], 1
+            self.certain = 1
         if is_witness:
             self.witness = primes, residues
-        elif order == self.order:
-            self.primes += primes.tolist()
-            self.columns.append(residues)
+            self.add(primes[:0], residues[:, :0])  # its order counts, but its primes do not
+        else:
+            self.add(primes, residues)
         if order == self.order and to_bound[0]:
             self.certain *= math.prod(primes.tolist())
         if self.witness and len(self.witness[1]) // 2 < self.order:
@@ -104,10 +102,10 @@ class _Lift:
         if self.proof and self.certain.bit_length() <= self.circuit.height_bits:
             return None
         rows = 2 * self.order + 1
-        if rows > 4 * _SAMPLE and self._lifted(slice(0, rows, rows // _SAMPLE)) is None:
+        if rows > 4 * _SAMPLE and self._checked(slice(0, rows, rows // _SAMPLE)) is None:
             return None
         reserve(4 * 4 * rows * len(self.primes))
-        if (coefficients := self._lifted(slice(None))) is None:
+        if (coefficients := self._checked(slice(None))) is None:
             return None
         proved = self.certain > 2 * sum(map(abs, coefficients)) << self.circuit.height_bits
         if self.proof and not proved:
@@ -119,12 +117,10 @@ class _Lift:
         numerator = numerator.left_shift(self.circuit.shift)
         return RationalGF._reduced(numerator, denominator, "proved" if proved else "checked")
 
-    def _lifted(self, rows: slice) -> list[int] | None:
+    def _checked(self, rows: slice) -> list[int] | None:
         """Some of the coefficients, if the witness agrees with them."""
         assert self.witness
-        residues = np.hstack([column[rows] for column in self.columns])
-        coefficients = chinese_remainder(residues, self.primes, signed=True)
-        primes = self.witness[0].tolist()
+        coefficients, primes = self.lifted(rows), self.witness[0].tolist()
         expected, modulus = chinese_remainder(self.witness[1][rows], primes), math.prod(primes)
         for start, stop in slices(0, len(expected)):
             if [c % modulus for c in coefficients[start:stop]] != expected[start:stop]:
