@@ -1,7 +1,9 @@
 """Paths and cycles in grids and in a general graph, and the memory bandwidth beside them."""
 
 import random
+import time
 from concurrent.futures import ThreadPoolExecutor
+from unittest import mock
 
 import networkx as nx
 import numpy as np
@@ -9,22 +11,26 @@ from harness import clock, job, main
 from known import KNOWN
 
 from creatures import count_paths, grid_cycles, grid_paths
-from creatures.grids.states import state_count
+from creatures.grids import sweep
 from markov import Run
-from markov.residues import primes_past
 
 
-def grid(side: int, closed: bool) -> str:
-    count = grid_cycles if closed else grid_paths
+def grid(side: int, closed: bool, memory: str = "11.7GB") -> str:
+    count, stages, share = grid_cycles if closed else grid_paths, [], sweep._share
+
+    def noting_stages(job, function, arguments, *rest):
+        began, results = time.perf_counter(), share(job, function, arguments, *rest)
+        if function is sweep.advance:  # which reads and writes each word once
+            stages.append((2 * arguments[2].nbytes, time.perf_counter() - began))
+        return results
+
     count(5, 5)
-    with clock() as measured:
-        found = count(side, side, run=Run(workers=2, memory="11GB"))
+    with mock.patch.object(sweep, "_share", noting_stages), clock() as measured:
+        found = count(side, side, run=Run(workers=2, memory=memory))
     assert found == (KNOWN["A140517"][side - 1] if closed else KNOWN["A007764"][side])
-    # Each row reads and writes the main states twice and the blocked ones once, for each word.
-    states, blocked = state_count(side, closed), state_count(side - 1, closed) * 3 // 4
-    words = -(-len(primes_past(2 ** ((side - 1) ** 2))) // 2)
-    moved = 16 * (2 * states - blocked) * side * words
-    return f"{len(str(found))} digits; moves about {moved / measured['seconds'] / 1e9:.1f} GB/s"
+    moved, seconds = np.sum(stages, axis=0)
+    sweeping = f"{seconds / measured['seconds']:.0%} of the time sweeps"
+    return f"{len(str(found))} digits; {sweeping}, at {moved / seconds / 1e9:.0f} GB/s"
 
 
 def bandwidth() -> str:
@@ -50,6 +56,7 @@ job("cycles 18", grid, 18, True)
 job("memory bandwidth", bandwidth)
 job("count_paths on a shuffled grid of 13", shuffled, 13)
 job("paths 21", grid, 21, False, long=True)
+job("paths 21 in 4 GB", grid, 21, False, "3.8GB", long=True)
 
 if __name__ == "__main__":
     main()

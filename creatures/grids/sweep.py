@@ -38,7 +38,7 @@ def count(problem: Problem, rows: int, job: Job) -> int:
     reserve(_bytes(problem, rows, 1) + edges)
     if problem.width > MAX_WIDTH:
         raise ValueError(f"the shorter side of a grid can be at most {MAX_WIDTH}")
-    arcs = problem.most_arcs
+    arcs = problem.most_arcs  # gluing adds at most all the links of a block into one count
     limbs = Limbs.for_sums_of(max(most_terms(_EDGES_PER_STAGE, arcs), catalan_number(arcs)))
     kind = "Hamiltonian " * problem.hamiltonian + ("cycles" if problem.closed else "paths")
     name = f"grid {kind}, {rows} by {problem.width}"
@@ -46,9 +46,11 @@ def count(problem: Problem, rows: int, job: Job) -> int:
     if (result := job.load(name)) is None and job.executor is None and exact <= job.room():
         job.progress.stage("rows", rows / 2)
         result = _here(problem, rows, limbs, name, job)
-    if result is not None:
-        return wide_integers(*result)[0]
-    primes = primes_past(1 << _faces(problem, edges), limbs.bits)
+    return wide_integers(*result)[0] if result else _by_residues(problem, rows, limbs, name, job)
+
+
+def _by_residues(problem: Problem, rows: int, limbs: Limbs, name: str, job: Job) -> int:
+    primes = primes_past(1 << _faces(problem, rows * (problem.width - 1)), limbs.bits)
     job.progress.stage("rows", rows / 2 * len(primes))
     sweeps = [((problem, rows, limbs.modulo(p)), f"{name}, halves modulo {p}") for p in primes]
     if job.executor is None:

@@ -26,7 +26,10 @@ from markov.running.watch import pulse, reserve
 
 _WORK_PER_CALL = 10**6
 _STRANDS = 8  # of each list, so that eight of its links can be fetched at once
-_TOP, _LIVE, _LABEL, _FACTOR, _PEERS, _MATES, _FIRST_MATE = range(7)  # of a frame
+
+# Of a frame: where its rows end, how many are listed, and a bound on their highest label;
+# then its term's sign times the sites that it stands for, j, k, and the label of the first mate.
+_TOP, _LIVE, _LABEL, _FACTOR, _PEERS, _MATES, _FIRST_MATE = range(7)
 
 
 class Roles(NamedTuple):
@@ -73,8 +76,9 @@ def sum_over_sets(
     )
     frames = np.zeros((len(lists.length), 7), np.int64)
     stack = _Stack(tree.rows, earlier, chosen, slots, np.zeros(1, np.int64), frames)
-    frames[0] = tree.used, 0, 0, -1, 1, 1, len(roles.copies)
-    _open(stack, lists, 0, 0)
+    labels = len(roles.copies)
+    frames[0] = tree.used, tree.used, labels - 1, -1, 1, 1, labels  # the terminal site alone
+    _open(stack, lists, 0)
     depth = 0
     while depth >= 0:
         if frames[depth, _TOP] + frames[depth, _LIVE] > len(stack.rows):
@@ -114,19 +118,20 @@ def _descend(
         if is_part and label < low:
             lists.length[0] = 0
             return -1
-        is_plain = label < min(roles.first_peer, frame[_FIRST_MATE])
-        can_finish = is_plain and (depth > 0 or (roles.copies[label] > 0 and not is_part))
-        if label == 0 or (can_finish and frame[_LIVE] <= FEW_ROWS):
+        # The first frame can finish only between two classes, and only if it has all the walks.
+        is_whole = depth > 0 or (roles.copies[label] > 0 and not is_part)
+        may_finish = is_whole and _suits_pairs(frame, roles)
+        if label == 0 or may_finish:
             count = _merge_on_top(stack, depth, _take(stack, lists, depth, 0, label), shape)
             depth -= 1
         else:
             count, frame = _drop(stack, lists, depth, label, shape), stack.frames[depth + 1]
             _describe_next_frame(stack, roles, depth, count)
-            if frame[_FACTOR] == 0:
+            if frame[_FACTOR] == 0:  # another label stands for this one
                 continue
-            if count > FEW_ROWS or frame[_LABEL] >= min(roles.first_peer, frame[_FIRST_MATE]):
+            if not _suits_pairs(frame, roles):
                 depth, work = depth + 1, work + count
-                _open(stack, lists, depth, top)
+                _open(stack, lists, depth)
                 continue
         rows, too_often = stack.rows[top : top + count], frame[_PEERS] * frame[_MATES]
         add_disjoint_pairs(maps, rows, products, frame[_FACTOR], sums[too_often], shape)
@@ -134,13 +139,16 @@ def _descend(
     return depth
 
 
+@helper
+def _suits_pairs(frame: Array, roles: Roles) -> bool:
+    return frame[_LIVE] <= FEW_ROWS and frame[_LABEL] < min(roles.first_peer, frame[_FIRST_MATE])
+
+
 @kernel
-def _open(stack: _Stack, lists: Lists, depth: int, base: int) -> None:
+def _open(stack: _Stack, lists: Lists, depth: int) -> None:
     """List the rows of a new frame."""
     frame = stack.frames[depth]
-    frame[_LIVE] = 0
-    for row in range(base, frame[_TOP]):
-        frame[_LABEL] = max(frame[_LABEL], highest(stack.rows, row))
+    for row in range(frame[_TOP] - frame[_LIVE], frame[_TOP]):
         _put(stack, lists, depth, row)
 
 
@@ -150,7 +158,6 @@ def _put(stack: _Stack, lists: Lists, depth: int, row: int) -> None:
     strand = lists.length[depth, label] & _STRANDS - 1
     stack.earlier[row], lists.last[depth, label, strand] = lists.last[depth, label, strand], row
     lists.length[depth, label] += 1
-    stack.frames[depth, _LIVE] += 1
 
 
 @helper
@@ -165,7 +172,6 @@ def _take(stack: _Stack, lists: Lists, depth: int, lowest: int, top: int) -> int
             else:
                 stack.chosen[taken + i] = stack.earlier[stack.chosen[taken + i + _STRANDS]]
         lists.length[depth, label], taken = 0, taken + length
-    stack.frames[depth, _LIVE] -= taken
     return taken
 
 
@@ -190,6 +196,7 @@ def _drop(stack: _Stack, lists: Lists, depth: int, label: int, shape: Shape) -> 
     for i in range(parents):
         copy_row(stack.rows, chosen[i], stack.rows, stack.frames[depth, _TOP] + i, shape)
         _put(stack, lists, depth, chosen[i])
+    stack.frames[depth, _LIVE] -= len(chosen) - parents
     return parents
 
 
@@ -200,7 +207,7 @@ def _describe_next_frame(stack: _Stack, roles: Roles, depth: int, count: int) ->
     label, top_label = old[_LABEL], 0
     for row in range(old[_TOP], old[_TOP] + count):
         top_label = max(top_label, highest(stack.rows, row))
-    new[_TOP], new[_LABEL] = old[_TOP] + count, top_label
+    new[_TOP], new[_LIVE], new[_LABEL] = old[_TOP] + count, count, top_label
     new[_FACTOR] = -old[_FACTOR] * (1 if depth else roles.copies[label])
     new[_PEERS] = old[_PEERS] + (label >= roles.first_peer)
     new[_MATES] = old[_MATES] + (label >= old[_FIRST_MATE])

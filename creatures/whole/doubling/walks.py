@@ -38,8 +38,8 @@ class _Search(NamedTuple):
     waiting: Array  # the stack of steps that are yet to be taken
     path: Array  # the site at each depth
     depth: Array  # at which each site was last visited; it is on the path if the path agrees
-    needs_terminal: Array  # at each depth
-    sets: Array  # at each depth, from 1
+    needs_terminal: Array  # before the site at each depth
+    sets: Array  # likewise
     batch: Array
     in_order: Array  # 0, 1, 2, …
     ending: Array
