@@ -19,7 +19,7 @@ from creatures.whole.doubling.pairs import FEW_ROWS, Bitmaps, Products, add_disj
 from creatures.whole.doubling.tree import LOOK_AHEAD, Shape, copy_row, merge
 from creatures.whole.doubling.walks import Grown
 from markov.compiled.bits import prefetch
-from markov.compiled.jit import Array, helper, kernel
+from markov.compiled.jit import Array, helper, kernel, shared
 from markov.compiled.short_sets import drop_highest, highest
 from markov.compiled.table import ABSENT, Table, slot_count
 from markov.running.watch import pulse, reserve
@@ -81,12 +81,20 @@ def sum_over_sets(
     _open(stack, lists, 0)
     depth = 0
     while depth >= 0:
-        if frames[depth, _TOP] + frames[depth, _LIVE] > len(stack.rows):
+        if _is_cramped(stack, lists, depth):
             reserve(stack.rows.nbytes)
             rows, earlier = (_longer(array, frames[depth, _TOP]) for array in stack[:2])
             stack = stack._replace(rows=rows, earlier=earlier)
         depth = _descend(stack, depth, tree.low, roles, lists, maps, products, sums, shape)
         pulse()
+
+
+@shared
+def _is_cramped(stack: _Stack, lists: Lists, depth: int) -> bool:
+    """Whether the next copy, of one label's rows or of all the last few, may not fit."""
+    frame = stack.frames[depth]
+    copied = min(frame[_LIVE], max(FEW_ROWS, lists.length[depth, frame[_LABEL]]))
+    return frame[_TOP] + copied > len(stack.rows)
 
 
 def _longer(array: Array, used: int) -> Array:
@@ -110,14 +118,14 @@ def _descend(
     work = 0
     while depth >= 0 and work < _WORK_PER_CALL:
         frame = stack.frames[depth]
-        if frame[_TOP] + frame[_LIVE] > len(stack.rows):
-            break
         while frame[_LABEL] and lists.length[depth, frame[_LABEL]] == 0:
             frame[_LABEL] -= 1
         label, top, is_part = frame[_LABEL], frame[_TOP], depth == 0 and low > 0
         if is_part and label < low:
             lists.length[0] = 0
             return -1
+        if _is_cramped(stack, lists, depth):
+            break
         # The first frame can finish only between two classes, and only if it has all the walks.
         is_whole = depth > 0 or (roles.copies[label] > 0 and not is_part)
         may_finish = is_whole and _suits_pairs(frame, roles)

@@ -91,7 +91,7 @@ def _fitted(capacity: int, most: int) -> int:
 
 def _new_tree(capacity: int, shape: Shape) -> Table:
     """Rows that are never written take no memory, and the sum stacks its frames there."""
-    rows = np.empty((2 * capacity, shape.columns), np.int64)
+    rows = np.empty((capacity + capacity // 2, shape.columns), np.int64)
     return Table(new_slots(capacity), rows, np.zeros(1, np.int64))
 
 
