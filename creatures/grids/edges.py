@@ -21,7 +21,7 @@ import numpy as np
 from creatures.grids.limbs import Limbs, settle
 from creatures.grids.links import cups_and_caps
 from creatures.grids.states import Layout, blocked_block, main_block
-from markov.compiled.bits import below, next_subset, popcount
+from markov.compiled.bits import below, next_subset, popcount, window
 from markov.compiled.jit import Array, helper, kernel
 
 
@@ -78,14 +78,16 @@ def _cross(layout: Layout, words: Array, rest: int, kink: int) -> None:
     if ends & 1:
         _shift(
             layout,
-            words[main_block(layout, rest | following) :][:size],
-            words[main_block(layout, rest | here) :],
-            words[blocked_block(layout, rest | following, kink) :],
+            window(words, main_block(layout, rest | following), size),
+            window(words, main_block(layout, rest | here), size),
+            window(words, blocked_block(layout, rest | following, kink), size),
         )
         return
-    blank = words[main_block(layout, rest) :][:size]
-    both = words[main_block(layout, rest | here | following) :]
-    full = words[blocked_block(layout, rest, kink) :]
+    blank = window(words, main_block(layout, rest), size)
+    both = window(
+        words, main_block(layout, rest | here | following), layout.links.size[ends // 2 + 1]
+    )
+    full = window(words, blocked_block(layout, rest, kink), size)
     cups, caps = cups_and_caps(layout.links, ends // 2 + 1, _ends(layout, rest & below(kink)))
     if ends == 0:
         words[layout.cycles] += both[0]
@@ -121,7 +123,7 @@ def _leave(layout: Layout, limbs: Limbs, counts: Array, limb: int, pattern: int,
     if pattern >> kink & 1 == 0:
         full = blocked_block(layout, pattern, kink)
         if kink == layout.problem.width - 1:
-            _turn_blank(layout, counts[limb, start : start + size], counts[limb, full:])
+            _turn_blank(layout, window(counts[limb], start, size), window(counts[limb], full, size))
         else:
             settle(limbs, counts, limb, full, size)
     settle(limbs, counts, limb, start, size)

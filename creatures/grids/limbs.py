@@ -10,7 +10,7 @@ whose carry comes round into itself, times the excess.
 
 from typing import NamedTuple
 
-from markov.compiled.bits import below
+from markov.compiled.bits import below, window
 from markov.compiled.jit import Array, helper
 
 _WORD_BITS = 62  # one fewer than there are, so that a word has room for a carry too
@@ -35,11 +35,11 @@ class Limbs(NamedTuple):
 @helper
 def settle(limbs: Limbs, counts: Array, limb: int, start: int, size: int) -> None:
     """Settle some counts, of which this limb and the lower ones have been swept."""
-    words, mask = counts[limb, start : start + size], below(limbs.bits)
+    words, mask = window(counts[limb], start, size), below(limbs.bits)
     if limbs.excess:
         for i in range(size):
             words[i] = (words[i] & mask) + limbs.excess * (words[i] >> limbs.bits)
     elif limb:
-        lower = counts[limb - 1, start : start + size]
+        lower = window(counts[limb - 1], start, size)
         for i in range(size):
             words[i], lower[i] = words[i] + (lower[i] >> limbs.bits), lower[i] & mask

@@ -15,6 +15,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from markov.compiled.bits import window
 from markov.compiled.jit import Array, helper
 from markov.running.watch import pulse
 
@@ -79,5 +80,5 @@ def _caps(words: Array, mates: Array, place: int, smaller: Array) -> Array:
 def cups_and_caps(links: Links, arcs: int, place: int) -> tuple[Array, Array]:
     """The rows of `links.caps` that close a loop, and those that do not."""
     first = links.first_cap[arcs] + place * links.size[arcs]
-    middle = first + links.size[arcs - 1]
-    return links.caps[first:middle], links.caps[middle : first + links.size[arcs]]
+    loops, size = links.size[arcs - 1], links.size[arcs]
+    return window(links.caps, first, loops), window(links.caps, first + loops, size - loops)

@@ -50,6 +50,24 @@ def row_address(
 
 
 @intrinsic
+def window(_: Any, array: Any, start: Any, length: Any) -> Any:
+    """`array[start : start + length]`, without the work of clipping it to the array."""
+
+    def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        view = context.make_array(array)(context, builder, args[0])
+        if context.enable_boundscheck:
+            limit = builder.add(builder.extract_value(view.shape, 0), args[1].type(1))
+            cgutils.do_boundscheck(context, builder, builder.add(args[1], args[2]), limit)
+        row = builder.mul(args[1], builder.extract_value(view.strides, 0))
+        start = builder.gep(builder.bitcast(view.data, cgutils.voidptr_t), [row])
+        view.data = builder.bitcast(start, view.data.type)
+        view.shape = builder.insert_value(view.shape, args[2], 0)
+        return view._getvalue()
+
+    return array(array, types.int64, types.int64), emit
+
+
+@intrinsic
 def prefetch(_: Any, array: Any, row: Any) -> Any:
     """Start to bring `array[row]` into the cache."""
 
