@@ -1,4 +1,5 @@
 import math
+import random
 from collections import Counter
 
 import brute_force
@@ -99,6 +100,19 @@ def test_doubling_with_split_trees(most_rows, monkeypatch):
     monkeypatch.setattr(doubling, "MOST_ROWS", most_rows)
     assert count_saw(17, "cubic") == KNOWN["A001412"][:18]
     assert saw_squared_distances(15, "cubic") == KNOWN["A118313"][:16]
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_doubling_on_random_lattices_with_some_symmetries(seed, monkeypatch):
+    rng = random.Random(seed)
+    candidates = [[[0, -1], [1, 0]], [[0, 1], [1, 0]], [[-1, 0], [0, 1]], [[-1, 0], [0, -1]]]
+    symmetries = rng.sample(candidates, rng.randint(0, 2))
+    steps = {(1, 0), (rng.randint(-2, 2), rng.randint(1, 2))}
+    for matrix in [*symmetries, candidates[-1]] * 3:
+        steps |= {tuple(np.dot(matrix, step).tolist()) for step in steps}
+    lattice, upto = Lattice(sorted(steps), symmetries=symmetries), int(15 / math.log(len(steps)))
+    monkeypatch.setattr(doubling, "MOST_ROWS", rng.choice([1, 50, 10**6]))
+    assert count_saw(upto, lattice, "doubling") == count_saw(upto, lattice, "backtrack")
 
 
 def test_doubling_with_frames_too_large_for_the_bitmaps():
