@@ -15,8 +15,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from markov.compiled.bits import window
-from markov.compiled.jit import Array, helper
+from creatures.sites.motzkin import closer_above
+from markov.compiled.bits import below, bit, window
+from markov.compiled.jit import Array, helper, kernel
 from markov.running.watch import pulse
 
 
@@ -36,7 +37,8 @@ def link_tables(most_arcs: int, closed: bool) -> Links:
     smaller, caps, turned = np.zeros(1, np.int64), [np.zeros((0, 2), np.int32)], [np.zeros(1, int)]
     for arcs in range(1, most_arcs + 1):
         words = _words(arcs)
-        mates, ends = _mates(words, arcs), np.arange(2 * arcs)
+        mates, ends = np.empty((len(words), 2 * arcs), np.int8), np.arange(2 * arcs)
+        _find_mates(words, mates)
         caps.append(np.vstack([_caps(words, mates, place, smaller) for place in ends[:-1]]))
         mirror = (ends[-1] + (not closed) - ends) % len(ends)  # which keeps a path's extra end
         turned.append(words.searchsorted((mirror[mates] < mirror) @ (1 << mirror)))
@@ -55,16 +57,14 @@ def _words(arcs: int) -> Array:
     return words
 
 
-def _mates(words: Array, arcs: int) -> Array:
-    mates, waiting = np.zeros((2, len(words), 2 * arcs), np.int8)
-    height = np.zeros(len(words), int)
-    for place in range(2 * arcs):
-        closing, opening = (np.flatnonzero(words >> place & 1 == bit) for bit in (1, 0))
-        height[closing] -= 1
-        mates[closing, place] = waiting[closing, height[closing]]
-        mates[closing, mates[closing, place]] = waiting[opening, height[opening]] = place
-        height[opening] += 1
-    return mates
+@kernel
+def _find_mates(words: Array, mates: Array) -> None:
+    for link, closes in enumerate(words):
+        opens = below(mates.shape[1]) & ~closes
+        for place in range(mates.shape[1]):
+            if bit(opens, place):
+                mate = closer_above(opens, closes, place)
+                mates[link, place], mates[link, mate] = mate, place
 
 
 def _caps(words: Array, mates: Array, place: int, smaller: Array) -> Array:

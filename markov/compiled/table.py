@@ -48,13 +48,9 @@ def new_table(capacity: int, words: int) -> Table:
 def with_room(table: Table, extra: int, most: int = MAX_KEYS) -> Table:
     """The table itself if it can take `extra` more keys, or else a larger copy."""
     needed = int(table.used[0]) + extra
-    return (
-        table if needed <= len(table.keys) else resized(table, max(needed, min(2 * needed, most)))
-    )
-
-
-def resized(table: Table, capacity: int) -> Table:
-    larger = new_table(capacity, table.keys.shape[1])
+    if needed <= len(table.keys):
+        return table
+    larger = new_table(max(needed, min(2 * needed, most)), table.keys.shape[1])
     for start, stop in slices(0, int(table.used[0]), first=2**16):
         number_all(larger, table.keys[start:stop])
     return larger
