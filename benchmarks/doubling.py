@@ -6,7 +6,7 @@ from harness import clock, job, main
 from known import KNOWN
 
 from creatures import Lattice, count_saw
-from creatures.whole.lattices import DEFINITIONS
+from creatures.lattices.built_in import DEFINITIONS
 from markov import Run
 
 SEQUENCES = {"square": "A001411", "cubic": "A001412", "diamond": "A001394"}

@@ -6,7 +6,9 @@ from creatures.klarner.bound import KlarnerBound
 from creatures.klarner.checker import CertificateError, verify_certificate
 from creatures.klarner.search import cylinder_bound, klarner_bound
 from creatures.klarner.simple import family_bound, renewal_bound
-from creatures.pictures import draw
+from creatures.lattices.lattice import Lattice
+from creatures.pictures import painters as _painters  # noqa: F401 (they register themselves)
+from creatures.pictures.canvas import draw
 from creatures.strips.animal_letters import AnimalLetter
 from creatures.strips.counts import (
     gf_animals,
@@ -21,7 +23,6 @@ from creatures.strips.path_letters import FINISH, START, PathLetter
 from creatures.strips.shapes import Animal, Polygon, Walk
 from creatures.whole.comparison import check
 from creatures.whole.counts import count_animals, count_sap, count_saw, saw_squared_distances
-from creatures.whole.lattice import Lattice
 
 __all__ = [
     "FINISH",

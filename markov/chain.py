@@ -7,13 +7,13 @@ from typing import TYPE_CHECKING, Any, Literal, Self, overload
 from flint import arb
 
 from markov.arguments import flag, integer
-from markov.blueprint import Blueprint, Path, read_followers, read_graph
+from markov.describing.blueprint import Blueprint, Path, read_followers, read_graph
+from markov.describing.profile import read_profile, write_profile
 from markov.engine.growth import growth
 from markov.engine.sample import Sampler, generator
 from markov.engine.series import series, series_by_length
 from markov.engine.solve import solve
-from markov.formats import few_digits
-from markov.profile import read_profile, write_profile
+from markov.functions.formats import few_digits
 from markov.rational import RationalGF
 from markov.reading.maple import read_maple
 from markov.running.job import start_job

@@ -7,10 +7,10 @@ from typing import Any, Literal, Self, TypeAlias
 from flint import arb, fmpz, fmpz_poly
 
 from markov.arguments import integer, shown
-from markov.asymptotics import Asymptotics, asymptotics
-from markov.engine.guess import guess
-from markov.formats import FUNCTION_FORMATS, fraction_text, function_text
-from markov.poles import dominant_roots, graeffe, halves, inverse_series, squarefree
+from markov.functions.asymptotics import Asymptotics, asymptotics
+from markov.functions.formats import FUNCTION_FORMATS, fraction_text, function_text
+from markov.functions.guess import guess
+from markov.functions.poles import dominant_roots, graeffe, halves, inverse_series, squarefree
 from markov.running.job import start_job
 from markov.running.watch import reserve
 

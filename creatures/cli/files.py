@@ -13,7 +13,7 @@ from creatures.cli.options import (
     whole,
 )
 from markov import Chain, RationalGF, from_json
-from markov.formats import FUNCTION_FORMATS, SERIES_FORMATS
+from markov.functions.formats import FUNCTION_FORMATS, SERIES_FORMATS
 from markov.reading.edges import read_graph_text
 from markov.reading.maple import is_maple
 from markov.reading.stored import is_json

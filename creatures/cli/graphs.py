@@ -4,7 +4,7 @@ from typing import Any
 
 from creatures import count_cycles, count_paths, grid_cycles, grid_paths
 from creatures.cli.options import Options, add_command, add_run_options, run_of, whole
-from markov.formats import digits
+from markov.functions.formats import digits
 from markov.reading.edges import read_graph_text
 from markov.reading.text import decoded, read_file
 

@@ -6,7 +6,7 @@ from contextlib import contextmanager
 from decimal import Decimal, InvalidOperation
 from typing import Any, NoReturn
 
-from markov.formats import FUNCTION_FORMATS, SERIES_FORMATS, series_text
+from markov.functions.formats import FUNCTION_FORMATS, SERIES_FORMATS, series_text
 from markov.rational import RationalGF
 from markov.running.run import Run
 

@@ -14,8 +14,8 @@ from creatures.cli.options import (
     whole,
     whole_list,
 )
+from creatures.lattices.built_in import DEFINITIONS
 from creatures.whole import comparison, counts
-from creatures.whole.lattices import DEFINITIONS
 
 
 def add_commands(commands: Any) -> None:

@@ -16,7 +16,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from creatures.graphs.order import Adjacency, EdgeOrder, best_order
+from creatures.frontier.order import Adjacency, EdgeOrder, best_order
 from markov.compiled.bits import below, prefetch, row_tuple, signed
 from markov.compiled.jit import Array, helper, kernel
 from markov.compiled.table import Table, home_slot, new_table, number, table_bytes

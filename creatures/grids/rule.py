@@ -6,7 +6,7 @@ the first corner as a loner, and may stop where that loner alone leaves the top 
 
 from dataclasses import dataclass
 
-from creatures.sites.arcs import Arcs, cleared, crossing, mate, moved, paired, shifted
+from creatures.frontier.arcs import Arcs, cleared, crossing, mate, moved, paired, shifted
 from markov.compiled.bits import bit
 from markov.compiled.jit import Array, helper, kernel
 from markov.engine.arrays import Kind

@@ -14,8 +14,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from creatures.frontier.motzkin import motzkin_number
 from creatures.grids.links import Links, link_tables
-from creatures.sites.motzkin import motzkin_number
 from markov.compiled.jit import Array, shared
 
 

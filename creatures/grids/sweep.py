@@ -20,7 +20,7 @@ from creatures.grids.links import catalan_number
 from creatures.grids.states import Layout, Problem, lay_out, main_block, state_count
 from markov.compiled.bits import wide_integers, wide_rows
 from markov.compiled.jit import Array
-from markov.residues import chinese_remainder, primes_past
+from markov.modular.residues import chinese_remainder, primes_past
 from markov.running.checkpoint import Result
 from markov.running.job import Job, Task
 from markov.running.watch import pulse, reserve

@@ -3,7 +3,7 @@
 Place 0 is the oldest cell. The next cell touches that one, and one more: the newest on the upright
 cylinder, or the second oldest on the diagonal one, whose lattice is turned by 45°.
 
-A state is one word. Links, as in `sites.cells`, are kept for the occupied cells only:
+A state is one word. Links, as in `frontier.cells`, are kept for the occupied cells only:
 
     [ occupied: width bits | up: room bits | down: room bits ]        room = (63 − width) // 2
 
@@ -15,8 +15,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from creatures.sites.cells import Cells, is_alone, joined, without_cell
-from creatures.sites.motzkin import closer_above
+from creatures.frontier.cells import Cells, is_alone, joined, without_cell
+from creatures.frontier.motzkin import closer_above
 from markov.compiled.bits import below, bit, popcount, signed
 from markov.compiled.jit import Array, helper, kernel
 from markov.running.watch import slices

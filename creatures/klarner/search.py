@@ -10,6 +10,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from creatures.frontier.motzkin import motzkin_number
 from creatures.klarner.bound import Certificate, KlarnerBound, rounded_down
 from creatures.klarner.folded import Folded, link, prove, settle, settle_flow
 from creatures.klarner.helix import (
@@ -26,7 +27,6 @@ from creatures.klarner.selection import (
     seed,
     thinned,
 )
-from creatures.sites.motzkin import motzkin_number
 from markov.arguments import flag, integer, shown, unfloated
 from markov.compiled.jit import Array
 from markov.running.job import Job, start_job

@@ -13,7 +13,7 @@ from creatures.strips.tally import site_chain
 from creatures.whole.counts import count_animals
 from markov.arguments import integer, shown
 from markov.compiled.jit import Array, kernel
-from markov.poles import inverse_series
+from markov.functions.poles import inverse_series
 from markov.running.job import start_job
 from markov.running.run import Run
 from markov.running.watch import pulse

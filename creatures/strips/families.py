@@ -18,8 +18,8 @@ from creatures.strips.path_rule import PathRule
 from creatures.strips.shapes import Animal, Polygon, Walk, trace
 from creatures.strips.tally import SiteRule, Tally, site_chain
 from markov.arguments import flag, integer, shown
-from markov.blueprint import Blueprint, Edge
 from markov.chain import Chain
+from markov.describing.blueprint import Blueprint, Edge
 from markov.engine.sample import Sampler, generator
 from markov.running.job import start_job
 from markov.running.run import Run
@@ -146,11 +146,18 @@ class Family(abc.ABC):
         With `upto`, no chain is wider than creatures of that size can fill.
         """
         tally = Tally(self._title)
-        for bound, sign in [(self.width, times), (self.width - 1, -times)][: 1 + exact]:
+
+        def add(bound: int, coefficient: int) -> None:
+            """Count the creatures of width at most `bound` so many times."""
             bound = bound if upto is None else min(bound, self._widest(upto))
-            for width, coefficient in [(bound, sign), (bound - 1, -sign)][: 2 - self.local]:
-                if width >= self._least_width:
-                    tally.chains[self._rule(width)] += coefficient
+            if bound >= self._least_width:
+                tally.chains[self._rule(bound)] += coefficient
+            if bound > self._least_width and not self.local:
+                tally.chains[self._rule(bound - 1)] -= coefficient
+
+        add(self.width, times)
+        if exact:
+            add(self.width - 1, -times)
         return tally
 
 

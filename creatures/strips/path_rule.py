@@ -13,7 +13,7 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from creatures.sites.arcs import (
+from creatures.frontier.arcs import (
     Arcs,
     cleared,
     crossing,
@@ -23,7 +23,7 @@ from creatures.sites.arcs import (
     paired,
     shifted,
 )
-from creatures.sites.motzkin import motzkin_number
+from creatures.frontier.motzkin import motzkin_number
 from markov.compiled.bits import bit, highest_bit, lowest_bit, popcount
 from markov.compiled.jit import Array, helper, kernel
 from markov.engine.arrays import Kind

@@ -5,6 +5,8 @@ from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
+from creatures.pictures.canvas import Drawable
+
 Point = tuple[int, int]
 
 
@@ -14,18 +16,8 @@ def _normalised(points: Iterable[Point]) -> list[Point]:
     return [(x - left, y - bottom) for x, y in points]
 
 
-class _Shape:
-    def _repr_svg_(self) -> str | None:
-        from creatures.pictures import draw
-
-        try:
-            return str(draw(self)._repr_svg_())
-        except ImportError:
-            return None
-
-
 @dataclass(frozen=True, repr=False)
-class Animal(_Shape):
+class Animal(Drawable):
     cells: frozenset[Point]
 
     def __post_init__(self) -> None:
@@ -40,7 +32,7 @@ class Animal(_Shape):
 
 
 @dataclass(frozen=True, repr=False)
-class Walk(_Shape):
+class Walk(Drawable):
     """An undirected walk. Its vertices are in order, from the lesser end."""
 
     vertices: tuple[Point, ...]
@@ -62,7 +54,7 @@ class Walk(_Shape):
 
 
 @dataclass(frozen=True, repr=False)
-class Polygon(_Shape):
+class Polygon(Drawable):
     """Its vertices are in clockwise order from the least, which is not repeated at the end."""
 
     vertices: tuple[Point, ...]

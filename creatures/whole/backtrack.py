@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from creatures.whole.lattice import Ball, Lattice
+from creatures.lattices.lattice import Ball, Lattice
 from markov.compiled.jit import Array, kernel
 from markov.running.checkpoint import Result
 from markov.running.job import Job, Task

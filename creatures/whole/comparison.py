@@ -4,9 +4,9 @@ import time
 from dataclasses import dataclass
 from typing import NamedTuple
 
+from creatures.lattices.built_in import as_lattice
+from creatures.lattices.lattice import Lattice
 from creatures.whole import counts
-from creatures.whole.lattice import Lattice
-from creatures.whole.lattices import as_lattice
 from markov.arguments import integer, shown
 from markov.running.memory import MemoryLimitError
 from markov.running.run import Run

@@ -2,11 +2,11 @@
 
 from collections.abc import Sequence
 
+from creatures.lattices.built_in import as_lattice
+from creatures.lattices.lattice import Lattice
 from creatures.whole import backtrack, by_strips, tiles
 from creatures.whole.doubling import count as doubling
 from creatures.whole.finite_lattice import sweep as finite_lattice
-from creatures.whole.lattice import Lattice
-from creatures.whole.lattices import as_lattice
 from markov.arguments import integer, shown
 from markov.running.job import start_job
 from markov.running.run import Run

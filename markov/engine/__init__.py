@@ -1,6 +1,6 @@
 """From a chain in arrays to its series, function, growth and samples.
 
 explore ─> arrays ─> circuit ─> sweep ─> series
-             │                    └────> recurrence ─> solve
+             │                    └────> solve
              └─> growth
 """

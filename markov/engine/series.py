@@ -13,7 +13,7 @@ from markov.engine.arrays import Arrays
 from markov.engine.ceilings import PRECISION, scaled_value
 from markov.engine.circuit import Circuit, build_circuit
 from markov.engine.sweep import Sweep, largest_ceiling, sweep_bytes
-from markov.residues import chinese_remainder, fixed_primes, primes_past
+from markov.modular.residues import chinese_remainder, fixed_primes, primes_past
 from markov.running.checkpoint import Result
 from markov.running.job import Job, Task
 from markov.running.watch import pulse, reserve

@@ -23,10 +23,10 @@ from markov.compiled.jit import Array
 from markov.compiled.lanes import LANES
 from markov.engine.arrays import Arrays
 from markov.engine.circuit import Circuit, build_circuit
-from markov.engine.recurrence import Fractions, Recurrence
 from markov.engine.sweep import Sweep, sweep_bytes
+from markov.modular.recurrence import Fractions, Recurrence
+from markov.modular.residues import chinese_remainder, fixed_primes, random_primes
 from markov.rational import RationalGF
-from markov.residues import chinese_remainder, fixed_primes, random_primes
 from markov.running.checkpoint import Result
 from markov.running.job import Job, Task
 from markov.running.watch import reserve, slices

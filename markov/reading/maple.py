@@ -12,7 +12,7 @@ from collections import defaultdict
 from typing import Any, NamedTuple
 
 from markov.arguments import shown
-from markov.profile import Terms
+from markov.describing.profile import Terms
 from markov.reading.text import ReadError, decoded, exact_integer
 
 MAX_NESTING = 50

@@ -1,11 +1,11 @@
-"""Functions and series back from the JSON that `markov.formats` writes."""
+"""Functions and series back from the JSON that `markov.functions.formats` writes."""
 
 import json
 import re
 from typing import Any
 
 from markov.arguments import shown
-from markov.formats import JSON_VERSION
+from markov.functions.formats import JSON_VERSION
 from markov.rational import STATUSES, RationalGF
 from markov.reading.text import ReadError, decoded, exact_integer
 

@@ -11,7 +11,7 @@ from flint import arb, fmpz_poly
 from scipy.stats import chisquare
 
 from markov import Chain, RationalGF
-from markov.residues import fixed_primes
+from markov.modular.residues import fixed_primes
 
 t = sympy.Symbol("t")
 

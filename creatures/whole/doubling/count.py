@@ -9,9 +9,9 @@ features of its last site, (1, |r|², r), where a plain count has just (1).
 
 import numpy as np
 
+from creatures.lattices.lattice import Lattice
 from creatures.whole.doubling.terminal import Setting, classes, norms, sum_terminal
 from creatures.whole.doubling.tree import Shape
-from creatures.whole.lattice import Lattice
 from markov.compiled.bits import wide_integers
 from markov.compiled.jit import Array
 from markov.compiled.short_sets import LABELS_PER_WORD

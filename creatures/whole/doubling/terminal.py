@@ -12,11 +12,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from creatures.lattices.lattice import Ball
 from creatures.whole.doubling.pairs import Products, new_bitmaps
 from creatures.whole.doubling.sets import Roles, new_lists, sum_over_sets
 from creatures.whole.doubling.tree import Shape
 from creatures.whole.doubling.walks import BATCH, Field, grow_tree
-from creatures.whole.lattice import Ball
 from markov.compiled.bits import WIDE_WORDS, wide_integers, wide_rows
 from markov.compiled.jit import Array, kernel
 from markov.compiled.short_sets import MOST_LABELS

@@ -16,7 +16,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from creatures.sites.cells import Cells, is_alone, joined, mirror_image, with_cell, without_cell
+from creatures.frontier.cells import Cells, is_alone, joined, mirror_image, with_cell, without_cell
 from creatures.whole.finite_lattice.layer import (
     BOTTOM,
     FLAGS,
@@ -32,7 +32,7 @@ from markov.engine.explore import FINISHED, Moves
 
 
 @dataclass(frozen=True)
-class AnimalRule:
+class AnimalRectangle:
     """Animals in rows 0 to `top`, with at least as many columns, that start in rows of a parity.
 
     When `top` is odd the two parities are mirror images, and parity 0 stands for both.

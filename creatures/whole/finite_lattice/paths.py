@@ -14,8 +14,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from creatures.sites.arcs import Arcs, cleared, crossing, mirror_image, moved, paired, shifted
-from creatures.sites.motzkin import closer_above, opener_below
+from creatures.frontier.arcs import Arcs, cleared, crossing, mirror_image, moved, paired, shifted
+from creatures.frontier.motzkin import closer_above, opener_below
 from creatures.whole.finite_lattice.layer import (
     BOTTOM,
     FLAGS,
@@ -34,7 +34,7 @@ _GO_DOWN, _GO_UP, _GO_RIGHT = 1, 2, 4  # errands that some piece must run
 
 
 @dataclass(frozen=True)
-class PathRule:
+class PathRectangle:
     """Polygons, or undirected walks, with max y − min y = `top` and max x − min x at least that."""
 
     top: int

@@ -15,7 +15,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from creatures.whole.finite_lattice.animals import AnimalRule
+from creatures.whole.finite_lattice.animals import AnimalRectangle
 from creatures.whole.finite_lattice.layer import (
     MAX_PLACES,
     Layer,
@@ -26,9 +26,9 @@ from creatures.whole.finite_lattice.layer import (
     grouped,
     joined,
 )
-from creatures.whole.finite_lattice.paths import PathRule
+from creatures.whole.finite_lattice.paths import PathRectangle
 from markov.compiled.jit import Array
-from markov.residues import chinese_remainder, primes_past
+from markov.modular.residues import chinese_remainder, primes_past
 from markov.running.checkpoint import Result
 from markov.running.job import Job, Task
 from markov.running.watch import pulse, reserve
@@ -65,10 +65,10 @@ def count_bound(family: str, upto: int) -> int:
 def rectangles(family: str, upto: int, prune: bool = True) -> list[Rule]:
     if family == "animals":
         tops = range(upto)
-        return [AnimalRule(top, upto, p, prune) for top in tops for p in range(2 - top % 2)]
+        return [AnimalRectangle(top, upto, p, prune) for top in tops for p in range(2 - top % 2)]
     if family == "sap":
-        return [PathRule(top, upto, True, prune) for top in range(1, upto // 4 + 1)]
-    return [PathRule(top, upto, False, prune) for top in range(upto // 2 + 1)]
+        return [PathRectangle(top, upto, True, prune) for top in range(1, upto // 4 + 1)]
+    return [PathRectangle(top, upto, False, prune) for top in range(upto // 2 + 1)]
 
 
 class Sweep(NamedTuple):

@@ -14,7 +14,7 @@ from typing import Any
 from flint import fmpz_poly
 
 from markov.arguments import integer, shown
-from markov.blueprint import Blueprint, Edge
+from markov.describing.blueprint import Blueprint, Edge
 
 _COLLECTIONS = (set, frozenset, list, tuple, range)
 

@@ -8,8 +8,8 @@ from flint import fmpz_poly
 
 from markov.compiled import lanes
 from markov.compiled.lanes import LANES
-from markov.engine.recurrence import Fractions, Recurrence
-from markov.residues import fixed_primes
+from markov.modular.recurrence import Fractions, Recurrence
+from markov.modular.residues import fixed_primes
 
 SPARE_TERMS = 2  # that the function must predict
 

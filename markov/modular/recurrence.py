@@ -27,7 +27,7 @@ from markov.compiled.lanes import (
     store,
     times,
 )
-from markov.residues import chinese_remainder
+from markov.modular.residues import chinese_remainder
 from markov.running.watch import slices
 
 _ORDER, _SPARE_ORDER, _GAP = 0, 1, 2

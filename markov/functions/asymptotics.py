@@ -6,7 +6,7 @@ from fractions import Fraction
 
 from flint import acb, acb_poly, arb, arb_poly, ctx, fmpz, fmpz_poly
 
-from markov.poles import Dominant, dominant_roots, inverse_series, squarefree
+from markov.functions.poles import Dominant, dominant_roots, inverse_series, squarefree
 
 _BITS = 64
 _LONGEST_PERIOD = 1000  # of the poles' directions, beyond what the exponents show at once

@@ -13,7 +13,7 @@ the walk (a loner, the paper's A). The cut has a kink at the next vertex v. When
 
 from typing import NamedTuple
 
-from creatures.sites.motzkin import closer_above, opener_below
+from creatures.frontier.motzkin import closer_above, opener_below
 from markov.compiled.bits import bit, mirrored
 from markov.compiled.jit import helper
 

@@ -1,66 +1,19 @@
-"""Pictures of creatures, letters and small chains. They need the extra `plot`."""
+"""How creatures, letters and small chains are painted."""
 
-import io
 import itertools
 import math
-import os
 from collections import Counter
 from typing import Any
 
+from creatures.pictures.canvas import Frame, paint
 from creatures.strips.animal_letters import AnimalLetter
 from creatures.strips.path_letters import PathLetter
 from creatures.strips.shapes import Animal, Polygon, Walk
-from markov.arguments import shown
 from markov.chain import Chain
-from markov.formats import few_digits
+from markov.functions.formats import few_digits
 
 MOST_VERTICES = 30
 INK, FILL, ACCENT, FAINT = "#1f3b63", "#a9c7e8", "#d1495b", "#d9dde3"
-_INCHES_PER_UNIT, _LARGEST_SIDE = 0.3, 14.0
-
-
-def draw(thing: Any, path: str | os.PathLike[str] | None = None, *, axes: Any = None) -> Any:
-    """Draw a creature, a letter or a small chain, and return the matplotlib figure.
-
-    With `path`, also save it, in the format of its suffix, such as .svg or .png. With `axes`, draw
-    there instead of in a new figure.
-    """
-    try:
-        from matplotlib.figure import Figure
-    except ImportError:
-        raise ImportError(
-            "pictures need matplotlib: pip install 'skinny-creatures[plot]'"
-        ) from None
-    painter = next((paint for kind, paint in _PAINTERS if isinstance(thing, kind)), None)
-    if painter is None:
-        raise TypeError(f"only a creature, a letter or a chain can be drawn, not {shown(thing)}")
-    is_new = axes is None
-    axes = _displayable(Figure)().add_axes((0, 0, 1, 1)) if is_new else axes
-    left, right, bottom, top = painter(thing, axes)
-    axes.set(xlim=(left, right), ylim=(bottom, top), aspect="equal")
-    axes.set_axis_off()
-    scale = min(_INCHES_PER_UNIT, _LARGEST_SIDE / max(right - left, top - bottom))
-    if is_new:
-        axes.figure.set_size_inches(scale * (right - left), scale * (top - bottom))
-        for artist in [*axes.lines, *axes.collections]:  # thinner, in a picture that was shrunk
-            widths = artist.get_linewidth()
-            artist.set_linewidth(widths * min(1, 1.5 * scale / _INCHES_PER_UNIT))
-    if path is not None:
-        axes.figure.savefig(path, dpi=150, facecolor="white")
-    return axes.figure
-
-
-def _displayable(figure_class: Any) -> Any:
-    """A figure that Jupyter shows even when pyplot has never been imported."""
-
-    def as_svg(figure: Any) -> str:
-        figure.savefig(text := io.StringIO(), format="svg")
-        return text.getvalue()
-
-    return type("Picture", (figure_class,), {"_repr_svg_": as_svg})
-
-
-Frame = tuple[float, float, float, float]
 
 
 def _frame(points: Any, margin: float) -> Frame:
@@ -76,11 +29,13 @@ def _cells(axes: Any, cells: Any) -> None:
     axes.add_collection(PolyCollection(squares, facecolor=FILL, edgecolor=INK, linewidth=1))
 
 
+@paint.register
 def _animal(animal: Animal, axes: Any) -> Frame:
     _cells(axes, sorted(animal.cells))
     return _frame(animal.cells, 1)
 
 
+@paint.register
 def _path(shape: Walk | Polygon, axes: Any) -> Frame:
     left, right, bottom, top = _frame(shape.vertices, 0)
     axes.hlines(range(int(top) + 1), left, right, color=FAINT, linewidth=0.6, zorder=0)
@@ -109,6 +64,7 @@ def _arc(axes: Any, low: float, high: float) -> float:
     return min(xs)
 
 
+@paint.register
 def _letter(letter: AnimalLetter | PathLetter, axes: Any) -> Frame:
     links: list[tuple[int, int]]
     if isinstance(letter, AnimalLetter):
@@ -124,6 +80,7 @@ def _letter(letter: AnimalLetter | PathLetter, axes: Any) -> Frame:
     return left - 0.4, 1.6, -0.8, letter.rows[-1] + 0.8
 
 
+@paint.register
 def _chain(chain: Chain, axes: Any) -> Frame:
     """Start vertices are shaded, and finish vertices have a red rim."""
     from matplotlib.patches import Circle, FancyArrowPatch
@@ -172,11 +129,3 @@ def _enumerator(bundle: dict[int, int]) -> str:
         variable = "t" * (power > 0) + few_digits(power).translate(raised) * (power > 1)
         terms.append(few_digits(count) * (count > 1 or not power) + variable)
     return "+".join(terms)
-
-
-_PAINTERS: tuple[tuple[Any, Any], ...] = (
-    (Animal, _animal),
-    (Walk | Polygon, _path),
-    (AnimalLetter | PathLetter, _letter),
-    (Chain, _chain),
-)

@@ -11,7 +11,7 @@ like brackets:
 
 from typing import NamedTuple
 
-from creatures.sites.motzkin import closer_above, opener_below
+from creatures.frontier.motzkin import closer_above, opener_below
 from markov.compiled.bits import bit, mirrored, popcount
 from markov.compiled.jit import helper
 

@@ -7,7 +7,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from markov import Chain, from_json
-from markov.formats import SERIES_FORMATS, series_text
+from markov.functions.formats import SERIES_FORMATS, series_text
 from markov.reading.edges import read_graph_text
 from markov.reading.terms import read_terms
 from markov.reading.text import decoded

@@ -17,7 +17,7 @@ from markov.compiled.short_sets import copy_with, drop_highest
 from markov.engine import sweep
 from markov.engine.ceilings import PRECISION, ceiling_of, ceiling_product, ceiling_sum, scaled_value
 
-ROOT = Path(__file__).parents[2]
+ROOT = Path(__file__).parents[3]
 
 
 def test_the_inner_loop_is_in_vector_instructions(monkeypatch):

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from creatures.whole.lattice import Lattice, Point
+from creatures.lattices.lattice import Lattice, Point
 from markov.arguments import shown
 
 

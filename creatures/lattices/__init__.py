@@ -1,0 +1,1 @@
+"""Where creatures live: whole lattices, and strips."""

@@ -1,0 +1,1 @@
+"""The ways to describe a chain: a graph, a profile or a follower function, and their one form."""

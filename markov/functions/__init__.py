@@ -1,0 +1,1 @@
+"""Working with a rational function: guessing it, finding its poles, and writing it out."""

@@ -1,0 +1,1 @@
+"""From residues back to exact results: primes, remainders and recurrences."""

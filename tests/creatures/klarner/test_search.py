@@ -1,0 +1,85 @@
+from collections import Counter
+from fractions import Fraction
+
+import numpy as np
+import pytest
+
+from creatures import (
+    cylinder_bound,
+    klarner_bound,
+    verify_certificate,
+)
+from creatures.klarner import search
+from markov import Run
+
+CYLINDER = dict(
+    enumerate(
+        [2.658967, 3.060901, 3.3141, 3.480943, 3.596055, 3.678749, 3.740221, 3.787243, 3.824087], 3
+    )
+)
+
+
+@pytest.mark.parametrize(("width", "expected"), [*CYLINDER.items(), (14, 3.89732)])
+def test_full_cylinder(width, expected, tmp_path):
+    (bound := cylinder_bound(width)).save(tmp_path / "proof")
+    assert abs(bound.value - expected) < (6e-6 if width == 14 else 1e-6)
+    assert verify_certificate(tmp_path / "proof") == bound.value
+    assert [path.name for path in tmp_path.iterdir()] == ["proof"]
+
+
+def words_by_cells(certificate, upto):
+    """How many words that end in a cell keep a single first cell alive, by their cells."""
+    width, _, states, targets, _ = certificate
+    layer, totals = (
+        Counter({int(np.searchsorted(states, 1 << width - 1 + (63 - width) // 2 * 2)): 1}),
+        [],
+    )
+    for _ in range(upto):
+        layer, before = Counter(), layer
+        for state, ways in before.items():
+            while state >= 0:
+                if targets[state, 1] >= 0:
+                    layer[int(targets[state, 1])] += ways
+                state = targets[state, 0]
+        totals.append(layer.total())
+    return totals
+
+
+@pytest.mark.parametrize("diagonal", [False, True])
+@pytest.mark.parametrize("fold", [False, True])
+@pytest.mark.parametrize(("width", "states"), [(7, 100), (8, 300), (8, 10_000)])
+def test_fewer_states_never_count_more(width, states, diagonal, fold, tmp_path):
+    full = cylinder_bound(width, diagonal=diagonal)
+    part = klarner_bound(states, width=width, diagonal=diagonal, fold=fold)
+    part.save(tmp_path / "proof")
+    assert part.states <= states and verify_certificate(tmp_path / "proof") == part.value
+    assert 2 < part.value <= full.value + Fraction(1, 10**6)
+    counts = (words_by_cells(bound._certificate, 25) for bound in (part, full))
+    assert all(0 < fewer <= true for fewer, true in zip(*counts, strict=True))
+
+
+def test_the_search_passes_zeilberger_whatever_the_workers(tmp_path):
+    bounds = [klarner_bound(150_000, run=Run(workers)) for workers in (1, 3)]
+    bounds[0].save(tmp_path / "proof")
+    assert bounds[0] == bounds[1] and verify_certificate(tmp_path / "proof") > 3.91
+
+
+def test_an_interrupted_search_keeps_its_bound_and_resumes(monkeypatch, tmp_path):
+    def interrupt_when_large(helix, this, *rest, honest=search.enlarged):
+        if len(this.keys) > 4000:
+            raise KeyboardInterrupt
+        return honest(helix, this, *rest)
+
+    run = Run(checkpoint=tmp_path / "saved")
+    with monkeypatch.context() as patch, pytest.warns(UserWarning, match="interrupted"):
+        patch.setattr(search, "enlarged", interrupt_when_large)
+        early = klarner_bound(20_000, run=run)
+    early.save(tmp_path / "proof")
+    assert early.interrupted and verify_certificate(tmp_path / "proof") == early.value > 3.8
+    assert klarner_bound(20_000, run=run) == klarner_bound(20_000) == klarner_bound(20_000, run=run)
+
+
+@pytest.fixture(scope="module")
+def proof(tmp_path_factory):
+    klarner_bound(2000).save(path := tmp_path_factory.mktemp("proofs") / "proof")
+    return path
