@@ -1,13 +1,19 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: demo test lint benchmark notebooks
+.PHONY: demo test test-least lint benchmark notebooks
 
 demo: .venv/.base
 	@$(BIN)/python examples/demo.py
 
 test: .venv/.test
 	$(BIN)/python -m pytest -q -n auto
+
+# A quick part of the tests, with each dependency at the least version that pyproject.toml allows.
+test-least: .venv-least/.installed
+	.venv-least/bin/python -m pytest -q -n auto README.md tests/markov/reading \
+		tests/markov/test_chain.py tests/markov/test_rational.py tests/markov/test_threads.py \
+		tests/markov/running/test_cluster.py tests/creatures/cli
 
 lint: .venv/.test
 	$(BIN)/ruff check .
@@ -30,3 +36,10 @@ $(BIN)/python:
 .venv/.test: pyproject.toml | $(BIN)/python
 	$(BIN)/python -m pip install --quiet --editable '.[test]'
 	@touch $@ .venv/.base
+
+.venv-least/.installed: pyproject.toml
+	$(PYTHON) -m venv .venv-least
+	grep -v '^requires' pyproject.toml | grep -oE '[a-z-]+>=[0-9.]+' | sed 's/>=/==/' > .venv-least/pins
+	.venv-least/bin/python -m pip install --quiet --editable . --requirement .venv-least/pins \
+		hypothesis pandas pytest pytest-xdist
+	@touch $@

@@ -2,6 +2,7 @@
 
 import operator
 import reprlib
+from collections.abc import Mapping, Set
 from typing import Any
 
 from flint import fmpz
@@ -28,6 +29,16 @@ def integer(value: Any, name: str, least: int | None = 0) -> int:
         rule = "must not be negative" if least == 0 else f"must be at least {least}"
         raise ValueError(f"{name} {rule}, but it is {shown(result)}")
     return result
+
+
+def integers(values: Any, name: str, least: int | None = None) -> list[int]:
+    """Integers in order. A mapping would give its keys, and a set has no order."""
+    is_table = hasattr(values, "columns")
+    if is_table or isinstance(values, Mapping | Set | str | bytes | bytearray):
+        raise TypeError(
+            f"the {name}s must be a sequence, such as a list, not a {type(values).__name__}"
+        )
+    return [integer(value, f"each {name}", least) for value in values]
 
 
 def unfloated(value: Any) -> Any:

@@ -2,19 +2,21 @@
 
 import math
 from collections.abc import Iterable
+from contextlib import nullcontext
 from typing import Any, Literal, Self, TypeAlias
 
 from flint import arb, fmpz, fmpz_poly
 
-from markov.arguments import integer, shown
+from markov.arguments import integer, integers, shown
 from markov.functions.asymptotics import Asymptotics, asymptotics
 from markov.functions.formats import FUNCTION_FORMATS, fraction_text, function_text
 from markov.functions.guess import guess
 from markov.functions.poles import dominant_roots, graeffe, halves, inverse_series, squarefree
-from markov.running.job import start_job
-from markov.running.watch import reserve
+from markov.running.job import make_room, start_job
+from markov.running.run import Run
 
-_SURELY_FITS = 10**9
+_SURELY_FITS = 10**8  # bits
+_PRODUCT_COPIES = 6  # flint multiplies in so many times the room of the widest coefficients
 Status = Literal["guessed", "checked", "proved"]
 STATUSES: tuple[Status, ...] = ("guessed", "checked", "proved")
 Coefficients: TypeAlias = fmpz_poly | Iterable[int] | int
@@ -68,7 +70,7 @@ class RationalGF:
         >>> RationalGF.guess([0, 0, 1, 4, 9, 16, 25, 36, 49, 64])
         <RationalGF of degree 3 over 3, guessed: (t^2 + t^3)/(1 - 3*t + 3*t^2 - t^3)>
         """
-        return cls._reduced(*guess([integer(term, "each term", None) for term in terms]), "guessed")
+        return cls._reduced(*guess(integers(terms, "term")), "guessed")
 
     @property
     def numerator(self) -> fmpz_poly:
@@ -87,17 +89,19 @@ class RationalGF:
         """
         return self._status
 
-    def series(self, upto: int) -> list[int]:
-        """The coefficients of t^0 to t^upto."""
+    def series(self, upto: int, *, run: Run | None = None) -> list[int]:
+        """The coefficients of t^0 to t^upto. Of `run`, only the limit on memory matters."""
         terms = integer(upto, "upto") + 1
-        self._check_room(terms, copies=2 * terms)
-        product = self._numerator.mul_low(inverse_series(self._denominator, terms), terms)
+        with start_job(run, f"the series to {shown(terms - 1)}") if run else nullcontext():
+            self._make_room(terms, _PRODUCT_COPIES * terms)
+        top, bottom = self._numerator.truncate(terms), self._denominator.truncate(terms)
+        product = top.mul_low(inverse_series(bottom, terms), terms)
         return [int(c) for c in product.coeffs()] + [0] * (terms - product.length())
 
     def __getitem__(self, size: int) -> int:
         """One coefficient, in O(log size) products of polynomials (Bostan and Mori)."""
         size = integer(size, "the index of a term")
-        self._check_room(size, copies=30)
+        self._make_room(size, 30, 4 * _PRODUCT_COPIES * self._length())
         top, bottom = self._numerator, self._denominator
         while size:
             needed = min(size + 1, max(top.length(), bottom.length()))
@@ -161,6 +165,7 @@ class RationalGF:
     def __add__(self, other: "RationalGF | int") -> Self:
         if (term := _coerced(other)) is None:
             return NotImplemented
+        self._make_room_with(term)
         # Only a factor that the denominators share can cancel.
         shared = self._denominator.gcd(term._denominator)
         mine, theirs = self._denominator // shared, term._denominator // shared
@@ -171,6 +176,7 @@ class RationalGF:
     def __mul__(self, other: "RationalGF | int") -> Self:
         if (factor := _coerced(other)) is None:
             return NotImplemented
+        self._make_room_with(factor)
         first = self._numerator.gcd(factor._denominator)
         second = factor._numerator.gcd(self._denominator)
         top = (self._numerator // first) * (factor._numerator // second)
@@ -222,13 +228,24 @@ class RationalGF:
     def _sympy_(self) -> Any:
         return self.as_sympy()
 
-    def _check_room(self, size: int, copies: int) -> None:
-        """Refuse to hold so many terms of this size if they cannot fit: flint would abort."""
-        if size * copies > _SURELY_FITS:
-            growth = self.growth(bits=16)
-            bits = size * int(1000 * math.log2(float(growth))) // 1000 if growth > 1 else 0
-            with start_job(None, f"the terms up to {shown(size)}"):
-                reserve(copies * (8 + bits // 8))
+    def _length(self) -> int:
+        return int(max(self._numerator.length(), self._denominator.length()))
+
+    def _make_room(self, size: int, copies: int, coefficients: int = 0) -> None:
+        """For so many terms of this size, and so many numbers as long as the coefficients."""
+        height, rate = self._numerator.height_bits(), self._denominator.height_bits() + 1
+        if copies * size * rate > _SURELY_FITS:  # so a closer look at the rate is worth its time
+            rate = float(self.growth(bits=16).log()) / math.log(2) if self._denominator != 1 else 0
+        degree = self._denominator.degree()
+        bits = height + min(size, 10**100) * max(rate, 0) + min(size, degree * size.bit_length())
+        need = min(copies, 10**100) * (8 + bits / 8) + coefficients * (8 + height / 8)
+        make_room(need, f"the series to {shown(size)}")
+
+    def _make_room_with(self, other: "RationalGF") -> None:
+        parts = self._numerator, self._denominator, other._numerator, other._denominator
+        bits = 2 * max(part.height_bits() for part in parts)
+        length = self._length() + other._length()
+        make_room(_PRODUCT_COPIES * length * (8 + bits / 8), "the sum or product of two functions")
 
     def _weaker(self, other: "RationalGF") -> Status:
         return min(self._status, other._status, key=STATUSES.index)
@@ -238,7 +255,7 @@ def _polynomial(coefficients: Coefficients) -> fmpz_poly:
     if isinstance(coefficients, fmpz_poly):
         return coefficients
     values = coefficients if isinstance(coefficients, Iterable) else [coefficients]
-    return fmpz_poly([integer(value, "a coefficient", least=None) for value in values])
+    return fmpz_poly(integers(values, "coefficient"))
 
 
 def _coerced(value: Any) -> RationalGF | None:

@@ -3,9 +3,18 @@
 import sys
 from typing import Any
 
+from creatures.cli.inputs import (
+    add_graph_options,
+    add_terms_options,
+    choices_of,
+    graph_in,
+    report,
+    terms_in,
+)
 from creatures.cli.options import (
     Options,
     add_command,
+    add_offset,
     add_run_options,
     print_function,
     print_series,
@@ -14,17 +23,17 @@ from creatures.cli.options import (
 )
 from markov import Chain, RationalGF, from_json
 from markov.functions.formats import FUNCTION_FORMATS, SERIES_FORMATS
-from markov.reading.edges import read_graph_text
+from markov.reading.choices import Choices
 from markov.reading.maple import is_maple
 from markov.reading.stored import is_json
-from markov.reading.terms import read_terms
 from markov.reading.text import decoded, read_file
+from markov.running.job import start_job
 
 
 def add_commands(commands: Any) -> None:
     examples = "profile.mpl", "edges.csv --start a --finish b --finish c --upto 20"
     solving = add_command(commands, "solve", solve, *examples)
-    solving.add_argument("file", help="a Maple profile, edge list, GraphML or JSON function; or -")
+    solving.add_argument("file", help="a Maple profile, a graph or a JSON function; or -")
     for name in "--start", "--finish":
         solving.add_argument(
             name, action="append", type=decoded, metavar="VERTEX", help="for a graph; repeatable"
@@ -32,27 +41,38 @@ def add_commands(commands: Any) -> None:
     solving.add_argument("--type", type=whole, help="a profile's type, 1 to 4, if not its shape's")
     solving.add_argument("--proof", action="store_true", help="leave nothing to chance (slower)")
     guessing = add_command(commands, "guess", guess, "b000045.txt", "terms.txt --upto 100")
-    guessing.add_argument("file", help="a b-file, a list of terms or a JSON series; or -")
+    guessing.add_argument("file", help="a b-file, a list of terms or an OEIS entry; or -")
     for parser in solving, guessing:
         parser.add_argument("--upto", type=whole, help="print the series to this size instead")
         parser.add_argument(
             "--format", choices=list(dict.fromkeys(FUNCTION_FORMATS + SERIES_FORMATS))
         )
+        add_offset(parser)
+    add_graph_options(solving)
+    add_terms_options(guessing)
     add_run_options(solving)
+    add_run_options(guessing)
 
 
 def solve(options: Options) -> None:
     """The generating function or the series of a chain in a file."""
     _check_format(options)
-    text = read_file(options.file)
-    is_graph = not is_json(text) and not is_maple(text)
+    text = read_file(options.file, options.encoding)
+    is_graph = bool(options.input_format) or not (is_json(text) or is_maple(text))
     if not is_graph and (options.start or options.finish):
         raise ValueError("--start and --finish are for an edge list; this file has its own")
-    if is_json(text):
+    if not is_graph and choices_of(options) != Choices():
+        raise ValueError("the options for reading a graph do not go with a profile or JSON")
+    if not is_graph and is_json(text):
         if not isinstance(function := from_json(text), RationalGF):
             raise ValueError("this JSON is a series; 'creatures guess' finds its function")
+        report(f"a JSON function: a denominator of degree {function.denominator.degree()}", options)
         return _print(function, options)
-    chain = _graph_chain(text, options) if is_graph else Chain.from_profile(text, options.type)
+    if is_graph:
+        chain = _graph_chain(text, options)
+    else:
+        chain = Chain.from_profile(text, options.type)
+        report(f"a Maple profile: {repr(chain).strip('<>').removeprefix('Chain of ')}", options)
     with run_of(options) as run:
         if options.upto is None:
             print_function(chain.gf(options.proof, run=run), options)
@@ -66,22 +86,30 @@ def _graph_chain(text: str, options: Options) -> Chain:
             "this is not a Maple profile, which starts with '[{'; as an edge list it needs "
             "--start and --finish, and no --type"
         )
-    graph = read_graph_text(text, directed=True)
+    given = options.start + options.finish
+    file = graph_in(text, options, True, [part for name in given for part in name.split(",")])
+    if file.max_length is not None:
+        raise ValueError(
+            "this file bounds the length of paths, which 'creatures graph paths' counts"
+        )
 
     def vertices(names: list[str]) -> list[str]:
         """A name with commas is a list, unless it is the name of a vertex."""
-        lists = ([name] if name in graph else name.split(",") for name in names)
+        lists = ([name] if name in file.graph else name.split(",") for name in names)
         return [name.strip() for listed in lists for name in listed]
 
-    return Chain(graph, vertices(options.start), vertices(options.finish))
+    return Chain(file.graph, vertices(options.start), vertices(options.finish))
 
 
 def guess(options: Options) -> None:
     """The simplest rational function that fits the terms in a file."""
     _check_format(options)
-    function = RationalGF.guess(terms := read_terms(read_file(options.file)))
+    terms = terms_in(options.file, options)
+    with run_of(options) as run, start_job(run, "guessing"):
+        function = RationalGF.guess(terms)
     _print(function, options)
-    print(f"creatures: guessed from {len(terms)} terms, not proved", file=sys.stderr)
+    if not options.quiet:
+        print(f"creatures: guessed from {len(terms)} terms, not proved", file=sys.stderr)
 
 
 def _check_format(options: Options) -> None:
@@ -96,4 +124,5 @@ def _print(function: RationalGF, options: Options) -> None:
     if options.upto is None:
         print_function(function, options)
     else:
-        print_series(function.series(options.upto), options)
+        with run_of(options) as run:
+            print_series(function.series(options.upto, run=run), options)

@@ -6,11 +6,11 @@ from typing import Any
 
 import creatures
 from creatures import Animals, KlarnerBound
+from creatures.cli.inputs import add_terms_options, terms_in
 from creatures.cli.options import Options, add_command, add_run_options, run_of, whole, whole_list
 from creatures.klarner.bound import rounded_down
 from markov import Run
-from markov.reading.terms import read_terms
-from markov.reading.text import read_file
+from markov.running.replacing import check_writable
 
 _METHODS = "strip", "local", "boards", "renewal", "series", "cylinder", "states"
 
@@ -36,6 +36,7 @@ def add_commands(commands: Any) -> None:
     parser.add_argument(
         "--certificate", metavar="FILE", help="save that of the best cylinder bound"
     )
+    add_terms_options(parser)
     add_run_options(parser)
 
     parser = add_command(commands, "verify", verify, "bound.cert")
@@ -52,8 +53,7 @@ def klarner(options: Options) -> None:
     if options.certificate is not None:
         if options.states is None and options.cylinder is None:
             raise ValueError("--certificate needs a cylinder bound: --states or --cylinder")
-        if (path := Path(options.certificate)).is_dir() or not path.parent.is_dir():
-            raise ValueError(f"cannot write {path}: it must be a file in a folder that exists")
+        check_writable(Path(options.certificate))
     bounds = []
     with run_of(options) as run:
         for bound in _bounds(options, run):
@@ -72,7 +72,7 @@ def _bounds(options: Options, run: Run) -> Iterator[KlarnerBound]:
     yield from (creatures.family_bound(family, run=run) for family in families)
     yield from (creatures.renewal_bound(cells, run=run) for cells in options.renewal or ())
     if options.series is not None:
-        yield creatures.renewal_bound(read_terms(read_file(options.series)))
+        yield creatures.renewal_bound(terms_in(options.series, options))
     yield from (creatures.cylinder_bound(width, run=run) for width in options.cylinder or ())
     if options.states is not None:
         yield creatures.klarner_bound(options.states, width=options.width, run=run)

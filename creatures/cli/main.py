@@ -9,7 +9,7 @@ from importlib.metadata import version
 from typing import Any
 
 from creatures.cli import files, graphs, klarner, strips, whole
-from creatures.cli.options import Parser
+from creatures.cli.options import Parser, check_offset
 from markov.running.progress import CompileNotice
 
 _EXPECTED = (ValueError, TypeError, MemoryError, OSError, ImportError, ArithmeticError)
@@ -37,7 +37,9 @@ def main(arguments: Sequence[str] | None = None) -> int:
     CompileNotice.enable()
     try:
         with warnings.catch_warnings():
+            warnings.simplefilter("always", UserWarning)
             warnings.showwarning = _show_warning
+            check_offset(options)
             status = options.command(options)
         sys.stdout.flush()
     except BrokenPipeError:  # the reader, such as `head`, has had enough

@@ -1,6 +1,7 @@
 """What the commands share: the parser's manners, the options of a run, and printing."""
 
 import argparse
+import logging
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from decimal import Decimal, InvalidOperation
@@ -73,10 +74,14 @@ def run_of(options: Options) -> Iterator[Run]:
     try:
         from distributed import Client
     except ImportError:
-        message = "--scheduler needs Dask: pip install 'skinny-creatures[cluster]'"
+        message = '--scheduler needs Dask: run pip install ".[cluster]" in a clone'
         raise ImportError(message) from None
-    with Client(options.scheduler, timeout=_CONNECT_SECONDS) as client:
-        yield Run(*settings, executor=client)
+    logging.disable()  # Dask would log a traceback for a fault that we report in a line
+    try:
+        with Client(options.scheduler, timeout=_CONNECT_SECONDS) as client:
+            yield Run(*settings, executor=client)
+    finally:
+        logging.disable(logging.NOTSET)
 
 
 def add_function_format(parser: Parser) -> None:
@@ -85,6 +90,23 @@ def add_function_format(parser: Parser) -> None:
 
 def add_series_format(parser: Parser) -> None:
     parser.add_argument("--format", choices=SERIES_FORMATS, default=SERIES_FORMATS[0])
+    add_offset(parser)
+
+
+def add_offset(parser: Parser) -> None:
+    parser.add_argument(
+        "--offset", type=whole, help="the size at which a b-file starts (default: 0)"
+    )
+
+
+def check_offset(options: Options) -> None:
+    if (offset := getattr(options, "offset", None)) is not None:
+        if options.upto is None or options.format not in (None, "bfile"):
+            raise ValueError(
+                "--offset is for a series in the format bfile, which shows its indices"
+            )
+        if not 0 <= offset <= options.upto:
+            raise ValueError(f"--offset must be from 0 to --upto, not {offset}")
 
 
 def print_function(function: RationalGF, options: Options) -> None:
@@ -92,4 +114,4 @@ def print_function(function: RationalGF, options: Options) -> None:
 
 
 def print_series(series: Sequence[Any], options: Options) -> None:
-    print(series_text(series, options.format))
+    print(series_text(series, options.format, options.offset or 0))

@@ -1,5 +1,6 @@
 """`creatures gf`, `creatures series` and `creatures draw`."""
 
+from pathlib import Path
 from typing import Any
 
 import creatures
@@ -17,6 +18,7 @@ from creatures.cli.options import (
     whole,
     whole_list,
 )
+from markov.running.replacing import check_writable
 
 _ONLY_FOR = {"boards": "animals", "directed": "saw", "start": "saw", "end": "saw"}
 
@@ -101,6 +103,7 @@ def draw(options: Options) -> None:
     """A picture of one skinny creature, chosen uniformly."""
     if not options.output.lower().endswith((".svg", ".png")):
         raise ValueError(f"--output must end in .svg or .png, not {options.output!r}")
+    check_writable(Path(options.output))
     kinds = {"animals": creatures.Animals, "sap": creatures.Polygons, "saw": creatures.Walks}
     family = kinds[options.family](**_family_arguments(options))
     creatures.draw(family.sample(options.size, options.seed), options.output)

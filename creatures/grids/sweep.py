@@ -28,6 +28,7 @@ from markov.running.watch import pulse, reserve
 MAX_WIDTH = 30
 SHARED_WORK = 2**19  # words; less is not worth sharing among threads
 _MOST_WORK = 2**25  # in one call of a kernel
+_SECONDS_PER_BYTE = 3e-11  # of the exact counts, for each edge
 _TASKS_PER_WORKER = 3
 _EDGES_PER_STAGE = 6
 _BYTES_PER_PATTERN = 150  # in the tables, and while the meetings are listed
@@ -43,7 +44,8 @@ def count(problem: Problem, rows: int, job: Job) -> int:
     kind = "Hamiltonian " * problem.hamiltonian + ("cycles" if problem.closed else "paths")
     name = f"grid {kind}, {rows} by {problem.width}"
     exact = _bytes(problem, rows, limbs.needed(_faces(problem, edges - edges // 2)))
-    if (result := job.load(name)) is None and job.executor is None and exact <= job.room():
+    job.expect(_SECONDS_PER_BYTE * exact * edges)
+    if (result := job.load(name)) is None and job.cluster is None and exact <= job.room():
         job.progress.stage("rows", rows / 2)
         result = _here(problem, rows, limbs, name, job)
     return wide_integers(*result)[0] if result else _by_residues(problem, rows, limbs, name, job)
@@ -53,7 +55,7 @@ def _by_residues(problem: Problem, rows: int, limbs: Limbs, name: str, job: Job)
     primes = primes_past(1 << _faces(problem, rows * (problem.width - 1)), limbs.bits)
     job.progress.stage("rows", rows / 2 * len(primes))
     sweeps = [((problem, rows, limbs.modulo(p)), f"{name}, halves modulo {p}") for p in primes]
-    if job.executor is None:
+    if job.cluster is None:
         results = []
         for arguments, task in sweeps:
             if saved := job.load(task):

@@ -11,7 +11,7 @@ from creatures.klarner.bound import KlarnerBound
 from creatures.strips.families import Animals
 from creatures.strips.tally import site_chain
 from creatures.whole.counts import count_animals
-from markov.arguments import integer, shown
+from markov.arguments import integer, integers, shown
 from markov.compiled.jit import Array, kernel
 from markov.functions.poles import inverse_series
 from markov.running.job import start_job
@@ -71,7 +71,7 @@ def renewal_bound(series: int | Iterable[int], *, run: Run | None = None) -> Kla
     """
     is_given = isinstance(series, Iterable)
     if isinstance(series, Iterable):
-        counts = [integer(term, "each term of the series") for term in series]
+        counts = integers(series, "term", least=0)
     else:
         counts = count_animals(integer(series, "the number of cells", least=2), run=run)
     if counts[1:3] != [1, 2]:

@@ -38,7 +38,7 @@ def draw(thing: Any, path: str | os.PathLike[str] | None = None, *, axes: Any = 
         from matplotlib.figure import Figure
     except ImportError:
         raise ImportError(
-            "pictures need matplotlib: pip install 'skinny-creatures[plot]'"
+            'pictures need matplotlib: run pip install ".[plot]" in a clone'
         ) from None
     is_new = axes is None
     axes = _displayable(Figure)().add_axes((0, 0, 1, 1)) if is_new else axes

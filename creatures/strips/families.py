@@ -3,7 +3,7 @@
 import abc
 import dataclasses
 from collections import Counter
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence, Set
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any, ClassVar
@@ -182,7 +182,7 @@ class Animals(Family):
         if boards is not None:
             if width is not None:
                 raise ValueError("give either width or boards: boards replaces the width")
-            if isinstance(boards, str | set) or not isinstance(boards, Iterable):
+            if isinstance(boards, str | Set | Mapping) or not isinstance(boards, Iterable):
                 raise TypeError(f"boards must be a list of widths, not {shown(boards)}")
             if not (boards := tuple(integer(span, "each width in boards", 1) for span in boards)):
                 raise ValueError("boards must list at least one width")

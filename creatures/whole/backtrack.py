@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from creatures.lattices.estimate import estimated_walks
 from creatures.lattices.lattice import Ball, Lattice
 from markov.compiled.jit import Array, kernel
 from markov.running.checkpoint import Result
@@ -14,6 +15,7 @@ from markov.running.job import Job, Task
 from markov.running.watch import pulse
 
 _VISITS_PER_CALL = 10**7
+_SECONDS_PER_VISIT = 5e-9
 _LEAST_TASKS = 64
 _SPLIT_CELLS = 8
 
@@ -39,6 +41,7 @@ class _Maze(NamedTuple):
 def walks(lattice: Lattice, upto: int, job: Job) -> list[int]:
     """The thesis's recursion. Its eightfold symmetry is here the lattice's point group."""
     check_counter(upto, lattice.degree - 1, "backtrack")
+    job.expect(_SECONDS_PER_VISIT * estimated_walks(lattice, upto) / len(lattice.point_group))
     ball = lattice._ball(upto)
     zeros = np.zeros(len(ball.points), np.int64)
     maze = _Maze(ball.neighbours, zeros.astype(np.bool_), zeros + 1, zeros)
@@ -48,6 +51,7 @@ def walks(lattice: Lattice, upto: int, job: Job) -> list[int]:
 def polygons(square: Lattice, upto: int, job: Job) -> list[int]:
     """Leave the first vertex of the lowest row to the east, and come back from the north."""
     check_counter(upto, 3, "backtrack")
+    job.expect(_SECONDS_PER_VISIT * estimated_walks(square, upto) / max(upto, 1) ** 2)
     ball = square._ball(max(upto, 1))
     x, y = ball.points.T
     distance = abs(x) + abs(y - 1)
@@ -139,6 +143,7 @@ class _Growth(NamedTuple):
 def animals(square: Lattice, upto: int, job: Job) -> list[int]:
     """Redelmeier's algorithm: grow each animal once, from the first cell of its lowest row."""
     check_counter(upto, 4.65, "backtrack")  # Klarner and Rivest's bound
+    job.expect(_SECONDS_PER_VISIT * 4.06 ** (upto - 3))
     ball, parts = square._ball(upto), _LEAST_TASKS if upto > _SPLIT_CELLS else 1
     job.progress.stage("backtracking", parts)
     results = job.results(

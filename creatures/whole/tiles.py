@@ -161,6 +161,7 @@ def count(upto: int, width: int, height: int, job: Job) -> list[int]:
         raise ValueError(
             f"method 'tiles' stops at {LONGEST_WALK} steps, long after it gets too slow"
         )
+    job.expect(0.24 * 2.11 ** (upto - 19))  # as measured with 3 by 3 tiles
     _tables(width, height)
     job.progress.stage("hopping", _TASKS)
     name = f"walks to {upto} by {width} by {height} tiles"

@@ -20,16 +20,16 @@ import math
 from typing import NamedTuple
 
 import numpy as np
-from flint import arb, ctx
+from flint import arb
 
 from markov.compiled.jit import Array, helper, kernel
-from markov.engine.arrays import Arrays, depth_first_order
+from markov.engine.arrays import MAX_WEIGHT, Arrays, depth_first_order
+from markov.functions.precision import precision
 from markov.running.watch import pulse, reserve
 
 _EPSILON = 2.0**-53
 _HALVES = 0.5 ** np.arange(1000)
 _MOST_EDGE_VISITS = 2e10
-_MOST_SWEEPS = 100_000
 _DAMPING = 0.125  # the share of the old vector that is kept, which stops a periodic chain cycling
 
 
@@ -57,7 +57,7 @@ class _Ratios(NamedTuple):
     slope: Array  # of the greatest ratio
 
 
-def growth(arrays: Arrays) -> arb:
+def growth(arrays: Arrays, most_sweeps: int = 100_000) -> arb:
     """The limit superior of count(n)^(1/n), which is 0 if there are finitely many paths."""
     arrays.check_weights()
     reserve(60 * (arrays.states + len(arrays.target)))
@@ -69,20 +69,20 @@ def growth(arrays: Arrays) -> arb:
     ratios = _Ratios(*np.empty((3, components)))
     rounding = 1.5 * _EPSILON * _roundings(cycles, np.zeros(states, np.int64))
     log_x, low, high = 0.0, 0.0, math.inf  # base-2 logarithms; low and high bound the growth
-    with ctx.workprec(128):
-        for _ in range(min(_MOST_SWEEPS, max(500, int(_MOST_EDGE_VISITS / len(cycles.target))))):
-            _sweep(cycles, _edge_values(arrays, log_x), old, new, ratios)
-            least, greatest = ratios.low.max(), ratios.high.max()
-            error = rounding + 16 * _EPSILON * (1 + abs(log_x) + max(-least, greatest))
-            low = max(low, min(least - error, 0) - log_x)
-            high = min(high, max(greatest + error, 0) - log_x)
-            if high - low < 4 * error:
-                break
-            # Newton's step towards radius 1, as far as the ratios are sure of its direction.
-            miss = least if least > 0 else greatest if greatest < 0 else (least + greatest) / 8
-            log_x -= miss / max(1, ratios.slope[ratios.high.argmax()])
-            log_x = min(max(log_x, -high), -low)
-            pulse()
+    for _ in range(min(most_sweeps, max(500, int(_MOST_EDGE_VISITS / len(cycles.target))))):
+        _sweep(cycles, _edge_values(arrays, log_x), old, new, ratios)
+        least, greatest = ratios.low.max(), ratios.high.max()
+        error = rounding + 16 * _EPSILON * (1 + abs(log_x) + max(-least, greatest))
+        low = max(low, min(least - error, 0) - log_x)
+        high = min(high, max(greatest + error, 0) - log_x)
+        if high - low < 4 * error:
+            break
+        # Newton's step towards radius 1, as far as the ratios are sure of its direction.
+        miss = least if least > 0 else greatest if greatest < 0 else (least + greatest) / 8
+        log_x -= miss / max(1, ratios.slope[ratios.high.argmax()])
+        log_x = min(max(log_x, -high), -low)
+        pulse()
+    with precision(128):
         return (arb(2) ** arb(low)).union(arb(2) ** arb(high))
 
 
@@ -91,6 +91,7 @@ def _cycles(arrays: Arrays) -> _Cycles:
 
     shape, source = (arrays.states, arrays.states), arrays.source
     matrix = csr_array((np.ones(len(source), np.bool_), (source, arrays.target)), shape)
+    matrix.sum_duplicates()  # some releases of scipy do not, and then find wrong components
     component = csgraph.connected_components(matrix, connection="strong")[1]
     inside = component[source] == component[arrays.target]
     # The fewer edges lead to later states, the further a sweep carries.
@@ -109,8 +110,14 @@ def _cycles(arrays: Arrays) -> _Cycles:
 
 def _edge_values(arrays: Arrays, log_x: float) -> tuple[Array, Array]:
     """The mantissa and exponent of multiplicity · x^weight for each kind, to within 2ε."""
-    x = arb(2) ** arb(log_x)
-    parts = [(kind.multiplicity * x**kind.weight).mid().man_exp() for kind in arrays.kinds]
+    values = [arb(1, 1)]
+    while any(value.rel_accuracy_bits() < 60 for value in values):
+        with precision(128):
+            x = arb(2) ** arb(log_x)
+            values = [
+                kind.multiplicity * x ** min(kind.weight, MAX_WEIGHT) for kind in arrays.kinds
+            ]
+    parts = [value.mid().man_exp() for value in values]
     mantissas = [int(mantissa) / 2 ** mantissa.bit_length() for mantissa, _ in parts]
     return np.array(mantissas), np.array([int(e) + m.bit_length() for m, e in parts])
 

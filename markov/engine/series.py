@@ -1,6 +1,7 @@
 """The exact series of a chain: residues from sweeps, as many as a proven ceiling requires."""
 
 import itertools
+import math
 from collections.abc import Sequence
 
 import numpy as np
@@ -9,16 +10,19 @@ from flint import nmod_mat
 from markov.compiled import lanes
 from markov.compiled.jit import Array
 from markov.compiled.lanes import LANES
-from markov.engine.arrays import Arrays
+from markov.engine.arrays import MAX_WEIGHT, Arrays
 from markov.engine.ceilings import PRECISION, scaled_value
 from markov.engine.circuit import Circuit, build_circuit
-from markov.engine.sweep import Sweep, largest_ceiling, sweep_bytes
+from markov.engine.growth import growth
+from markov.engine.sweep import Sweep, largest_ceiling, sweep_bytes, sweep_seconds
 from markov.modular.residues import chinese_remainder, fixed_primes, primes_past
 from markov.running.checkpoint import Result
 from markov.running.job import Job, Task
 from markov.running.watch import pulse, reserve
 
 _BYTES_PER_INTEGER = 40
+_BYTES_PER_BIT = 3 / 8  # as residues, twice, and as integers
+_MANY_TERMS, _FEW_SWEEPS = 20_000, 100
 
 
 def series(arrays: Arrays, upto: int, name: str, job: Job) -> list[int]:
@@ -30,6 +34,11 @@ def series(arrays: Arrays, upto: int, name: str, job: Job) -> list[int]:
     circuit = build_circuit(arrays, upto)
     if not (terms := circuit.terms_upto(upto)):
         return counts
+    if terms > _MANY_TERMS and arrays.weight.max() < MAX_WEIGHT:
+        # The ceiling takes a while to find. A few sweeps may show that it need not be looked for.
+        least = growth(arrays, most_sweeps=_FEW_SWEEPS).lower()
+        bits = upto * float(least.log()) / math.log(2) if least > 1 else 0
+        reserve(terms * bits * _BYTES_PER_BIT)
 
     def block(index: int) -> Task:
         primes = fixed_primes(LANES * index, LANES * (index + 1))
@@ -40,6 +49,7 @@ def series(arrays: Arrays, upto: int, name: str, job: Job) -> list[int]:
     ceiling, first = job.results([_ceiling_task(circuit, terms, f"{name}, to {upto}"), block(0)])
     primes = _primes_for(ceiling, terms)
     blocks = -(-len(primes) // LANES)
+    job.expect(sweep_seconds(circuit.gates, terms, len(primes)))
     job.progress.stage("more primes", blocks - 1)
     results = [first, *job.results(map(block, range(1, blocks)))]
     residues = np.hstack([residues for (residues,) in results])[:, : len(primes)]
@@ -92,7 +102,7 @@ def _interpolate(values: Array, prime: int) -> Array:
 
 def _primes_for(ceiling: Result, integers: int) -> list[int]:
     bound = scaled_value(int(ceiling[0][0])) >> PRECISION
-    reserve(integers * bound.bit_length() * 3 // 8)  # as residues, twice, and as integers
+    reserve(integers * bound.bit_length() * _BYTES_PER_BIT)
     return primes_past(bound)
 
 

@@ -23,7 +23,7 @@ from markov.compiled.jit import Array
 from markov.compiled.lanes import LANES
 from markov.engine.arrays import Arrays
 from markov.engine.circuit import Circuit, build_circuit
-from markov.engine.sweep import Sweep, sweep_bytes
+from markov.engine.sweep import Sweep, sweep_bytes, sweep_seconds
 from markov.modular.recurrence import Fractions, Recurrence
 from markov.modular.residues import chinese_remainder, fixed_primes, random_primes
 from markov.rational import RationalGF
@@ -33,6 +33,7 @@ from markov.running.watch import reserve, slices
 
 _SPARE_TERMS = 8  # a recurrence is worth trying once it has predicted this many terms
 _BRIEF = 10**5  # gates times terms, below which threads cost more than they save
+_BYTES_PER_POWER = 80  # of t in the result, even one that is missing, until it has been printed
 _SAMPLE = 64  # coefficients that are lifted first, to see whether there are enough primes
 _BITS_PER_ORDER = 0.19  # of the strips' coefficients; it sizes the progress bar only
 
@@ -43,19 +44,28 @@ def solve(arrays: Arrays, proof: bool, name: str, job: Job) -> RationalGF:
         return RationalGF([], [1])
     arrays.check_weights()
     circuit = build_circuit(arrays)
+    reserve(_BYTES_PER_POWER * circuit.shift)
     name += f", function of sizes {circuit.shift} + {circuit.period}n"
     lift = _Lift(circuit, proof)
     job.progress.stage("primes")
+    job.expect(_seconds(circuit, circuit.order_bound, LANES))  # the witness alone
     is_brief = circuit.gates * circuit.order_bound < _BRIEF
     with closing(job.stream(lift.tasks(name), brief=is_brief)) as blocks:
         for index, (primes, residues, to_bound) in blocks:
             lift.add_block(primes, residues, to_bound, is_witness=index == 0)
             job.progress.stage("primes", lift.expected_primes())
+            job.expect(_seconds(circuit, 2 * lift.order, lift.expected_primes()))
             job.progress.advance(len(lift.primes))
             job.progress.note(f"order {lift.order:,}, {len(lift.primes)} primes")
             if function := lift.function():
                 return function
     raise AssertionError("the tasks are endless")
+
+
+def _seconds(circuit: Circuit, terms: int, primes: float) -> float:
+    """Sweeping, and a recurrence that is at least as long as the longest delay."""
+    longest = int(circuit.wiring.taps[:, -1].max())
+    return sweep_seconds(circuit.gates + longest, terms, primes)
 
 
 class _Lift(Fractions):
@@ -110,6 +120,7 @@ class _Lift(Fractions):
         proved = self.certain > 2 * sum(map(abs, coefficients)) << self.circuit.height_bits
         if self.proof and not proved:
             return None
+        reserve(_BYTES_PER_POWER * (self.order * self.circuit.period + self.circuit.shift))
         numerator, denominator = (
             fmpz_poly(part).inflate(self.circuit.period)
             for part in (coefficients[: self.order], coefficients[self.order :])

@@ -31,6 +31,10 @@ def sweep_bytes(circuit: Circuit, terms: int) -> int:
     return LINE_BYTES * (circuit.cells + len(circuit.factors) + 4 * terms)
 
 
+def sweep_seconds(gates: int, terms: int, primes: float) -> float:
+    return 1e-8 * gates * terms * primes / LANES
+
+
 class Sweep:
     """A circuit's series modulo sixteen primes, computed as far as it is asked for.
 

@@ -7,6 +7,7 @@ from fractions import Fraction
 from flint import acb, acb_poly, arb, arb_poly, ctx, fmpz, fmpz_poly
 
 from markov.functions.poles import Dominant, dominant_roots, inverse_series, squarefree
+from markov.functions.precision import precision
 
 _BITS = 64
 _LONGEST_PERIOD = 1000  # of the poles' directions, beyond what the exponents show at once
@@ -45,12 +46,12 @@ def asymptotics(numerator: fmpz_poly, denominator: fmpz_poly) -> Asymptotics:
         return Asymptotics((arb(0),), 0, arb(0))
     deflated, stride = denominator.deflation()
     simple, factors = squarefree(deflated), deflated.factor_squarefree()[1]
-    dominant, precision = dominant_roots(simple, _BITS), 4 * _BITS
+    dominant, places = dominant_roots(simple, _BITS), 4 * _BITS
     while True:
-        with ctx.workprec(precision):
+        with precision(places):
             if found := _at_precision(numerator, denominator, stride, simple, factors, dominant):
                 return found
-        precision *= 2
+        places *= 2
 
 
 def _at_precision(

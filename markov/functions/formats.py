@@ -4,6 +4,7 @@ In JSON each integer is a decimal string, since many readers would round a numbe
 """
 
 import json
+import re
 from collections.abc import Callable, Sequence
 from typing import Any, NamedTuple
 
@@ -12,6 +13,7 @@ from flint import fmpz, fmpz_poly
 JSON_VERSION = 1
 FUNCTION_FORMATS = "text", "latex", "maple", "mathematica", "pari", "json"
 SERIES_FORMATS = "bfile", "csv", "json"
+_LONGEST_TEX_LINE = 150_000
 _SHOWN_TERMS = 12
 _SHOWN_DIGITS = 24
 
@@ -41,20 +43,31 @@ def _json(kind: str, **fields: Any) -> str:
     return json.dumps({"format": f"skinny-creatures {kind}", "version": JSON_VERSION, **fields})
 
 
-def series_text(series: Sequence[Any], style: str) -> str:
-    """A list of terms, or a table of them by size and length."""
+def series_text(series: Sequence[Any], style: str, offset: int = 0) -> str:
+    """A list of terms, or a table of them by size and length. A b-file starts at `offset`."""
     is_table = isinstance(series[0], list)
     rows = [[digits(term) for term in (entry if is_table else [entry])] for entry in series]
     if style == "json":
         return _json("series", terms=rows if is_table else [term for (term,) in rows])
     if style == "csv":
         return ("\n" if is_table else ",").join(map(",".join, rows))
-    return "\n".join(" ".join([str(size), *row]) for size, row in enumerate(rows))
+    return "\n".join(" ".join([str(size), *row]) for size, row in enumerate(rows[offset:], offset))
+
+
+def fit_for_tex(latex: str) -> str:
+    """TeX reads no line past 200,000 characters, and never breaks a fraction across lines."""
+    if len(latex) <= _LONGEST_TEX_LINE:
+        return latex
+    if latex.startswith(r"\frac{"):
+        latex = "(" + latex.removeprefix(r"\frac{")[:-1].replace("}{", ") / (") + ")"
+    latex = re.sub(r"(\d{60})(?=\d)", r"\1\\allowbreak ", latex)
+    return re.sub(r"(.{60}\S*) ", "\\1\n", latex)
 
 
 def function_text(numerator: fmpz_poly, denominator: fmpz_poly, status: str, style: str) -> str:
     if style not in ("json", "pari"):
-        return fraction_text(numerator, denominator, style, short=False)
+        text = fraction_text(numerator, denominator, style, short=False)
+        return fit_for_tex(text) if style == "latex" else text
     top, bottom = ([digits(c) for c in p.coeffs()] for p in (numerator, denominator))
     if style == "json":
         return _json("function", numerator=top, denominator=bottom, status=status)

@@ -11,7 +11,9 @@ smallest roots. All but a few coefficients then round to zero, and join the boun
 import math
 from typing import NamedTuple
 
-from flint import arb, ctx, fmpz, fmpz_poly
+from flint import arb, fmpz, fmpz_poly
+
+from markov.functions.precision import precision
 
 _POWER_SUM_BITS = 512
 
@@ -53,10 +55,10 @@ def dominant_roots(polynomial: fmpz_poly, bits: int) -> Dominant:
     log_floor = _log_lower_bound(polynomial)
     if log_floor <= 0 and _has_only_roots_of_unity(polynomial):
         return Dominant(arb(1), degree * period)
-    steps, precision = bits + 2 * degree.bit_length() + 8, 2048
-    while not (found := _square_repeatedly(polynomial, log_floor, steps, precision)):
-        precision *= 2
-    with ctx.workprec(bits + 32):
+    steps, places = bits + 2 * degree.bit_length() + 8, 2048
+    while not (found := _square_repeatedly(polynomial, log_floor, steps, places)):
+        places *= 2
+    with precision(bits + 32):
         return Dominant(found.modulus.root(period), found.roots * period)
 
 
@@ -81,46 +83,50 @@ def _has_only_roots_of_unity(polynomial: fmpz_poly) -> bool:
 
 
 def _square_repeatedly(
-    polynomial: fmpz_poly, log_floor: float, steps: int, precision: int
+    polynomial: fmpz_poly, log_floor: float, steps: int, places: int
 ) -> Dominant | None:
     """None if the precision runs out."""
     degree = polynomial.degree()
-    with ctx.workprec(precision + polynomial.height_bits() + 2 * steps):
+    with precision(places + polynomial.height_bits() + 2 * steps):
         scale = (arb(2) ** arb(-max(log_floor, 0))).mid()
-        power, rounded = arb(2) ** precision, []
+        power, rounded = arb(2) ** places, []
         for coefficient in polynomial.coeffs():
-            rounded.append((power * coefficient).mid().floor().unique_fmpz())
+            scaled = power * coefficient
+            whole = scaled.mid().floor().unique_fmpz()
+            if whole is None or not abs(scaled - whole) < 2:
+                return None
+            rounded.append(whole)
             power *= scale
     # From here on, `error` bounds the 1-norm of the difference from the true polynomial, in units
-    # of 2^−precision, and the true polynomial's r are (scale · the first r)^(2^step) / 2^halvings.
+    # of 2^−places, and the true polynomial's r are (scale · the first r)^(2^step) / 2^halvings.
     error, halvings = fmpz(2 * degree + 2), 0
     for _ in range(steps):
         norm = sum(map(abs, rounded))
-        error = ((2 * norm + error) * error >> precision) + degree + 2
+        error = ((2 * norm + error) * error >> places) + degree + 2
         squared = graeffe(fmpz_poly(rounded)).coeffs()
-        least = _log_least(squared, error << precision, 2 * precision, degree)
+        least = _log_least(squared, error << places, 2 * places, degree)
         shrink = max(0, math.floor(least) - degree.bit_length() - 3)
         halvings = 2 * halvings + shrink
-        rounded = [_toward_zero(c, precision + j * shrink) for j, c in enumerate(squared)]
-        if error.bit_length() >= precision:
+        rounded = [_toward_zero(c, places + j * shrink) for j, c in enumerate(squared)]
+        if error.bit_length() >= places:
             return None
-    least = _log_least(rounded, error, precision, degree)
+    least = _log_least(rounded, error, places, degree)
     sizes = [abs(c) for c in fmpz_poly(rounded).coeffs()]
     count = sizes.index(max(sizes))
     # Pellet: a term that outweighs all the others on the unit circle counts the roots inside it.
     if least < 2 or 2 * sizes[count] <= sum(sizes) + error:
         return None
     # Fujiwara: no |r| exceeds twice the largest |c_j|^(1/j).
-    most = 1 + max(((c + error).bit_length() - precision) / j for j, c in enumerate(sizes) if j)
-    with ctx.workprec(2 * steps):
+    most = 1 + max(((c + error).bit_length() - places) / j for j, c in enumerate(sizes) if j)
+    with precision(2 * steps):
         logarithm = arb(math.floor(least) - 1).union(arb(math.ceil(most) + 1)) + halvings
         return Dominant(arb(2) ** (logarithm / 2**steps) / scale, count)
 
 
-def _log_least(coefficients: list[fmpz], error: fmpz, precision: int, degree: int) -> float:
+def _log_least(coefficients: list[fmpz], error: fmpz, places: int, degree: int) -> float:
     """A lower bound on log2 of the largest |r|, from |c_j| ≤ (n·|r|)^j."""
     sure = [(j, abs(c) - error) for j, c in enumerate(coefficients) if j and abs(c) > error]
-    best = max(((c.bit_length() - 1 - precision) / j for j, c in sure), default=-precision)
+    best = max(((c.bit_length() - 1 - places) / j for j, c in sure), default=-places)
     return best - degree.bit_length()
 
 

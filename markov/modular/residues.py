@@ -8,7 +8,7 @@ from collections.abc import Sequence
 from flint import fmpz, fmpz_mat
 
 from markov.compiled.jit import Array
-from markov.running.watch import slices
+from markov.running.watch import reserve, slices
 
 _found: dict[int, tuple[int, ...]] = {}
 
@@ -51,6 +51,7 @@ def chinese_remainder(residues: Array, moduli: Sequence[int], signed: bool = Fal
     >>> chinese_remainder(np.array([[2, 3], [4, 6]]), [5, 7], signed=True)
     [17, -1]
     """
+    reserve(12 * len(moduli) ** 2)  # the basis
     product = fmpz(math.prod(moduli))
     basis = fmpz_mat([[product // m * pow(int(product // m % m), -1, m)] for m in moduli])
     offset = product // 2 if signed else 0

@@ -13,7 +13,7 @@ from typing import Any, NamedTuple
 
 from markov.arguments import shown
 from markov.describing.profile import Terms
-from markov.reading.text import ReadError, decoded, exact_integer
+from markov.reading.text import ReadError, decoded, exact_integer, line_of
 
 MAX_NESTING = 50
 MAX_EXPONENT = 10**6
@@ -56,8 +56,8 @@ def _tokens(text: str) -> list[_Token]:
     if not (opening := _OPENING.search(text)):
         raise ReadError(None, "there is no profile: no line starts with '[' or with 'name := ['")
     if stray := re.search(r"(?m)^[^#\n]*[\[{]", text[: opening.start()]):
-        raise ReadError(text.count("\n", 0, stray.start()) + 1, "a profile must start with '['")
-    line, tokens = text.count("\n", 0, opening.end()) + 1, []
+        raise ReadError(line_of(text, stray.start()), "a profile must start with '['")
+    line, tokens = line_of(text, opening.end()), []
     for joined in re.finditer(r"(?:\\[ \t]*\n|[^\n])*\n?", text[opening.end() :].replace("−", "-")):
         logical, breaks = re.subn(r"\\[ \t]*\n", "", joined[0])
         found = (m for m in _TOKEN.finditer(logical) if m.lastgroup != "skip")

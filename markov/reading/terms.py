@@ -1,49 +1,141 @@
-"""A series from a b-file, a plain list of terms, or JSON."""
+"""A series from a b-file, a list of terms, a system's output, an OEIS entry or JSON."""
 
 import itertools
 import re
+from typing import NamedTuple
 
+from markov.reading.choices import Choices
+from markov.reading.printed import (
+    MAX_FIRST_INDEX,
+    Printed,
+    oeis_entry,
+    power_series,
+    without_prompts,
+)
+from markov.reading.rows import Row, column_number, rows
 from markov.reading.stored import from_json, is_json
 from markov.reading.text import (
     MISSING_VALUE,
     ReadError,
-    Row,
+    counted,
     exact_integer,
+    line_of,
     looks_numeric,
-    rows,
-    without_comments,
+    notice,
+    skipping,
 )
 
-MAX_FIRST_INDEX = 10**6
-_WRAPPING = re.compile(
-    r"(?m)^[ \t]*(?:\w+[ \t]*:?=[ \t]*)?[\[({]|(?:[\])}][ \t]*[;:]?|(?:\.\.\.|…))[ \t]*$"
+TERM_FORMATS = "list", "bfile"
+
+_NUMBER = r"[-+−]?\d+"
+_NAME = r"[^\W\d][^\n#=:]*?(?::=|=|:)[ \t]*"
+_OPENING = re.compile(rf'(?m)^[ \t]*(?:{_NAME})?(?:c|Vector|array)?([\[({{]+)(?=\s*"?[-+−\d])')
+_CLOSING = re.compile(
+    r"(?m)(?:(?<![a-z(])[\])}]+~?(?: *[;:])?|(?:\.\.\.|…)[\])}]?)(?=[ \t]*(?:#.*)?$)"
+)
+_LABEL = re.compile(
+    rf"(?m)^[ \t]*{_NAME}"
+    rf"(?={_NUMBER}(?:(?:,? +|,){_NUMBER}){{2,}}[ \t,;:.…]*$|{_NUMBER}(?:, *{_NUMBER})?,[ \t]*$)"
 )
 
 
-def read_terms(text: str) -> list[int]:
-    """The terms from index 0. Those before a b-file's first index are 0."""
-    if is_json(text):
-        series = from_json(text)
-        if not isinstance(series, list) or any(isinstance(term, list) for term in series):
-            raise ReadError(None, "this JSON is not a series")
-        return series
-    lines = list(rows(_WRAPPING.sub("", without_comments(text))))
-    data = list(itertools.dropwhile(_is_heading, lines))
-    if not data:
+class TermsFile(NamedTuple):
+    terms: list[int]  # from index 0; those before the file's first are 0
+    summary: str
+
+
+def read_terms(text: str, choices: Choices) -> TermsFile:
+    text = skipping(text, choices.skip)
+    found = oeis_entry(text) or _stored(text)
+    if found is None:
+        text = without_prompts(text)
+        found = power_series(text) or _from_rows(text, choices)
+    first = found.first_index if choices.first_index is None else choices.first_index
+    if not 0 <= first <= MAX_FIRST_INDEX:
+        raise ReadError(
+            None,
+            f"the first index must be from 0 to {MAX_FIRST_INDEX:,}; --first-index 0 numbers the "
+            "terms from 0 instead",
+        )
+    start = ", ".join(str(term) if abs(term) < 10**9 else "…" for term in found.terms[:3])
+    summary = f"{found.format}: {counted(len(found.terms), 'term')} from index {first} ({start}, …)"
+    return TermsFile([0] * first + found.terms, summary)
+
+
+def _stored(text: str) -> Printed | None:
+    if not is_json(text):
+        return None
+    series = from_json(text)
+    if not isinstance(series, list) or not all(isinstance(term, int) for term in series):
+        raise ReadError(None, "this JSON is not a series")
+    return Printed("a JSON series", 0, series)
+
+
+def _from_rows(text: str, choices: Choices) -> Printed:
+    text, is_list = _unwrapped(text)
+    lines = rows(text, choices)
+    if choices.header is None:
+        start = next((i for i, row in enumerate(lines) if not _is_heading(row)), len(lines))
+    else:
+        start = int(choices.header)
+    if not (data := lines[start:]):
         raise ReadError(None, "there are no terms")
-    headings = lines[: len(lines) - len(data)]
+    header = lines[start - 1].fields if start else []
+    if choices.columns or (len(header) == 3 and not header[0]):  # the latter with row numbers
+        return _chosen_columns(data, header, choices.columns or ("2", "3"))
     names_an_index = any(
-        row.fields[0].lower() in ("n", "index") and row.fields[1:] for row in headings
+        row.fields[0].lower() in ("n", "index") and row.fields[1:] for row in lines[:start]
     )
-    if names_an_index or (len(data) > 1 and len(data[0].fields) == 2):
-        return _b_file(data)
-    if len(data) > 1:
-        _check_list(data)
-    return [exact_integer(field, row.line, "term") for row in data for field in row.fields]
+    layout = choices.input_format
+    if layout is None and not is_list and (names_an_index or len(data[0].fields) == 2 <= len(data)):
+        if header[:1] == [""] and data[0].fields[0] == "1" and choices.first_index is None:
+            notice(data[0].line, "the row numbers are taken for indices; see --first-index")
+        layout = "bfile"
+    if layout == "bfile":
+        return _b_file(data, "a b-file")
+    _check_thousands(data)
+    if layout is None:
+        _check_titles(lines[:start], data)
+        if len(data) > 1 and not is_list:
+            _check_list(data, header)
+    return Printed("a list", 0, [term for row in data for term in _numbers(row)])
+
+
+def _unwrapped(text: str) -> tuple[str, bool]:
+    """Without the label and brackets round a list, and whether there were any."""
+    openings = list(_OPENING.finditer(text))
+    if len(openings) > 1 or re.search(
+        r"(?m)^[^#%\n]*[\[{(]\s*[\[{(]\s*-?\d+,.*[\]})], *[\[{(]", text
+    ):
+        line = line_of(text, openings[-1].start()) if openings else None
+        raise ReadError(line, "this is a table, or several lists; keep only one list of terms")
+    if openings and ":=" in openings[0][0] and openings[0][1] == "{":
+        raise ReadError(None, "this is a Maple set, which has no order and no repeats; give a list")
+    labelled = next((m for m in _LABEL.finditer(text) if _starts_a_list(text, m.end())), None)
+    if start := openings[0] if openings else labelled:
+        blank = "\n" * start[0].count("\n")
+        text = text[: start.start()] + blank + text[start.end() :]
+    body = _CLOSING.sub("", text).rstrip()
+    if re.search(r"\d[;:]\Z", body) and body.count(";") <= 1 and "," in body:  # Maple's full stop
+        body = body[:-1]
+    return body, start is not None
+
+
+def _starts_a_list(text: str, place: int) -> bool:
+    """Whether numbers after a label are terms. Above a column of terms they are in its title."""
+    first, *below = text[place:].strip().split("\n")
+    widths = {len(re.findall(r"\d+", line)) for line in below if re.match(r"\s*-?\d", line)}
+    return first.rstrip().endswith(",") or len(below) < 2 or widths not in ({1}, {2})
+
+
+def _numbers(row: Row) -> list[int]:
+    return [exact_integer(field, row.line, "term") for field in row.fields]
 
 
 def _is_heading(row: Row) -> bool:
     """A row of mostly words, which could not be a damaged first row of the data."""
+    if not row.fields[0]:  # the header over an index column
+        return row.fields[1:] == ["0"] or not any(map(looks_numeric, row.fields))
     words = re.split(r"[\s,;]+", " ".join(row.fields).strip())
     numbers = sum(map(looks_numeric, words))
     if re.fullmatch(MISSING_VALUE, words[0]) or (
@@ -55,36 +147,108 @@ def _is_heading(row: Row) -> bool:
     return sum(map(str.isalpha, words[0])) > 1 and 2 * numbers <= len(words)
 
 
-def _b_file(data: list[Row]) -> list[int]:
-    first = exact_integer(data[0].fields[0], data[0].line, "index")
-    if not 0 <= first <= MAX_FIRST_INDEX:
-        raise ReadError(data[0].line, f"the first index must be from 0 to {MAX_FIRST_INDEX:,}")
-    terms = [0] * first
-    for line, fields in data:
+def _check_titles(titles: list[Row], data: list[Row]) -> None:
+    """A title that ends in numbers may hold the first terms."""
+    for line, _, text in titles:
+        if len(data[0].fields) > 1 and re.search(r"(?<![\w.-])-?\d+(?:,|[, ] *-?\d+,?)$", text):
+            raise ReadError(
+                line, "this line has both words and terms; remove the words, or skip it with --skip"
+            )
+        if re.search(r"(?:[=:]\s*|\d[, ] *)-?\d+$", text):
+            notice(line, "this line is taken for a title, though it ends in a number; see --skip")
+
+
+def _chosen_columns(data: list[Row], header: list[str], names: tuple[str, ...]) -> Printed:
+    if len(names) > 2:
+        raise ValueError("--columns names the terms' column, or the indices' and then the terms'")
+    width = max(len(row.fields) for row in data)
+    header = [""] * (width - len(header)) + header
+    places = [column_number(name, header, width) for name in names]
+    for row in data:
+        if len(row.fields) <= max(places):
+            raise ReadError(row.line, f"column {max(places) + 1} is empty")
+    data = [row._replace(fields=[row.fields[i] for i in places]) for row in data]
+    name = f"column{'s' * (len(names) > 1)} {' and '.join(names)} of a table"
+    if len(places) == 2:
+        return _b_file(data, name)
+    return Printed(name, 0, [term for row in data for term in _numbers(row)])
+
+
+def _b_file(data: list[Row], name: str) -> Printed:
+    """Indices go up by 1, or all by one larger step."""
+    indices, terms = [], []
+    for line, fields, _ in data:
         if len(fields) != 2:
             raise ReadError(
                 line, f"expected an index and a term, but there are {len(fields)} fields"
             )
-        if exact_integer(fields[0], line, "index") != len(terms):
-            raise ReadError(
-                line,
-                f"expected index {len(terms)}, not {fields[0][:20]}: two columns are read as a "
-                "b-file, whose indices can have no gap or repeat",
-            )
+        indices.append(exact_integer(fields[0], line, "index"))
         terms.append(exact_integer(fields[1], line, "term"))
-    return terms
+    steps = {after - before for before, after in itertools.pairwise(indices)}
+    is_regular = len(steps) == 1 and len(data) > 2 and not data[0].text.endswith(",")
+    step = steps.pop() if is_regular and 1 < min(steps) * len(data) <= MAX_FIRST_INDEX else 1
+    for place, (row, index) in enumerate(zip(data, indices, strict=True)):
+        if index != (expected := indices[0] + place * step):
+            raise ReadError(
+                row.line,
+                f"expected index {expected}, not {row.fields[0][:20]}: two columns are read as a "
+                "b-file, whose indices go up evenly; --input-format list takes all as terms",
+            )
+    if step > 1:
+        others = ("even" if indices[0] % 2 else "odd") if step == 2 else "other"
+        notice(
+            None,
+            f"the indices go up by {step}, so the {others} terms are taken as 0; --columns 2 "
+            "takes the terms as consecutive",
+        )
+    spread = [0] * (step * (len(terms) - 1) + 1)
+    spread[::step] = terms
+    return Printed(name, indices[0], spread)
 
 
-def _check_list(data: list[Row]) -> None:
+def _check_thousands(data: list[Row]) -> None:
+    """In "1, 12, 1,234" the last comma separates no terms."""
+    is_spaced = any(", " in row.text for row in data)
+    for line, _, text in data:
+        is_grouped = re.search(r"\d,\d{3}\b", text) and not re.search(r"\d,(?!\d{3}\b)\d", text)
+        if (is_spaced and is_grouped) or re.search(r"\d[, ]0\d\d\b", text):
+            raise ReadError(line, "a term here seems to have thousands separators; remove them")
+
+
+def _check_list(data: list[Row], header: list[str]) -> None:
     """A list has one term on each line, or else is wrapped. It must not be a table in disguise."""
-    if len(data[0].fields) == 1:
-        for row in data:
-            if len(row.fields) > 1:
-                raise ReadError(
-                    row.line, "there are several fields here, but one above; are they thousands?"
-                )
-    elif len({len(row.fields) for row in data}) == 1:
-        column = [exact_integer(row.fields[0], row.line, "term") for row in data]
-        steps = [after - before for before, after in itertools.pairwise(column)]
-        if 2 * steps.count(1) >= len(steps):
-            raise ReadError(data[0].line, "this is a table; keep only the index and the term")
+    widths = [len(row.fields) for row in data]
+    if widths[0] == 1:
+        if wide := next((row for row in data if len(row.fields) > 1), None):
+            raise ReadError(
+                wide.line, "there are several fields here, but one above; are they thousands?"
+            )
+        return
+    table = [_numbers(row) for row in data]
+    rises = _rises([term for row in table for term in row])
+    columns = [list(column) for column in zip(*table, strict=False)]
+    steps = [after - before for before, after in itertools.pairwise(columns[0])]
+    is_even = len(set(widths)) == 1
+    is_table = (is_even and 2 * steps.count(1) >= len(steps)) or (
+        not rises
+        and (
+            (is_even and len(header) == widths[0])
+            or (len(table) > 2 and (any(map(_is_regular, columns)) or all(map(_rises, columns))))
+            or (is_even and widths[0] > 3 and _is_regular(table[0]))
+        )
+    )
+    runs_on = all(row.text.endswith(",") for row in data[:-1]) and not data[-1].text.endswith(",")
+    if is_table and not runs_on:
+        advice = "--columns picks the index and the term, and --input-format list reads row by row"
+        raise ReadError(data[0].line, f"this is a table: {advice}")
+    if not data[0].text.endswith(",") and (is_even or not rises):
+        notice(data[0].line, "these rows are read as one list; for a table, see --columns")
+
+
+def _rises(numbers: list[int]) -> bool:
+    sizes = [abs(number) for number in numbers if number]
+    return sizes == sorted(sizes)
+
+
+def _is_regular(numbers: list[int]) -> bool:
+    return len({after - before for before, after in itertools.pairwise(numbers)}) == 1

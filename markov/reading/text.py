@@ -1,12 +1,11 @@
-"""From bytes to text, and from text to rows of fields, however the file was saved."""
+"""From bytes to text, and from text to numbers, however the file was saved."""
 
 import codecs
-import csv
 import re
 import sys
 import unicodedata
-from collections.abc import Iterator
-from typing import NamedTuple
+import warnings
+from decimal import Decimal
 
 from flint import fmpz
 
@@ -21,13 +20,15 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
+_BINARY = {
+    b"PK\3\4": "a workbook or a zip archive; save it as CSV, or unpack it",
+    b"\xd0\xcf\x11\xe0": "an Excel workbook; save it as CSV",
+    b"\x1f\x8b": "a gzip archive; unpack it",
+}
 _INVISIBLE = {0xFEFF: None, 0x200B: None, 0xA0: " ", 0x202F: " ", 0x2028: "\n", 0x0C: "\n"}
 MISSING_VALUE = (
     r"#[A-Z/0]+[!?]|#?N/A\b|(?i:n/a|nan?|inf(?:inity)?|null|none)\b"  # as programs write it
 )
-_HASH = rf"(?!{MISSING_VALUE})#"
-_COMMENT = re.compile(rf'^\s*(?:%|//|"?{_HASH}).*|(?<=\s){_HASH}(?=[^"]*(?:"[^"]*"[^"]*)*$).*')
-_FIELD = re.compile(r'"((?:[^"]|"")*)"|(\S+)')
 _INTEGER = re.compile(r"([+−-]?)([0-9]+)(\.0{1,2})?")
 
 
@@ -38,12 +39,12 @@ class ReadError(ValueError):
         super().__init__(cause if line is None else f"line {line}: {cause}")
 
 
-class Row(NamedTuple):
-    line: int
-    fields: list[str]
+def notice(line: int | None, surprise: str) -> None:
+    """Warn of a reading that may not be the one meant. The text names the option for another."""
+    warnings.warn(surprise if line is None else f"line {line}: {surprise}", stacklevel=2)
 
 
-def read_file(path: str) -> str:
+def read_file(path: str, encoding: str | None = None) -> str:
     """The text of a file, or of standard input if the path is "-"."""
     if path == "-":
         data = sys.stdin.buffer.read(MAX_BYTES + 1)
@@ -52,7 +53,12 @@ def read_file(path: str) -> str:
             data = file.read(MAX_BYTES + 1)
     if not data:
         raise ReadError(None, f"{'standard input' if path == '-' else path} is empty")
-    return decoded(data)
+    if encoding is None:
+        return decoded(data)
+    try:
+        return decoded(data.decode(encoding))
+    except (LookupError, UnicodeError):
+        raise ReadError(None, f"this is not text in the encoding {shown(encoding)}") from None
 
 
 def decoded(data: bytes | str) -> str:
@@ -62,55 +68,31 @@ def decoded(data: bytes | str) -> str:
     text = data if isinstance(data, str) else _decoded(data)
     text = re.sub(r"\r+\n|\r", "\n", text.rstrip("\x1a\0")).translate(_INVISIBLE)
     if control := re.search("[\0-\x08\x0e-\x1f]", text):
-        raise ReadError(text.count("\n", 0, control.start()) + 1, "this is not a text file")
+        raise ReadError(line_of(text, control.start()), "this is not a text file")
     return unicodedata.normalize("NFC", text)
 
 
 def _decoded(data: bytes) -> str:
+    if kind := next((name for mark, name in _BINARY.items() if data.startswith(mark)), None):
+        raise ReadError(None, f"this is not a text file, but {kind}")
     encodings = [name for mark, name in _MARKS if data.startswith(mark)][:1]
     if not encodings and b"\0" in (start := data[:200]):  # UTF-16 without its mark
         encodings = ["utf-16-be" if start[::2].count(0) > start[1::2].count(0) else "utf-16-le"]
     for encoding in encodings or ["utf-8", "cp1252"]:
         try:
-            return data.decode(encoding)
+            text = data.decode(encoding)
         except UnicodeDecodeError:
             continue
-    raise ReadError(None, "this is not text in UTF-8, UTF-16 or Windows-1252")
+        if encoding == "cp1252" and re.search(r"(?m)^[^#%\n]*[^\0-\x7f]", text):
+            notice(
+                None, "this is not UTF-8, so it is read as Windows-1252; --encoding names another"
+            )
+        return text
+    raise ReadError(None, "this is not UTF-8, UTF-16 or Windows-1252; name it with --encoding")
 
 
-def without_comments(text: str) -> str:
-    """Comments run from # to the end of the line, or are lines that start with % or //."""
-    lines = text.split("\n")
-    return "\n".join(_COMMENT.sub("", line) if re.search("[#%/]", line) else line for line in lines)
-
-
-def rows(text: str) -> Iterator[Row]:
-    """The lines that are not blank or comments, split at the file's separator."""
-    stripped = without_comments(text).split("\n")
-    lines = [(number, line.strip()) for number, line in enumerate(stripped, 1) if line.strip()]
-    if lines and re.fullmatch(r'"?sep=.?"?', lines[0][1]):  # a spreadsheet's hint
-        del lines[0]
-    sample = [re.sub(r'"[^"]*"', "", line) for _, line in lines[:1000]]
-    common = (mark for mark in "\t;," if 2 * sum(mark in line for line in sample) >= len(sample))
-    separator = next(common, None)
-    for number, line in lines:
-        fields = _split(line, separator, number)
-        while fields and not fields[-1]:
-            fields.pop()
-        if fields:
-            yield Row(number, fields)
-
-
-def _split(line: str, separator: str | None, number: int) -> list[str]:
-    if separator is None or (separator == "\t" and "\t" not in line):
-        return [bare or quoted.replace('""', '"') for quoted, bare in _FIELD.findall(line)]
-    fields = line.split(separator)
-    if '"' in line:
-        try:
-            fields = next(csv.reader([line], delimiter=separator, skipinitialspace=True))
-        except csv.Error as error:
-            raise ReadError(number, f"its quoting is malformed ({error})") from None
-    return [field.strip() for field in fields if field or separator != "\t"]
+def line_of(text: str, place: int) -> int:
+    return text.count("\n", 0, place) + 1
 
 
 def looks_numeric(field: str) -> bool:
@@ -127,3 +109,24 @@ def exact_integer(field: str, line: int | None, role: str) -> int:
     elif looks_numeric(field):
         cause = "is not a plain integer; write it with no fraction and no thousands separators"
     raise ReadError(line, f"the {role} {shown(field)} {cause}")
+
+
+def whole_double(field: str, line: int | None, role: str) -> int:
+    """An integer from a format whose numbers may be doubles, where 3.000 and 3e0 can only be 3."""
+    if re.fullmatch(r"[+-]?[0-9]+(\.[0-9]*)?([eE][+-]?[0-9]{1,3})?", field):
+        value = Decimal(field)
+        if abs(value) < 2**53 and value == int(value):
+            return int(value)
+    return exact_integer(field, line, role)
+
+
+def counted(count: int, singular: str, plural: str = "") -> str:
+    return f"{count:,} {singular if count == 1 else plural or singular + 's'}"
+
+
+def skipping(text: str, lines: int) -> str:
+    """With its first lines blank, so that the others keep their numbers."""
+    if lines < 0:
+        raise ValueError("--skip must not be negative")
+    parts = text.split("\n", min(lines, len(text)))
+    return "\n" * (len(parts) - 1) + (parts[-1] if len(parts) > lines else "")

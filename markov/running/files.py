@@ -8,20 +8,19 @@
 Nothing is compressed or pickled, so reading one takes no more memory than the file has bytes.
 """
 
-import contextlib
 import hashlib
 import json
 import math
 import os
 import re
-import secrets
 from collections.abc import Iterator, Sequence
 from pathlib import Path
-from typing import Any, BinaryIO
+from typing import Any
 
 import numpy as np
 
 from markov.compiled.jit import Array
+from markov.running.replacing import replacing
 from markov.running.watch import pulse, reserve
 
 _DIGEST_BYTES = 32
@@ -35,24 +34,6 @@ class DamagedFileError(ValueError):
 
 class LaterVersionError(ValueError):
     """A file is sound, but from a later release."""
-
-
-@contextlib.contextmanager
-def replacing(path: Path) -> Iterator[BinaryIO]:
-    """A file that takes the place of `path` once it is completely on disk."""
-    partial = path.with_name(f"{path.name}.{secrets.token_hex(4)}.partial")
-    try:
-        with partial.open("wb") as file:
-            yield file
-            file.flush()
-            os.fsync(file.fileno())
-        os.replace(partial, path)
-    except OSError as error:
-        error.filename, error.filename2 = os.fspath(path), None
-        raise
-    finally:
-        with contextlib.suppress(OSError):
-            partial.unlink(missing_ok=True)
 
 
 def _pieces(arrays: Sequence[Array]) -> Iterator[memoryview]:

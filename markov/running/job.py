@@ -5,22 +5,25 @@ executor can take it, and a checkpoint can hold its result.
 """
 
 import dataclasses
-import os
+import math
 import threading
 import time
 from collections.abc import Callable, Generator, Iterable, Iterator
-from concurrent.futures import FIRST_COMPLETED, Executor, Future, ThreadPoolExecutor, wait
+from concurrent.futures import FIRST_COMPLETED, Future, ThreadPoolExecutor, wait
 from contextlib import closing, contextmanager
 from typing import Any, NamedTuple
 
 from markov.arguments import shown
 from markov.running.checkpoint import Checkpoint, Result
-from markov.running.memory import default_limit, parse_bytes
+from markov.running.cluster import Cluster
+from markov.running.machine import cores, memory_limit, within_process_limits
+from markov.running.memory import parse_bytes
 from markov.running.progress import Progress
 from markov.running.run import Run
-from markov.running.watch import Watch, pulse, reserve, watching
+from markov.running.watch import Watch, is_watched, pulse, reserve, watching
 
 _POLL_SECONDS = 0.2
+_SURELY_FITS = 10**7
 SNAPSHOT_SECONDS = 60.0
 
 
@@ -36,8 +39,9 @@ class Job:
     def __init__(self, run: Run, watch: Watch, progress: Progress) -> None:
         self.progress = progress
         self.checkpoint = None if run.checkpoint is None else Checkpoint(run.checkpoint)
-        self.executor: Executor | None = _plain_executor(run.executor)
-        self.workers = run.workers or _count_workers(run.executor)
+        memory = None if run.memory is None else watch.limit
+        self.cluster = None if run.executor is None else Cluster(run.executor, memory)
+        self.workers = run.workers or (self.cluster.slots if self.cluster else cores())
         self._watch = watch
         self._threads = ThreadPoolExecutor(self.workers, thread_name_prefix="markov")
         self._snapshot_due = time.monotonic() + SNAPSHOT_SECONDS
@@ -45,6 +49,16 @@ class Job:
     def room(self) -> int:
         """The bytes that the job may still take."""
         return self._watch.room()
+
+    def task_room(self) -> int:
+        """The bytes that each task may take, wherever it runs."""
+        return (self.cluster and self.cluster.task_room) or self.room() // self.workers
+
+    def expect(self, core_seconds: float) -> None:
+        """Take a rough estimate of the work ahead, and pass it on if it is long."""
+        self.progress.expect(
+            core_seconds / min(self.workers, math.inf if self.cluster else cores())
+        )
 
     def load(self, name: str | None) -> Result | None:
         return self.checkpoint.load(name) if self.checkpoint and name else None
@@ -82,7 +96,7 @@ class Job:
         if brief:
             yield from enumerate(task.function(*task.arguments) for task in tasks)
             return
-        remote = None if in_place else self.executor
+        remote = None if in_place else self.cluster
         stop = threading.Event()
         running: dict[Future[Any], tuple[int, Task]] = {}
         room = self.room()
@@ -90,11 +104,14 @@ class Job:
         def finish_one() -> Iterator[tuple[int, Any]]:
             while not (done := wait(running, _POLL_SECONDS, FIRST_COMPLETED).done):
                 pulse()
+                if remote:
+                    remote.attend()
             future = done.pop()
             index, task = running.pop(future)
-            self.save(task.name, future.result())
+            result = remote.result(future) if remote else future.result()
+            self.save(task.name, result)
             self.progress.advance(task.work if remote else 0)
-            yield index, future.result()
+            yield index, result
 
         try:
             for index, task in enumerate(tasks):
@@ -105,7 +122,7 @@ class Job:
                 while running and not remote and task.memory + _claimed(running) > room:
                     yield from finish_one()
                 if remote:
-                    future = remote.submit(_elsewhere, task, self._watch.title, self._watch.limit)
+                    future = remote.submit(self._watch.title, _elsewhere, task)
                 else:
                     reserve(0 if running else task.memory)
                     watch = dataclasses.replace(self._watch, stop=stop)
@@ -130,12 +147,20 @@ def start_job(run: Run | None, title: str) -> Iterator[Job]:
     if not isinstance(run, Run | None):
         raise TypeError(f"run must be a markov.Run, not {shown(run)}")
     run = run or Run()
-    limit = default_limit() if run.memory is None else parse_bytes(run.memory)
+    limit = memory_limit() if run.memory is None else within_process_limits(parse_bytes(run.memory))
     with closing(Progress(title, run.progress)) as progress:
         watch = Watch(title, limit, advance=progress.advance)
         job = Job(run, watch, progress)
         with job._threads, watching(watch):
             yield job
+
+
+def make_room(extra: float, title: str) -> None:
+    """`reserve`, for a call that may be outside any job. flint aborts if memory runs out."""
+    if is_watched():
+        reserve(extra)
+    elif extra > _SURELY_FITS:
+        Watch(title, memory_limit()).reserve(extra)
 
 
 def _claimed(running: dict[Future[Any], tuple[int, Task]]) -> float:
@@ -156,19 +181,6 @@ def _here(task: Task, watch: Watch) -> Any:
     return result
 
 
-def _elsewhere(task: Task, title: str, limit: int) -> Any:
-    return _here(task, Watch(title, limit))
-
-
-def _plain_executor(executor: Any) -> Executor | None:
-    is_dask_client = hasattr(executor, "get_executor")
-    return executor.get_executor(pure=False) if is_dask_client else executor
-
-
-def _count_workers(executor: Any) -> int:
-    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
-    dask_client = getattr(executor, "_client", executor)
-    if hasattr(dask_client, "nthreads"):
-        # Twice the threads, so that a worker has its next task at hand.
-        return max(2 * sum(dask_client.nthreads().values()), cores or 1)
-    return getattr(executor, "_max_workers", cores or 1)
+def _elsewhere(task: Task) -> Any:
+    reserve(task.memory)
+    return task.function(*task.arguments)

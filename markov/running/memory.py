@@ -1,7 +1,7 @@
-"""Amounts of memory: reading them, writing them, and finding how much there is."""
+"""Amounts of memory: reading them, writing them, and measuring this process."""
 
+import math
 import re
-from pathlib import Path
 
 import psutil
 
@@ -9,7 +9,7 @@ from markov.arguments import integer, shown, unfloated
 
 _AMOUNT = re.compile(r"\s*(\d+\.?\d*(?:e\d{1,2})?|\.\d+)\s*(?:([kmgtp])(i?))?b?\s*", re.IGNORECASE)
 _PREFIXES = "kmgtp"
-_SHARE_OF_MACHINE = 0.85
+_UNITS = "bytes", "kB", "MB", "GB", "TB", "PB", "EB"
 
 
 class MemoryLimitError(MemoryError, ValueError):
@@ -29,37 +29,16 @@ def parse_bytes(amount: int | float | str) -> int:
 
 
 def format_bytes(count: float) -> str:
-    if count >= 1e100:
-        return "1e+91 GB or more"
-    for unit, size in ("GB", 1e9), ("MB", 1e6), ("kB", 1e3):
-        if count >= size:
-            return f"{count / size:.3g} {unit}"
-    return f"{count:.0f} bytes"
+    """An amount as people write it.
 
-
-def container_limits(root: Path = Path("/")) -> list[int]:
-    """The memory limits of this process's control groups (version 1 or 2) and their parents."""
-    try:
-        memberships = (root / "proc/self/cgroup").read_text().splitlines()
-    except OSError:
-        return []
-    limits = []
-    for membership in memberships:
-        _, controllers, group = membership.split(":", 2)
-        if controllers and "memory" not in controllers.split(","):
-            continue
-        tree, name = ("memory", "memory.limit_in_bytes") if controllers else ("", "memory.max")
-        path = Path(group.lstrip("/"))
-        for folder in (path, *path.parents):
-            try:
-                limits.append(int((root / "sys/fs/cgroup" / tree / folder / name).read_text()))
-            except (OSError, ValueError):  # no such group here, or its limit is "max"
-                continue
-    return limits
-
-
-def default_limit() -> int:
-    return int(_SHARE_OF_MACHINE * min([psutil.virtual_memory().total, *container_limits()]))
+    >>> [format_bytes(count) for count in (999, 999_999, 2.29e12, 3e25)]
+    ['999 bytes', '1 MB', '2.29 TB', '10^25 bytes']
+    """
+    if count >= 9.995e20:
+        return f"10^{math.log10(count):.0f} bytes" + " or more" * (count >= 1e100)
+    rounded = float(f"{count:.3g}")
+    power = int(math.log10(max(rounded, 1))) // 3
+    return f"{rounded / 1000**power:.3g} {_UNITS[power]}"
 
 
 _compiler_bytes = 0

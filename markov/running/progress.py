@@ -1,14 +1,17 @@
 """The progress bar, on standard error or in a notebook."""
 
 import logging
+import math
 import sys
 import threading
 import warnings
 from typing import Any
 
-from markov.compiled.jit import compile_log
+from markov.compiled.cache import compile_log
 
 _QUIET_SECONDS = 1.0
+_LONG_SECONDS = 3 * 3600
+_SPANS = ("years", 365.25 * 86400), ("days", 86400), ("hours", 3600)
 _WITH_TOTAL = "{desc}: {percentage:3.0f}%|{bar}| {elapsed}<{remaining}{postfix}"
 _WITHOUT_TOTAL = "{desc}: {elapsed}{postfix}"
 
@@ -42,6 +45,7 @@ class Progress:
         self._title = title
         self._lock = threading.Lock()
         self._bar: Any = None
+        self._has_warned = False
         if wanted or (wanted is None and _someone_is_watching()):
             with warnings.catch_warnings(action="ignore"):  # a notebook may lack widgets
                 from tqdm.auto import tqdm
@@ -58,6 +62,16 @@ class Progress:
                 self._bar.desc = f"{self._title}, {name}"
                 self._bar.bar_format = _WITH_TOTAL if total else _WITHOUT_TOTAL
                 self._bar.total, self._bar.n, self._bar.last_print_n = total, 0, 0
+
+    def expect(self, seconds: float) -> None:
+        """Say once, with or without a bar, that the job will take hours or more."""
+        if seconds > _LONG_SECONDS and not self._has_warned:
+            self._has_warned = True
+            unit, length = next(span for span in _SPANS if seconds >= 2 * span[1])
+            count = float(f"{min(seconds, 1e300) / length:.2g}")
+            amount = f"{count:,.0f}" if count < 1e9 else f"10^{math.log10(count):.0f}"
+            message = f"{self._title} will take an estimated {amount} {unit}, very roughly"
+            warnings.warn(message, stacklevel=1)
 
     def note(self, text: str) -> None:
         if self._bar is not None:

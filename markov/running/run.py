@@ -13,7 +13,7 @@ from markov.running.memory import parse_bytes
 class Run:
     """How a long job is run. Results never depend on it.
 
-    workers: how many tasks run at once. The default is one for each core.
+    workers: how many tasks run at once. The default is one for each core that the process may use.
     checkpoint: a folder for finished work. The same call with the same folder resumes.
     memory: the most that the job may add to the process, in bytes or as "8GB". The default is 85%
         of the machine's memory, or of its container's.

@@ -56,6 +56,10 @@ def watching(watch: Watch) -> Iterator[None]:
         _current.reset(token)
 
 
+def is_watched() -> bool:
+    return _current.get() is not None
+
+
 def reserve(extra: float) -> None:
     """Refuse the job unless it has room for `extra` more bytes."""
     if watch := _current.get():

@@ -178,3 +178,11 @@ def test_asymptotics(top, bottom, amplitudes, power, growth):
 def test_terms_with_no_period_have_no_asymptotics():
     with pytest.raises(ValueError, match="no asymptotic form"):
         RationalGF(1, [1, -1, 2]).asymptotics()
+
+
+def test_large_latex_has_short_lines_and_every_digit():
+    function = RationalGF([7**1000 + i for i in range(200)], [1, -3])
+    latex = function.format("latex")
+    assert max(map(len, latex.splitlines())) < 200 and r"\frac" not in latex
+    plain = latex.replace(r"\allowbreak", "").translate(str.maketrans("", "", " \n{}"))
+    assert plain == function.format().replace(" ", "").replace("*", "")

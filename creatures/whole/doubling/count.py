@@ -9,6 +9,7 @@ features of its last site, (1, |r|², r), where a plain count has just (1).
 
 import numpy as np
 
+from creatures.lattices.estimate import estimated_walks
 from creatures.lattices.lattice import Lattice
 from creatures.whole.doubling.terminal import Setting, classes, norms, sum_terminal
 from creatures.whole.doubling.tree import Shape
@@ -20,6 +21,7 @@ from markov.running.watch import reserve
 
 MOST_ROWS = 2**26  # a larger tree is split
 _LONGEST = 256
+_SECONDS_PER_SET, _SETS_PER_STEP = 4e-8, 1.45
 _BYTES_PER_COLUMN, _BYTES_PER_ROW = 10, 20  # of a tree, with its frames, slots and lists
 
 
@@ -29,6 +31,7 @@ def count(lattice: Lattice, upto: int, job: Job, distances: bool = False) -> lis
     if distances and unit is None:
         raise ValueError("squared distances need a lattice whose steps all have one length")
     _check_size(lattice, upto, distances)
+    job.expect(_seconds(lattice, upto))
     terms, scale = {(0, 0): 1}, 1  # the coefficient of each product of two features, over a scale
     if distances and unit:
         terms, scale = {(0, 1): 1, (1, 0): 1}, unit
@@ -41,6 +44,13 @@ def count(lattice: Lattice, upto: int, job: Job, distances: bool = False) -> lis
     if (numerators % denominator).any():
         raise ArithmeticError("the squared distances on this lattice do not sum to integers")
     return [int(not distances), *(numerators // denominator).tolist()]
+
+
+def _seconds(lattice: Lattice, upto: int) -> float:
+    """The work is the walks of half the length, times a measured share of their sets of sites."""
+    steps = (upto + 1) // 2
+    sets = _SETS_PER_STEP**steps / len(lattice.point_group)
+    return _SECONDS_PER_SET * sets * estimated_walks(lattice, steps)
 
 
 def _check_size(lattice: Lattice, upto: int, distances: bool) -> None:
@@ -68,7 +78,7 @@ def _setting(lattice: Lattice, steps: int, terms: list[tuple[int, int]], job: Jo
     # A set has fewer than `steps` labels. Few sizes are used, since each is compiled apart.
     words = max(16, 1 << max(0, steps - 2).bit_length()) // LABELS_PER_WORD
     shape = Shape((0,) * words, (0,) * width)
-    fitting = job.room() // (job.workers * (_BYTES_PER_COLUMN * shape.columns + _BYTES_PER_ROW))
+    fitting = job.task_room() // (_BYTES_PER_COLUMN * shape.columns + _BYTES_PER_ROW)
     most_rows = max(1, min(MOST_ROWS, fitting))
     return Setting(steps, ball, rank, group, form, features, products, shape, most_rows)
 

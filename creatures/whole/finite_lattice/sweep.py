@@ -42,6 +42,8 @@ _TASK_SALT, _CACHE_SALT = 1, 2
 
 # The measured peak of memory, as bytes at a size and the factor for each size beyond it.
 _PEAK = {"saw": (51, 1.4e9, 1.23), "sap": (80, 6.3e8, 1.15), "animals": (46, 1.8e9, 1.31)}
+# The same for the time, in seconds of one core.
+_TIME = {"saw": (41, 45, 1.40), "sap": (68, 24, 1.28), "animals": (36, 34, 1.55)}
 
 
 def peak_bytes(family: str, upto: int) -> float:
@@ -98,6 +100,8 @@ def count(family: str, upto: int, job: Job) -> list[int]:
     rules = rectangles(family, upto_even)
     if any(rule.places(rule.rows(c)).stop > MAX_PLACES for rule in rules for c in (0, 1)):
         raise ValueError(f"size {upto} needs a frontier of more than {MAX_PLACES} places")
+    size, seconds, factor = _TIME[family]
+    job.expect(seconds * factor ** (upto - size))
     primes = primes_past(count_bound(family, upto), PRIME_BITS)
     lanes = 2 if peak_bytes(family, upto_even) < job.room() else 1
     batches = [tuple(primes[i : i + lanes]) for i in range(0, len(primes), lanes)]

@@ -57,6 +57,8 @@ def run(capsys, tmp_path, monkeypatch):
         ("series animals --boards 5,3 --upto 2 --by-length", "0 0 0 0\n1 0 1 0\n2 0 1 1"),
         ("count saw --upto 3 --lattice cubic --format csv", "1,6,30,150"),
         ("count saw --upto 4 --method tiles --tile 2,3 --workers 1 --format csv", "1,4,12,36,100"),
+        ("count animals --upto 3 --offset 1", "1 1\n2 2\n3 6"),
+        ("guess b.txt --upto 3 --offset 2", "2 5\n3 9"),
         ("grid paths 4 4", "184"),
         ("grid cycles 4 4 --hamiltonian", "6"),
         ("graph paths edges.csv --source a --target b", "3"),
@@ -94,12 +96,18 @@ def test_output(run, command, expected):
         ("verify b.txt", "not a skinny-creatures certificate"),
         ("klarner --certificate no/such/folder", "folder that exists"),
         ("draw sap --width 2 --size 5 --output x.svg", "no polygons of size 5"),
+        ("draw saw --width 40 --size 500 --output no/x.svg", "folder that exists"),
+        ("klarner --states 1e8 --certificate /proc/bound", "cannot write /proc/bound"),
+        ("count saw --upto 3 --offset 1 --format json", "--offset is for"),
+        ("count saw --upto 3 --offset 4", "from 0 to --upto"),
         ("frobnicate", "invalid choice"),
     ],
 )
 def test_one_message_and_no_traceback(run, command, message):
     status, out, err = run(command)
-    (line,) = [line for line in err.splitlines() if "Compiling" not in line]
+    (line,) = [
+        line for line in err.splitlines() if not re.match("Comp|creatures: (read|warn)", line)
+    ]
     assert status and not out and message in line
 
 
@@ -143,7 +151,7 @@ def test_pictures(run):
 
 def test_without_matplotlib_a_message_says_how_to_install_it(run, monkeypatch):
     monkeypatch.setitem(sys.modules, "matplotlib.figure", None)
-    assert "skinny-creatures[plot]" in run("draw saw --width 2 --size 5 --output x.svg")[2]
+    assert 'pip install ".[plot]"' in run("draw saw --width 2 --size 5 --output x.svg")[2]
     assert creatures.Walks(2).sample(5)._repr_svg_() is None
 
 
@@ -154,3 +162,10 @@ def test_progress_goes_to_standard_error_and_only_when_asked():
     )
     assert shown.stdout == piped.stdout == b"0 0\n1 0\n2 0\n3 0\n4 1\n5 0\n6 2\n"
     assert b"counting polygons" in shown.stderr and piped.stderr == b""
+
+
+def test_what_was_read_is_said_unless_quiet(run):
+    said = "creatures: read an edge list: 3 vertices, 4 directed edges; ends in columns 'from' and"
+    assert said in run("solve edges.csv --start a --finish b")[2]
+    assert "read a b-file: 9 terms from index 0 (2, 3, 5" in run("guess b.txt")[2]
+    assert run("guess b.txt --quiet")[2] == ""

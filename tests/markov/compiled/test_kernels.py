@@ -78,19 +78,6 @@ def test_ceilings_are_upper_bounds_and_close(a, b):
         assert 2 ** (PRECISION - 1) <= ceiling & 2**32 - 1 < 2**PRECISION
 
 
-def test_a_changed_helper_in_another_file_is_recompiled(tmp_path):
-    (tmp_path / "creatures_caller.py").write_text(
-        "from creatures_callee import value\nfrom markov.compiled.jit import kernel\n"
-        "@kernel\ndef call():\n    return value()\n"
-    )
-    for value in 1, 22:
-        (tmp_path / "creatures_callee.py").write_text(
-            f"from markov.compiled.jit import helper\n@helper\ndef value():\n    return {value}\n"
-        )
-        command = [sys.executable, "-c", "import creatures_caller as c; print(c.call())"]
-        assert int(subprocess.check_output(command, cwd=tmp_path)) == value
-
-
 @pytest.mark.parametrize(
     "calls",
     [

@@ -8,8 +8,8 @@ from hypothesis import strategies as st
 
 from markov import Chain, from_json
 from markov.functions.formats import SERIES_FORMATS, series_text
-from markov.reading.edges import read_graph_text
-from markov.reading.terms import read_terms
+from markov.reading import graphs, terms
+from markov.reading.choices import Choices
 from markov.reading.text import decoded
 
 t = sympy.Symbol("t")
@@ -26,6 +26,17 @@ SAVED = {
 }
 saved = pytest.mark.parametrize("save", SAVED.values(), ids=SAVED)
 separators = pytest.mark.parametrize("separator", [" ", ",", ", ", ";", "\t", "   "])
+
+
+pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
+
+
+def read_terms(text):
+    return terms.read_terms(text, Choices()).terms
+
+
+def read_graph_text(text, directed):
+    return graphs.read_graph(text, Choices(), directed).graph
 
 
 def table(rows, separator):
@@ -176,7 +187,7 @@ noise = st.lists(
 
 @given(st.one_of(noise.map(str.encode), st.text().map(str.encode), st.binary()))
 def test_random_text_gives_a_result_or_a_clear_error(data):
-    graphs = (lambda text, d=d: read_graph_text(text, d) for d in (False, True))
-    for read in read_terms, from_json, Chain.from_profile, *graphs:
+    readers = (lambda text, d=d: read_graph_text(text, d) for d in (False, True))
+    for read in read_terms, from_json, Chain.from_profile, *readers:
         with contextlib.suppress(ValueError, TypeError):
             assert read(decoded(data)) is not None

@@ -30,7 +30,8 @@ from creatures.whole.finite_lattice import sweep
 from markov import CheckpointError, CheckpointWarning, MemoryLimitError, Run
 from markov.running import job, watch
 from markov.running.checkpoint import Checkpoint
-from markov.running.memory import container_limits, parse_bytes
+from markov.running.machine import container_limits, cores
+from markov.running.memory import parse_bytes
 
 JOBS = {
     "finite-lattice": lambda run: count_animals(14, run=run),
@@ -225,15 +226,32 @@ def test_the_compiler_is_not_charged_to_the_job():
     ("membership", "files"),
     [
         ("0::/a/b", {"a/memory.max": "1000", "a/b/memory.max": "max"}),
+        ("0::/a", {"a/memory.high": "1000", "a/memory.max": "max"}),
         ("4:cpu:/\n3:memory:/docker/x", {"memory/memory.limit_in_bytes": "1000"}),
     ],
 )
 def test_a_containers_limit_is_found(membership, files, tmp_path):
+    assert container_limits(container(membership, files, tmp_path)) == [1000]
+
+
+@pytest.mark.parametrize(
+    ("membership", "files"),
+    [
+        ("0::/a/b", {"a/cpu.max": "50000 100000", "a/b/cpu.max": "max 100000"}),
+        ("4:cpu,cpuacct:/", {"cpu/cpu.cfs_quota_us": "1000", "cpu/cpu.cfs_period_us": "1000"}),
+    ],
+)
+def test_a_containers_quota_is_found(membership, files, tmp_path, monkeypatch):
+    monkeypatch.setattr(os, "sched_getaffinity", lambda _: range(64))
+    assert cores(tmp_path) == 64 and cores(container(membership, files, tmp_path)) == 1
+
+
+def container(membership, files, root):
     files = {"proc/self/cgroup": membership} | {f"sys/fs/cgroup/{n}": v for n, v in files.items()}
     for name, text in files.items():
-        (tmp_path / name).parent.mkdir(parents=True, exist_ok=True)
-        (tmp_path / name).write_text(text + "\n")
-    assert container_limits(tmp_path) == [1000]
+        (root / name).parent.mkdir(parents=True, exist_ok=True)
+        (root / name).write_text(text + "\n")
+    return root
 
 
 def test_settings():

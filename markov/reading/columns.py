@@ -1,0 +1,267 @@
+"""The columns of an edge list: where its header is, and what each column means."""
+
+import re
+from collections import Counter
+from dataclasses import dataclass, field
+
+from markov.arguments import shown
+from markov.reading.choices import NO_COLUMN, Choices
+from markov.reading.listing import ROLES
+from markov.reading.rows import Row, column_number
+from markov.reading.text import MISSING_VALUE, ReadError, looks_numeric, notice
+
+_NOUN = "(?:node|vertex)?(?:id|name)?"
+_TITLES = {
+    "source": f"(?:source|src|from|tail|start|origin){_NOUN}|(?:node|vertex)(?:1|from)",
+    "target": f"(?:target|dst|dest|to|head|end|destination){_NOUN}|(?:node|vertex)(?:2|to)",
+    "weight": "weight|wt|w|length|size",
+    "multiplicity": "multiplicity|count",
+}
+# Titles for the two ends that could also be the names of vertices.
+_PAIRS = {"u v", "i j", "v1 v2", "x1 x2", "id1 id2", "nodea nodeb", "parent child", "row col"}
+_INDEX_TITLE = r"|unnamed\d+|index|(?:edge|row)?id|rownames?"
+_MOST_TITLES = 10
+
+
+@dataclass
+class Table:
+    header: list[str]  # empty if there is none
+    body: list[Row]
+    remarks: list[str] = field(default_factory=list)
+
+    @property
+    def width(self) -> int:
+        return len(self.header) or max(len(row.fields) for row in self.body)
+
+    def label(self, place: int) -> str:
+        title = self.header[place] if place < len(self.header) else ""
+        return shown(title) if title and self.header.count(title) == 1 else str(place + 1)
+
+    def cells(self, place: int) -> list[str]:
+        """Those of a column that are not empty."""
+        return [row.fields[place] for row in self.body if any(row.fields[place : place + 1])]
+
+    def is_numeric(self, place: int) -> bool:
+        cells = [cell for cell in self.cells(place) if not re.fullmatch(MISSING_VALUE, cell)]
+        return bool(cells) and all(map(looks_numeric, cells))
+
+    def has_numbers(self, place: int) -> bool:
+        return any(map(looks_numeric, self.cells(place)))
+
+    def counts_rows(self) -> bool:
+        """Whether the first column goes 0, 1, 2, … or 1, 2, 3, …."""
+        cells, count = self.cells(0), len(self.body)
+        return any(cells == [str(first + i) for i in range(count)] for first in (0, 1))
+
+
+def _word(title: str) -> str:
+    return re.sub(r"[\W_]", "", title.casefold())
+
+
+def _role(title: str) -> str:
+    return next((role for role, words in _TITLES.items() if re.fullmatch(words, _word(title))), "")
+
+
+def find_table(data: list[Row], choices: Choices, known: set[str]) -> Table:
+    """The rows of edges, and the header above them."""
+    if choices.header is None:
+        start, header = _find_start(data, choices, known)
+    else:
+        start, header = int(choices.header), data[0].fields if choices.header else []
+    if start == len(data):
+        raise ReadError(None, "there are no edges")
+    table = Table(header, data[start:])
+    if titles := [str(row.line) for row in data[: start - bool(header)]]:
+        table.remarks.append(f"line {', '.join(titles)} skipped as a title")
+    if header and all(len(row.fields) == len(header) + 1 for row in table.body):
+        _add_row_names(table, data[start - 1], choices)
+    if header[1:] and not header[0] and table.cells(0) == header[1:] and len(header) > 2:
+        raise ReadError(
+            data[0].line, "this is an adjacency matrix; save it as an edge list or Matrix Market"
+        )
+    if again := next((row for row in table.body if row.fields == header), None):
+        notice(again.line, "the header stands here again, and is read as an edge; remove it")
+    return table
+
+
+def _find_start(data: list[Row], choices: Choices, known: set[str]) -> tuple[int, list[str]]:
+    """A header or title names no vertex that is used below it, and is unlike the rows below."""
+    uses = Counter(cell for row in data for cell in set(row.fields[:2]))
+    uses.update([*known, *known])
+    wanted = {name.casefold() for name in choices.columns if not name.isdecimal()}
+    start, last = 0, data[-1].fields
+    for place, (_, fields, _) in enumerate(data[:_MOST_TITLES]):
+        roles, is_unused = (
+            [*map(_role, fields)],
+            all(uses[cell] <= 1 for cell in fields[:2] if cell),
+        )
+        if wanted and wanted <= {cell.casefold() for cell in fields}:
+            return place + 1, fields
+        is_named = {"source", "target"} <= set(roles) and not any(map(looks_numeric, fields))
+        if is_named and (is_unused or (len(roles) > 2 and all(roles))):
+            return place + 1, fields
+        if place != start or fields is last:
+            continue
+        is_pair = " ".join(map(_word, fields[:2])) in _PAIRS
+        if (is_pair and is_unused and not any(map(looks_numeric, fields))) or (
+            not fields[0] and len(fields) > 2 and all(fields[1:])  # over an index column
+        ):
+            if is_pair and len(fields) == 2:
+                notice(data[place].line, "this line is taken for a header; see --no-header")
+            return place + 1, fields
+        if _is_unlike(fields, Table([], data[place + 1 :])) and (is_unused or len(fields) > 4):
+            start += 1
+    if start and len(data[start - 1].fields) == Table([], data[start:]).width > 1:
+        if len(fields := data[start - 1].fields) == 2:
+            notice(data[start - 1].line, "this line is taken for a header; see --no-header")
+        return start, fields
+    if start == 0 and len(data) > 2 and _is_apart(data, uses):
+        notice(data[0].line, "this line is read as an edge that meets no other; see --header")
+    return start, []
+
+
+def _is_unlike(fields: list[str], below: Table) -> bool:
+    """Whether a line has words where the rows below have numbers, or nothing."""
+    if looks_numeric(fields[0]):
+        return False
+    if len(fields) < 2 or (below.is_numeric(0) and below.is_numeric(1)):
+        return True
+    words = [i for i, cell in enumerate(fields) if i >= 2 and cell and not looks_numeric(cell)]
+    return any(i >= len(below.body[-1].fields) or below.has_numbers(i) for i in words)
+
+
+def _is_apart(data: list[Row], uses: Counter[str]) -> bool:
+    first, others = data[0].fields[:2], Table([], data[1:])
+    looks_different = not looks_numeric(first[0]) or not others.is_numeric(0)
+    return looks_different and all(uses[cell] == 1 for cell in first) and max(uses.values()) > 1
+
+
+def _add_row_names(table: Table, header: Row, choices: Choices) -> None:
+    """R gives its row names no title, so that the header is one short."""
+    is_quoted = all(row.text.startswith('"') for row in (header, *table.body))
+    is_distinct = len(set(table.cells(0))) == len(table.body)
+    if is_distinct and ((is_quoted and table.is_numeric(0)) or not table.has_numbers(2)):
+        table.header = ["", *table.header]
+    elif choices.columns and all(map(str.isdecimal, choices.columns)):
+        table.header = [*table.header, ""]
+    else:
+        raise ReadError(
+            header.line,
+            "the header is one column short: pass --columns 2,3 if the first column names the "
+            "rows, or --columns 1,2 if not; a third number is the weight's",
+        )
+
+
+def positions(table: Table, choices: Choices, for_chain: bool) -> dict[str, int]:
+    """The place of the source and the target, and of any weight and multiplicity."""
+    if choices.columns and not 2 <= len(choices.columns) <= 4:
+        raise ValueError("--columns names the source and target, then any weight and multiplicity")
+    chosen = dict(zip(_TITLES, choices.columns, strict=False))
+    chosen |= {role: name for role in ROLES if (name := getattr(choices, role)) is not None}
+    places = {
+        role: column_number(name, table.header, table.width)
+        for role, name in chosen.items()
+        if name != NO_COLUMN
+    }
+    if not choices.columns:
+        places |= _ends(table)
+        spare = [i for i in range(table.width) if i not in places.values()]
+        spare = [i for i in spare if i > places["source"] or not _is_index(table, i)]
+        undecided = [role for role in ROLES if role not in chosen]
+        if for_chain:
+            places |= _numbers_of_chain(table, places, spare, undecided)
+        else:
+            places |= _numbers_of_graph(table, spare, undecided)
+        if not table.header:
+            _check_unnamed(table, places, spare)
+    if len(set(places.values())) < len(places):
+        raise ReadError(None, "one column is given two meanings; name each with --columns")
+    return places
+
+
+def _is_index(table: Table, place: int) -> bool:
+    return not table.header or bool(re.fullmatch(_INDEX_TITLE, _word(table.header[place])))
+
+
+def _titled(table: Table, role: str) -> int | None:
+    places = [i for i, title in enumerate(table.header) if _role(title) == role]
+    exact = [i for i in places if _word(table.header[i]) == role]
+    if len(places) > 1 and len(exact) != 1:
+        names = " and ".join(map(table.label, places))
+        raise ReadError(None, f"columns {names} could each be the {role}; choose with --columns")
+    return next(iter(exact or places), None)
+
+
+def _ends(table: Table) -> dict[str, int]:
+    source, target = _titled(table, "source"), _titled(table, "target")
+    if source is not None and target is not None:
+        return {"source": source, "target": target}
+    if table.header:
+        first = next((i for i in range(table.width - 1) if not _is_index(table, i)), 0)
+    else:  # pandas without a header, where the third column cannot be a weight
+        is_index = table.counts_rows() and table.width > 2 and not table.has_numbers(1)
+        first = int(is_index and not table.has_numbers(2))
+    return {"source": first, "target": first + 1}
+
+
+def _numbers_of_chain(
+    table: Table, places: dict[str, int], spare: list[int], undecided: list[str]
+) -> dict[str, int]:
+    found = {
+        role: i for role in undecided if (i := _titled(table, role)) is not None and i in spare
+    }
+    spare = [i for i in spare if i not in found.values() and table.has_numbers(i)]
+    follows_ends = (places["source"], places["target"]) == (0, 1)
+    is_named = bool(table.header) and _role(table.header[0]) == "source"
+    for place, role in enumerate(ROLES[: 1 if is_named else 2], 2):
+        if role in undecided and role not in found and place in spare and follows_ends:
+            found[role] = place
+            spare.remove(place)
+            if table.header:
+                notice(
+                    None,
+                    f"column {table.label(place)} is taken for the {role}; "
+                    f"--{role} names another, or {NO_COLUMN}",
+                )
+    if spare and "weight" in undecided and "weight" not in found:
+        label = table.label(spare[0])
+        raise ReadError(
+            None, f"is column {label} the weight? Pass --weight {label}, or --weight {NO_COLUMN}"
+        )
+    return found
+
+
+def _numbers_of_graph(table: Table, spare: list[int], undecided: list[str]) -> dict[str, int]:
+    """Weights mean nothing in an undirected graph, but multiplicities would."""
+    if "multiplicity" in undecided:
+        place = _titled(table, "multiplicity") if table.header else 3
+        if place in spare and table.has_numbers(place):
+            if table.header and _word(table.header[place]) == "multiplicity":
+                return {"multiplicity": place}
+            notice(None, f"column {table.label(place)} is ignored, unless --multiplicity names it")
+    return {}
+
+
+def _check_unnamed(table: Table, places: dict[str, int], spare: list[int]) -> None:
+    """Without a header, more columns may be a sign that the file is no edge list."""
+    ends = {*table.cells(places["source"]), *table.cells(places["target"])}
+    widths = {len(row.fields) for row in table.body}
+    for place in (i for i in spare if i not in places.values() and not table.is_numeric(i)):
+        words = [r for r in table.body if not all(map(looks_numeric, r.fields[place : place + 1]))]
+        if words and (len(widths) > 1 or ends & {row.fields[place] for row in words}):
+            raise ReadError(
+                words[0].line,
+                f"expected two vertices and then numbers; found {shown(words[0].fields)}. Quote "
+                "names that have spaces, or pass --columns 1,2 to ignore the rest",
+            )
+        if words:
+            notice(None, f"column {place + 1} has words, and is ignored; see --columns")
+    count = len(table.body)
+    if widths == {count} and all(map(table.is_numeric, range(count))):
+        notice(None, f"this square table is read as {count} edges, not as a matrix; see --matrix")
+    if places["source"] == 0 and min(widths) > 2 and count > 2 and table.counts_rows():
+        notice(None, "column 1 is read as the source; if it numbers the rows, pass --columns 2,3")
+    elif len(widths) > 1 and "weight" not in places:
+        notice(None, "the lines differ in length; each is one edge, from --columns 1,2")
+    elif table.width > 4:
+        notice(None, "the columns after the fourth are ignored; see --columns")

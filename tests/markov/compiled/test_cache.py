@@ -1,0 +1,71 @@
+"""A fault in the cache of compiled code costs a recompile, and nothing else."""
+
+import os
+import resource
+import subprocess
+import sys
+
+import pytest
+
+CALLER = """
+from creatures_callee import value
+from markov.compiled.jit import kernel
+
+@kernel
+def call():
+    return value()
+
+@kernel
+def again():
+    return value()
+"""
+CALLEE = "from markov.compiled.jit import helper\n@helper\ndef value():\n    return {}\n"
+SCRIPT = """
+import creatures_caller as c
+print(c.call(), c.again(), sum(c.call.stats.cache_hits.values()))
+"""
+
+
+@pytest.fixture
+def run(tmp_path):
+    (tmp_path / "creatures_caller.py").write_text(CALLER)
+
+    def run(value, largest_file=resource.RLIM_INFINITY):
+        """Whether the cache was used, and what was said."""
+        (tmp_path / "creatures_callee.py").write_text(CALLEE.format(value))
+        done = subprocess.run(
+            [sys.executable, "-B", "-c", SCRIPT],
+            cwd=tmp_path,
+            env={**os.environ, "NUMBA_CACHE_DIR": str(tmp_path / "cache")},
+            preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (largest_file,) * 2),
+            capture_output=True,
+            text=True,
+        )
+        assert done.stdout.split()[:2] == [str(value)] * 2, done.stderr
+        return done.stdout.split()[2] == "1", done.stderr
+
+    return run
+
+
+def test_a_failed_write_after_a_change_to_a_helper(run):
+    assert run(1) == (False, "") and run(1) == (True, "")
+    is_cached, said = run(2, largest_file=2000)
+    assert not is_cached and said.count("cannot be cached (File too large)") == 1
+    assert run(2) == (False, "")
+
+
+def test_damaged_and_misplaced_entries(run, tmp_path):
+    run(1)
+    old = {path.name.split("-")[0]: path.read_bytes() for path in tmp_path.glob("cache/*/*")}
+    run(2)
+    entries = list(tmp_path.glob("cache/*/*"))
+    assert len(entries) == 2
+    for damage in (
+        lambda path: old[path.name.split("-")[0]],
+        lambda path: b"",
+        lambda path: path.read_bytes().replace(b"\x7fELF", b"\x7fELG"),
+    ):
+        for path in entries:
+            path.write_bytes(damage(path))
+        assert run(2) == (False, "")
+    assert run(2) == (True, "")
