@@ -1,6 +1,7 @@
 """The transfer-matrix method: combinatorial Markov chains, and their exact solution."""
 
 from markov.chain import Chain
+from markov.marked import MarkedGF
 from markov.rational import RationalGF
 from markov.reading.stored import from_json
 from markov.running.checkpoint import CheckpointError, CheckpointWarning
@@ -11,6 +12,7 @@ __all__ = [
     "Chain",
     "CheckpointError",
     "CheckpointWarning",
+    "MarkedGF",
     "MemoryLimitError",
     "RationalGF",
     "Run",

@@ -2,10 +2,13 @@
 
 import operator
 import reprlib
-from collections.abc import Mapping, Set
+from collections.abc import Collection, Iterable, Mapping, Set
+from fractions import Fraction
 from typing import Any
 
 from flint import fmpz
+
+SIZE = "t"  # the variable of every function
 
 
 def shown(value: object) -> str:
@@ -55,3 +58,43 @@ def flag(value: Any, name: str) -> bool:
 
 class NotAnInteger(TypeError, ValueError):
     """A number such as 2.5: the wrong type, and the wrong value."""
+
+
+def chosen_marks(marks: Any, known: Collection[str], noun: str) -> tuple[str, ...]:
+    """The names in a list, or none for None. `known` are the marks that `noun` can have."""
+    if marks is None:
+        return ()
+    if isinstance(marks, str | Set | Mapping) or not isinstance(marks, Iterable):
+        raise TypeError(f"marks must be a list of names, such as ['area'], not {shown(marks)}")
+    names = tuple(map(str, marks))
+    for name in names:
+        if name == SIZE:
+            raise ValueError("no mark can be named t, which stands for the size")
+        if name not in known:
+            choices = f"choose from {', '.join(known)}" if known else "there are none"
+            raise ValueError(f"unknown mark {shown(name)} for {noun}; {choices}")
+        if names.count(name) > 1:
+            raise ValueError(f"the mark {name!r} is given twice")
+    return names
+
+
+def point_of(at: Any, marks: Collection[str], noun: str) -> dict[str, Fraction]:
+    """The exact value of each mark. One that `at` leaves out is 1."""
+    if not isinstance(at, Mapping | None):
+        raise TypeError(f"at must map marks to numbers, as {{'y': 1.5}} does, not {shown(at)}")
+    point = dict.fromkeys(marks, Fraction(1))
+    for mark, value in zip(
+        chosen_marks(list(at or ()), marks, noun), (at or {}).values(), strict=True
+    ):
+        try:
+            if hasattr(value, "q"):  # a rational number of flint or sympy
+                point[mark] = Fraction(int(value.p), int(value.q))
+            elif hasattr(value, "as_integer_ratio"):
+                point[mark] = Fraction(*value.as_integer_ratio())
+            else:
+                point[mark] = Fraction(operator.index(value))
+        except (TypeError, ValueError, OverflowError):
+            raise ValueError(
+                f"{mark} must be an integer, a fraction or a finite float, not {shown(value)}"
+            ) from None
+    return point

@@ -1,20 +1,22 @@
 """`Chain`: a combinatorial Markov chain, in the sense of Zeilberger's MARKOV."""
 
-from collections.abc import Callable, Hashable, Iterable
+import operator
+from collections.abc import Callable, Hashable, Iterable, Mapping
 from functools import cached_property
-from typing import TYPE_CHECKING, Any, Literal, Self, overload
+from typing import TYPE_CHECKING, Any, Literal, Self
 
+import numpy as np
 from flint import arb
 
-from markov.arguments import flag, integer
-from markov.describing.blueprint import Blueprint, Path, read_followers, read_graph
+from markov.arguments import flag, integer, point_of
+from markov.describing.blueprint import Blueprint, Path, read_graph
+from markov.describing.compiled_followers import read_compiled_followers
+from markov.describing.followers import read_followers
 from markov.describing.profile import read_profile, write_profile
+from markov.engine.answers import function_of, series_of
 from markov.engine.growth import growth
-from markov.engine.sample import Sampler, generator
-from markov.engine.series import series, series_by_length
-from markov.engine.solve import solve
+from markov.engine.sample import Latest, Sampler, generator
 from markov.functions.formats import few_digits
-from markov.rational import RationalGF
 from markov.reading.maple import read_maple
 from markov.running.job import start_job
 from markov.running.run import Run
@@ -30,7 +32,9 @@ class Chain:
 
     Weights are non-negative integers in the attribute "weight" of the edges, or of the vertices if
     `weighted="vertices"`; the default is 1. An edge with the attribute "multiplicity" stands for
-    so many parallel edges. Weight 0 may close no cycle on an accepted path.
+    so many parallel edges. It may also be a polynomial with integer coefficients, from sympy or
+    flint, whose variables are the chain's marks. Weight 0 may close no cycle on an accepted path.
+    `start` and `finish` are collections of vertices.
 
     | type | weights on | parallel edges |
     |------|------------|----------------|
@@ -58,7 +62,7 @@ class Chain:
     def _adopt(self, blueprint: Blueprint) -> Self:
         self._blueprint = blueprint
         self._arrays = blueprint.arrays()
-        self._sampler: Sampler | None = None
+        self._sampler = Latest[Sampler]()
         return self
 
     @classmethod
@@ -66,10 +70,12 @@ class Chain:
         return cls.__new__(cls)._adopt(blueprint)
 
     @classmethod
-    def from_profile(cls, profile: Any, type: int | None = None) -> Self:
+    def from_profile(cls, profile: Any, type: int | None = None, *, size: Any = None) -> Self:
         """The chain of a profile, as Python data or Maple text. Its shape gives its type.
 
         A profile of three parts with integers only is of type 3, unless `type=4` says otherwise.
+        If the polynomials of one of type 4 have several variables, `size` names the one whose power
+        is the weight, and the others are marks.
 
         >>> Chain.from_profile([{1}, {1}, [{(1, 2)}], [1]]).series(4)
         [0, 1, 2, 4, 8]
@@ -77,7 +83,7 @@ class Chain:
         (1)/(1 - t - 2*t^2)
         """
         is_text = isinstance(profile, str | bytes)
-        return cls._of(read_profile(read_maple(profile) if is_text else profile, type))
+        return cls._of(read_profile(read_maple(profile) if is_text else profile, type, size))
 
     @classmethod
     def explore(
@@ -87,21 +93,31 @@ class Chain:
         is_final: Callable[[Any], Any],
         *,
         run: Run | None = None,
+        compiled: bool = False,
     ) -> Self:
         """The chain of all states that the start states lead to, which must be finitely many.
 
         `followers(state)` yields (state, weight), or (state, weight, multiplicity), for each edge.
+        `is_final(state)` says whether a path may end there. With `compiled`, numba compiles them,
+        and the plain functions that they call. States must then be 64-bit integers or tuples of
+        them, and all moves of one length.
 
         >>> coins = Chain.explore([1], lambda last: [(c, c) for c in (1, 2, 5) if c >= last], bool)
         >>> coins.gf()[100]
         541
         """
-        with start_job(run, "exploring a chain"):
-            return cls._of(read_followers(start, followers, is_final))
+        read = read_compiled_followers if flag(compiled, "compiled") else read_followers
+        with start_job(run, "exploring a chain") as job:
+            return cls._of(read(start, followers, is_final, job))
 
     @property
     def type(self) -> int:
         return self._blueprint.type
+
+    @property
+    def marks(self) -> tuple[str, ...]:
+        """The variables of the multiplicities: in flint's order, or else in order of name."""
+        return self._blueprint.marks
 
     @property
     def start(self) -> frozenset[Any]:
@@ -120,37 +136,36 @@ class Chain:
         """The profile, with the vertices numbered from 1 in the order of `graph`."""
         return write_profile(self._blueprint)
 
-    def gf(self, proof: bool = False, *, run: Run | None = None) -> RationalGF:
-        """The generating function, exactly. With `proof`, no step is left to chance."""
+    def gf(self, proof: bool = False, *, run: Run | None = None) -> Any:
+        """The generating function, exactly: a `RationalGF`, or with marks a `MarkedGF`.
+
+        With `proof`, no step is left to chance.
+        """
         proof = flag(proof, "proof")
         with start_job(run, "the chain's function") as job:
-            return solve(self._arrays, proof, self._arrays.digest, job)
-
-    @overload
-    def series(
-        self, upto: int, by_length: Literal[False] = False, *, run: Run | None = None
-    ) -> list[int]: ...
-
-    @overload
-    def series(
-        self, upto: int, by_length: Literal[True], *, run: Run | None = None
-    ) -> list[list[int]]: ...
+            return function_of(self._arrays, proof, self._arrays.digest, job)
 
     def series(self, upto: int, by_length: bool = False, *, run: Run | None = None) -> list[Any]:
         """The number of accepted paths of each weight from 0 to `upto`.
 
+        With marks, each is a `flint.fmpz_mpoly`.
         With `by_length`, `table[weight][length]`. A path's length is the number of its edges, or
         in types 1 and 2 of its vertices, leaving out those of weight 0.
         """
         upto = integer(upto, "upto")
-        count = series_by_length if flag(by_length, "by_length") else series
+        by_length = flag(by_length, "by_length")
         with start_job(run, "the chain's series") as job:
-            return count(self._arrays, upto, self._arrays.digest, job)
+            return series_of(self._arrays, upto, by_length, self._arrays.digest, job)
 
-    def growth(self, *, run: Run | None = None) -> arb:
-        """A certified enclosure of lim sup count(n)^(1/n), without the generating function."""
+    def growth(self, *, at: Mapping[str, Any] | None = None, run: Run | None = None) -> arb:
+        """A certified enclosure of lim sup count(n)^(1/n), without the generating function.
+
+        at: integers, fractions or floats for the marks, at which no multiplicity is negative. A
+            mark that is left out is 1.
+        """
+        point = point_of(at, self.marks, "this chain")
         with start_job(run, "the chain's growth"):
-            return growth(self._arrays)
+            return growth(self._arrays, point)
 
     def sample(self, size: int, seed: Any = None, *, run: Run | None = None) -> Path:
         """One accepted path of that weight, exactly uniformly, with its `vertices` and `edges`.
@@ -158,16 +173,25 @@ class Chain:
         `seed` is an integer or a `random.Random`. Further paths of the same size come quickly.
         """
         size, rng = integer(size, "size"), generator(seed)
-        if (sampler := self._sampler) is None or sampler.size != size:
+
+        def prepare() -> Sampler:
             with start_job(run, "sampling"):
-                sampler = self._sampler = Sampler(self._arrays, size, "accepted paths")
+                return Sampler(self._arrays, size, "accepted paths")
+
+        sampler = self._sampler.get(size, prepare)
         steps = [(self._arrays.original_edge.item(edge), copy) for edge, copy in sampler.draw(rng)]
         return self._blueprint.path(steps)
 
     def __repr__(self) -> str:
         plan = self._blueprint
-        edges = sum(edge.multiplicity for edge in plan.edges)
+        counts = (
+            count if isinstance(count, int) and count > 0 else 1 for _, count in plan.edges.labels
+        )
+        uses = np.bincount(plan.edges.label, minlength=len(plan.edges.labels)).tolist()
+        edges = sum(map(operator.mul, counts, uses))
+        marks = f", marked by {', '.join(plan.marks)}" if plan.marks else ""
         return (
             f"<Chain of type {_ROMAN[plan.type]}: {len(plan.vertices)} vertices, "
-            f"{few_digits(edges)} edges, {len(plan.start)} to start, {len(plan.finish)} to finish>"
+            f"{few_digits(edges)} edges, {len(plan.start)} to start, {len(plan.finish)} to finish"
+            f"{marks}>"
         )

@@ -9,7 +9,7 @@ from flint import arb, fmpz, fmpz_poly
 
 from markov.arguments import integer, integers, shown
 from markov.functions.asymptotics import Asymptotics, asymptotics
-from markov.functions.formats import FUNCTION_FORMATS, fraction_text, function_text
+from markov.functions.formats import check_style, fraction_text, function_text
 from markov.functions.guess import guess
 from markov.functions.poles import dominant_roots, graeffe, halves, inverse_series, squarefree
 from markov.running.job import make_room, start_job
@@ -157,9 +157,7 @@ class RationalGF:
 
     def format(self, style: str = "text") -> str:
         """The whole function as "text", "latex", "maple", "mathematica", "pari" or "json"."""
-        if style not in FUNCTION_FORMATS:
-            choices = ", ".join(FUNCTION_FORMATS)
-            raise ValueError(f"unknown format {shown(style)}; choose from {choices}")
+        check_style(style)
         return function_text(self._numerator, self._denominator, self._status, style)
 
     def __add__(self, other: "RationalGF | int") -> Self:

@@ -101,7 +101,8 @@ def _chain(chain: Chain, axes: Any) -> Frame:
         axes.text(*centre, name + weight, ha="center", va="center", fontsize=7, parse_math=False)
     bundles: dict[tuple[int, int], Counter[int]] = {}
     for source, target, weight_of_edge, multiplicity in plan.edges:
-        bundles.setdefault((source, target), Counter())[weight_of_edge] += multiplicity
+        bundle: Any = bundles.setdefault((source, target), Counter())
+        bundle[weight_of_edge] += multiplicity
     style = {"arrowstyle": "-|>", "mutation_scale": 10, "color": INK, "linewidth": 0.8}
     for (source, target), bundle in bundles.items():
         one, other, bend = radius * outward[source], radius * outward[target], 0.15
@@ -122,10 +123,11 @@ def _chain(chain: Chain, axes: Any) -> Frame:
     return _frame([disc.center for disc in discs], 2.5 * size + 0.7)
 
 
-def _enumerator(bundle: dict[int, int]) -> str:
+def _enumerator(bundle: dict[int, Any]) -> str:
     """The weights of parallel edges as a polynomial, such as 2t³+t⁵."""
     raised, terms = str.maketrans("0123456789", "⁰¹²³⁴⁵⁶⁷⁸⁹"), []
     for power, count in sorted(bundle.items()):
         variable = "t" * (power > 0) + few_digits(power).translate(raised) * (power > 1)
-        terms.append(few_digits(count) * (count > 1 or not power) + variable)
+        factor = few_digits(count) if isinstance(count, int) and count > 0 else f"({count})"
+        terms.append(factor * (count != 1 or not power) + variable)
     return "+".join(terms)

@@ -19,7 +19,8 @@ from creatures.strips.shapes import Animal, Polygon, Walk, trace
 from creatures.strips.tally import SiteRule, Tally, site_chain
 from markov.arguments import flag, integer, shown
 from markov.chain import Chain
-from markov.describing.blueprint import Blueprint, Edge
+from markov.describing.blueprint import Blueprint
+from markov.describing.edges import Edge, Edges
 from markov.engine.sample import Sampler, generator
 from markov.running.job import start_job
 from markov.running.run import Run
@@ -134,7 +135,7 @@ class Family(abc.ABC):
             for (follower, weight), multiplicity in Counter(self._grammar[letter]).items()
         ]
         start, finish = ([index[letter] for letter in end] for end in ends)
-        return Chain._of(Blueprint(letters, start, finish, edges, weights, type))
+        return Chain._of(Blueprint(letters, start, finish, Edges.of(edges), weights, type))
 
     @property
     def _title(self) -> str:

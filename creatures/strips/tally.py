@@ -13,7 +13,8 @@ from markov.arguments import flag
 from markov.engine.arrays import Arrays
 from markov.engine.explore import BYTES_PER_STATE, explore
 from markov.engine.growth import growth
-from markov.engine.series import series, series_by_length
+from markov.engine.marked_series import series_by_length
+from markov.engine.series import series
 from markov.engine.solve import solve
 from markov.rational import RationalGF
 from markov.running.job import Job, start_job

@@ -10,7 +10,7 @@ import numpy as np
 from creatures.strips.animal_rule import AnimalRule
 from creatures.strips.path_rule import PathRule
 from creatures.strips.tally import site_chain
-from markov.engine.series import series_by_length
+from markov.engine.marked_series import series_by_length
 from markov.running.job import Job
 
 

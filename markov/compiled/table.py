@@ -15,6 +15,7 @@ from markov.running.watch import slices
 ABSENT = -1
 MAX_KEYS = 2**31 - 2
 _LOOK_AHEAD = 16
+_PIECE = 1 << 15
 
 
 class Table(NamedTuple):
@@ -59,8 +60,20 @@ def with_room(table: Table, extra: int, most: int = MAX_KEYS) -> Table:
 def number_all(table: Table, keys: Array) -> Array:
     """The number of each row of `keys`. The table must have room for them."""
     numbers = np.empty(len(keys), np.int32)
-    _number_rows(table, np.ascontiguousarray(keys), numbers)
+    _number_rows(table, np.ascontiguousarray(keys, np.int64), numbers)
     return numbers
+
+
+def distinct(values: Array) -> tuple[Array, Array]:
+    """The distinct numbers or rows, as they first appear, and the place of each among them."""
+    rows = values[:, None] if values.ndim == 1 else values
+    table, places = new_table(0, rows.shape[1]), np.empty(len(rows), np.int32)
+    for start in range(0, len(rows), _PIECE):
+        piece = slice(start, start + _PIECE)
+        table = with_room(table, len(rows[piece]))
+        places[piece] = number_all(table, rows[piece])
+    keys = table.keys[: table.used[0]]
+    return keys[:, 0] if values.ndim == 1 else keys, places
 
 
 @helper

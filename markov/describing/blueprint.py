@@ -1,29 +1,29 @@
-"""A user's chain as plain lists: what graphs, profiles and follower functions are all read into."""
+"""A user's chain in one form: what graphs, profiles and follower functions are all read into."""
 
+import itertools
 from collections import Counter
-from collections.abc import Callable, Hashable, Iterable
+from collections.abc import Hashable, Iterable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
-from markov.arguments import integer, shown
+from markov.arguments import shown
+from markov.compiled.jit import Array
+from markov.compiled.table import distinct
+from markov.describing.edges import Edge, Edges, Label
+from markov.describing.multiplicities import Multiplicities, natural
 from markov.engine.arrays import FINISH, START, Arrays, Kind, ZeroCycleError, pack
-from markov.running.watch import pulse
+from markov.engine.polynomial import Multiplicity, as_sympy
+from markov.running.job import make_room
 
 if TYPE_CHECKING:
     import networkx as nx
 
 FIRST_VERTEX = 2  # vertex i is state i + 2, after START and FINISH
+_BYTES_IN_NETWORKX = 600
 _MOST_DRAWN_OUT = 100  # parallel edges; more become one edge with a "multiplicity"
-
-
-class Edge(NamedTuple):
-    source: int
-    target: int
-    weight: int  # 0 in a vertex-weighted chain
-    multiplicity: int
 
 
 class Path(NamedTuple):
@@ -33,46 +33,63 @@ class Path(NamedTuple):
     edges: tuple[tuple[Any, ...], ...]
 
 
-def _drawn_out(multiplicity: int) -> int:
-    return multiplicity if multiplicity <= _MOST_DRAWN_OUT else 1
+def _drawn_out(multiplicity: Multiplicity) -> int:
+    return (
+        multiplicity if isinstance(multiplicity, int) and 0 < multiplicity <= _MOST_DRAWN_OUT else 1
+    )
 
 
 @dataclass
 class Blueprint:
-    vertices: list[Any]
-    start: list[int]
-    finish: list[int]
-    edges: list[Edge]
+    vertices: Sequence[Any]
+    start: Any  # numbers of vertices, which become a sorted array
+    finish: Any
+    edges: Edges
     weights: list[int] | None  # of the vertices, in types I and II
     type: int
     keys: list[Any] | None = None  # of the edges, in a user's graph; none if it is simple
+    marks: tuple[str, ...] = ()
 
     def __post_init__(self) -> None:
-        self.start, self.finish = sorted(set(self.start)), sorted(set(self.finish))
-        if self.keys:
-            self.keys = [
-                k for k, edge in zip(self.keys, self.edges, strict=True) if edge.multiplicity
-            ]
-        self.edges = [edge for edge in self.edges if edge.multiplicity]
+        self.start, self.finish = (
+            np.flatnonzero(np.bincount(np.asarray(ends, int))).astype(np.int32)
+            for ends in (self.start, self.finish)
+        )
+        if any(count == 0 for _, count in self.edges.labels):
+            present = self.edges.present()
+            self.keys = self.keys and list(itertools.compress(self.keys, present))
+            self.edges = self.edges.only(present)
 
     def arrays(self) -> Arrays:
         """In the arrays, an edge also carries the weight of the vertex that it enters."""
-        weights = self.weights or [0] * len(self.vertices)
-        kinds = {(0, 1): 0}
+        edges, weights = self.edges, self.weights
+        if weights:
+            edges = Edges.of(edge._replace(weight=weights[edge.target]) for edge in edges)
+        kinds: dict[Label, int] = {(0, 1): 0}
 
-        def kind(weight: int, multiplicity: int = 1) -> int:
-            return kinds.setdefault((weight, multiplicity), len(kinds))
+        def numbered(labels: Iterable[Label]) -> Array:
+            return np.array([kinds.setdefault(label, len(kinds)) for label in labels], np.int32)
 
-        rows = [(START, v + FIRST_VERTEX, kind(weights[v])) for v in self.start]
-        rows += [(v + FIRST_VERTEX, FINISH, kind(0)) for v in self.finish]
-        rows += [
-            (u + FIRST_VERTEX, v + FIRST_VERTEX, kind(weight + weights[v], multiplicity))
-            for u, v, weight, multiplicity in self.edges
-        ]
-        source, target, kind_of = np.array(rows, np.int32).reshape(-1, 3).T.copy()
+        entering = numbered((weights[v] if weights else 0, 1) for v in self.start)
+        used, label = (
+            distinct(edges.label) if len(edges.labels) > 1 else ([0][: len(edges)], edges.label)
+        )
+        inner = numbered(edges.labels[i] for i in used)[label]
+        kind = np.concatenate([entering, np.zeros_like(self.finish), inner])
+        source = np.concatenate(
+            [np.full_like(self.start, START - FIRST_VERTEX), self.finish, edges.source]
+        )
+        target = np.concatenate(
+            [self.start, np.full_like(self.finish, FINISH - FIRST_VERTEX), edges.target]
+        )
+        source += FIRST_VERTEX
+        target += FIRST_VERTEX
+        del label, inner
         described = [Kind(weight, count, length=min(weight, 1)) for weight, count in kinds]
         try:
-            return pack(len(self.vertices) + FIRST_VERTEX, source, target, kind_of, described)
+            return pack(
+                len(self.vertices) + FIRST_VERTEX, source, target, kind, described, self.marks
+            )
         except ZeroCycleError as cycle:
             vertices = [self.vertices[state - FIRST_VERTEX] for state in cycle.states]
             raise ValueError(
@@ -108,14 +125,16 @@ class Blueprint:
     def graph(self) -> "nx.DiGraph[Any]":
         import networkx as nx
 
+        make_room(_BYTES_IN_NETWORKX * (len(self.vertices) + len(self.edges)), "the chain's graph")
         graph: Any = nx.MultiDiGraph() if self.type in (2, 4) else nx.DiGraph()
         graph.add_nodes_from((vertex, {}) for vertex in self.vertices)
         for vertex, weight in zip(self.vertices, self.weights or [], strict=False):
             graph.nodes[vertex]["weight"] = weight
         for source, target, weight, multiplicity in self.edges:
-            attributes = {"weight": weight} if self.weights is None else {}
-            if _drawn_out(multiplicity) < multiplicity:
-                attributes["multiplicity"] = multiplicity
+            attributes: dict[str, Any] = {"weight": weight} if self.weights is None else {}
+            if _drawn_out(multiplicity) != multiplicity:
+                is_number = isinstance(multiplicity, int)
+                attributes["multiplicity"] = multiplicity if is_number else as_sympy(multiplicity)
             for _ in range(_drawn_out(multiplicity)):
                 graph.add_edge(self.vertices[source], self.vertices[target], **attributes)
         return graph
@@ -134,66 +153,41 @@ def read_graph(graph: Any, start: Any, finish: Any, weighted: str) -> Blueprint:
     numbers = {vertex: i for i, vertex in enumerate(graph)}
 
     def numbered(vertices: Any, role: str) -> list[int]:
-        vertices = _states(vertices, role)
+        vertices = listed_states(vertices, role)
         for vertex in vertices:
             if vertex not in numbers:
                 raise ValueError(f"{role} vertex {shown(vertex)} is not in the graph")
         return [numbers[vertex] for vertex in vertices]
 
     ends = numbered(start, "start"), numbered(finish, "finish")
-    edges = [
+    multiplicities = Multiplicities()
+    edges = Edges.of(
         Edge(
             numbers[u],
             numbers[v],
-            _natural(data.get("weight", 1), "weight of the edge", u, v) if on_edges else 0,
-            _natural(data.get("multiplicity", 1), "multiplicity of the edge", u, v),
+            natural(data.get("weight", 1), "weight of the edge", u, v) if on_edges else 0,
+            multiplicities.read(data.get("multiplicity", 1), "multiplicity of the edge", u, v),
         )
         for u, v, data in graph.edges(data=True)
-    ]
+    )
     weights = None
     if not on_edges:
-        weights = [_natural(w, "weight of vertex", v) for v, w in graph.nodes("weight", 1)]
-    multiple = graph.is_multigraph() or any(edge.multiplicity > 1 for edge in edges)
+        weights = [natural(w, "weight of vertex", v) for v, w in graph.nodes("weight", 1)]
+    multiple = graph.is_multigraph() or any(count not in (0, 1) for _, count in edges.labels)
     keys = [key for *_, key in graph.edges] if graph.is_multigraph() else []
-    return Blueprint(list(numbers), *ends, edges, weights, 1 + 2 * on_edges + multiple, keys)
+    chain_type = 1 + 2 * on_edges + multiple
+    return Blueprint(list(numbers), *ends, edges, weights, chain_type, keys, multiplicities.marks())
 
 
-def read_followers(
-    start: Any, followers: Callable[[Any], Iterable[Any]], is_final: Callable[[Any], Any]
-) -> Blueprint:
-    for function, name in (followers, "followers"), (is_final, "is_final"):
-        if not callable(function):
-            raise TypeError(f"{name} must be a function of a state, not {shown(function)}")
-    vertices = list(dict.fromkeys(_states(start, "start")))
-    numbers = {vertex: i for i, vertex in enumerate(vertices)}
-    starts, edges, multiple = list(numbers.values()), [], False
-    for source, state in enumerate(vertices):  # which grows as states are found
-        bundles: Counter[tuple[int, int]] = Counter()
-        for move in followers(state):
-            if not isinstance(move, tuple | list) or len(move) not in (2, 3):
-                raise ValueError(
-                    f"followers({shown(state)}) must yield (state, weight) or "
-                    f"(state, weight, multiplicity), not {shown(move)}"
-                )
-            follower, weight, multiplicity = (*move, 1)[:3]
-            if (target := numbers.setdefault(follower, len(vertices))) == len(vertices):
-                vertices.append(follower)
-            weight = _natural(weight, "weight of the edge", state, follower)
-            bundles[target, weight] += _natural(multiplicity, "multiplicity", state, follower)
-        edges += [Edge(source, *bundle, count) for bundle, count in bundles.items()]
-        multiple |= bundles.total() > len({target for target, _ in +bundles})
-        pulse()
-    finish = [i for i, state in enumerate(vertices) if is_final(state)]
-    return Blueprint(vertices, starts, finish, edges, None, 3 + multiple)
-
-
-def _states(states: Any, role: str) -> list[Hashable]:
+def listed_states(states: Any, role: str) -> list[Hashable]:
     if isinstance(states, str | bytes) or not isinstance(states, Iterable):
         raise TypeError(f"{role} must be a collection of vertices, such as [{shown(states)}]")
-    return list(states)
-
-
-def _natural(value: Any, role: str, *vertices: Any) -> int:
-    if type(value) is int and value >= 0:  # spares spelling out the name
-        return value
-    return integer(value, f"the {role} {' -> '.join(map(shown, vertices))}")
+    for state in (listed := list(states)):
+        try:
+            hash(state)
+        except TypeError:
+            raise TypeError(
+                f"{role} has the state {shown(state)}, which cannot be hashed; use a tuple for "
+                "a list, and a frozenset for a set"
+            ) from None
+    return listed

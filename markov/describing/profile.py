@@ -6,20 +6,27 @@ type III   [start, finish, [{(j, weight), …}, …]]
 type IV    [start, finish, [{(j, polynomial), …}, …]]
 """
 
-import sys
 from collections import Counter, defaultdict
-from collections.abc import Iterator
 from typing import Any
 
 from flint import fmpz_poly
 
 from markov.arguments import integer, shown
-from markov.describing.blueprint import Blueprint, Edge
+from markov.describing.blueprint import Blueprint
+from markov.describing.edges import Edge, Edges
+from markov.describing.multiplicities import (
+    Multiplicities,
+    Term,
+    is_polynomial,
+    terms_in,
+    variables_of,
+)
+from markov.engine.polynomial import Multiplicity, as_sympy
 
 _COLLECTIONS = (set, frozenset, list, tuple, range)
 
 
-def read_profile(profile: Any, chain_type: int | None) -> Blueprint:
+def read_profile(profile: Any, chain_type: int | None, size: Any = None) -> Blueprint:
     if not isinstance(profile, list | tuple) or len(profile) not in (3, 4):
         raise ValueError(
             "a profile is a list [start, finish, neighbours] or [start, finish, neighbours, "
@@ -38,7 +45,8 @@ def read_profile(profile: Any, chain_type: int | None) -> Blueprint:
 
     start = [index(vertex, "start") for vertex in _collection(profile[0], "start")]
     finish = [index(vertex, "finish") for vertex in _collection(profile[1], "finish")]
-    edges, variables = [], set[Any]()
+    edges, multiplicities = [], Multiplicities()
+    size = _size_variable(rows, size, chain_type)
     for source, row in enumerate(rows):
         role = f"the neighbours of vertex {source + 1}"
         pairs = [(entry, 1) if chain_type == 1 else _pair(entry, role) for entry in row]
@@ -49,29 +57,41 @@ def read_profile(profile: Any, chain_type: int | None) -> Blueprint:
                 f"of type {chain_type} has no parallel edges; use type {chain_type + 1}"
             )
         for target, (_, value) in zip(targets, pairs, strict=True):
-            where = f"from vertex {source + 1} to {target + 1}"
-            for weight, count in _weights_and_counts(value, chain_type, where, variables):
-                edges.append(Edge(source, target, weight, count))
+            where = f"from vertex {source + 1} to"
+            if chain_type <= 2:
+                bundles = {0: multiplicities.read(value, f"multiplicity {where}", target + 1)}
+            elif chain_type == 3:
+                bundles = {integer(value, f"the weight {where} {target + 1}"): 1}
+            else:
+                bundles = _by_weight(value, size, multiplicities, f"polynomial {where}", target + 1)
+            edges += [Edge(source, target, weight, count) for weight, count in bundles.items()]
     weights = _vertex_weights(profile[3], len(rows)) if chain_type <= 2 else None
-    return Blueprint(list(range(1, len(rows) + 1)), start, finish, edges, weights, chain_type)
+    vertices, marks = range(1, len(rows) + 1), multiplicities.marks()
+    return Blueprint(vertices, start, finish, Edges.of(edges), weights, chain_type, None, marks)
 
 
 def write_profile(blueprint: Blueprint) -> list[Any]:
     """Type IV polynomials are sympy expressions in t, since a set needs hashable members."""
-    bundles: list[dict[int, Counter[int]]] = [defaultdict(Counter) for _ in blueprint.vertices]
+    bundles: list[dict[int, dict[int, Multiplicity]]] = [
+        defaultdict(dict) for _ in blueprint.vertices
+    ]
     for source, target, weight, multiplicity in blueprint.edges:
-        bundles[source][target + 1][weight] += multiplicity
+        bundle = bundles[source][target + 1]
+        bundle[weight] = bundle.get(weight, 0) + multiplicity
 
-    def entry(target: int, bundle: Counter[int]) -> Any:
+    def entry(target: int, bundle: dict[int, Multiplicity]) -> Any:
         if blueprint.type == 4:
             import sympy
 
             t = sympy.Symbol("t")
-            return target, sympy.Add(*(count * t**weight for weight, count in bundle.items()))
+            return target, sympy.Add(
+                *(as_sympy(count) * t**weight for weight, count in bundle.items())
+            )
         ((weight, count),) = bundle.items()
-        return {1: target, 2: (target, count), 3: (target, weight)}[blueprint.type]
+        number = count if isinstance(count, int) else as_sympy(count)
+        return {1: target, 2: (target, number), 3: (target, weight)}[blueprint.type]
 
-    ends = [{vertex + 1 for vertex in end} for end in (blueprint.start, blueprint.finish)]
+    ends = [set((end + 1).tolist()) for end in (blueprint.start, blueprint.finish)]
     rows = [{entry(*item) for item in row.items()} for row in bundles]
     return [*ends, rows] if blueprint.weights is None else [*ends, rows, list(blueprint.weights)]
 
@@ -107,51 +127,43 @@ def _type_of(rows: list[list[Any]], length: int, stated: int | None) -> int:
     pairs = [entry for row in rows for entry in row if isinstance(entry, list | tuple)]
     if length == 4:
         return 2 if pairs else 1
-    return 4 if any(_is_polynomial(pair[-1]) for pair in pairs if pair) else 3
+    return 4 if any(is_polynomial(pair[-1]) for pair in pairs if pair) else 3
 
 
-def _is_polynomial(value: Any) -> bool:
-    return isinstance(value, fmpz_poly | Terms) or bool(getattr(value, "free_symbols", False))
+def _size_variable(rows: list[list[Any]], size: Any, chain_type: int) -> str:
+    """The variable of a profile of type IV whose power is the weight. Any others are marks."""
+    if chain_type != 4:
+        if size is not None and str(size) != "t":
+            raise ValueError(f"size names a variable of a profile of type 4, not {chain_type}")
+        return "t"
+    values = [
+        entry[-1] for row in rows for entry in row if isinstance(entry, list | tuple) and entry
+    ]
+    names = sorted(
+        {name for v in values if not isinstance(v, fmpz_poly) for name in variables_of(v)}
+    )
+    if size is None and len(names) > 1:
+        raise ValueError(
+            f"the profile has a second variable: which of {', '.join(names)} is the size? Name it "
+            "with size=, or --size in a shell; the others are marks"
+        )
+    if size is not None and names and str(size) not in names:
+        raise ValueError(f"the size must be one of the variables {', '.join(names)}, not {size}")
+    return str(size or next(iter(names), "t"))
 
 
-class Terms(dict[int, int]):
-    """A sparse polynomial: the coefficient of each power."""
-
-
-def _weights_and_counts(
-    value: Any, chain_type: int, where: str, variables: set[Any]
-) -> Iterator[tuple[int, int]]:
-    if chain_type <= 2:
-        yield 0, integer(value, f"the multiplicity {where}")
-    elif chain_type == 3:
-        yield integer(value, f"the weight {where}"), 1
-    else:
-        for power, count in _terms(value, where, variables).items():
-            yield (
-                integer(power, f"each exponent of the polynomial {where}"),
-                integer(count, f"each coefficient of the polynomial {where}"),
-            )
-
-
-def _terms(value: Any, where: str, variables: set[Any]) -> dict[Any, Any]:
-    if isinstance(value, Terms):
-        return value
-    if isinstance(value, fmpz_poly):
-        return dict(enumerate(value.coeffs()))
-    if not _is_polynomial(value):
-        return {0: value}
-    variables |= value.free_symbols
-    if len(variables) > 1:
-        names = ", ".join(sorted(map(str, variables)))
-        raise ValueError(f"the polynomials of a profile must have one variable, not {names}")
-    (variable,) = variables
-    terms: dict[Any, Any] = defaultdict(int)
-    for term in sys.modules["sympy"].Add.make_args(value.as_expr().expand()):
-        count, power = term.as_coeff_exponent(variable)
-        if count.free_symbols or power.free_symbols:
-            raise ValueError(f"the entry {where} is not a polynomial: {value}")
-        terms[power] += count
-    return terms
+def _by_weight(
+    value: Any, size: str, multiplicities: Multiplicities, role: str, target: int
+) -> dict[int, Multiplicity]:
+    size = "x" if isinstance(value, fmpz_poly) else size
+    multiplicities.note(value, size)
+    groups: dict[int, list[Term]] = defaultdict(list)
+    for powers, coefficient in terms_in(value, f"the {role} {target}"):
+        groups[powers.pop(size, 0)].append((powers, coefficient))
+    role = f"coefficient of the {role}"
+    return {
+        weight: multiplicities.of_terms(terms, role, target) for weight, terms in groups.items()
+    }
 
 
 def _vertex_weights(value: Any, vertices: int) -> list[int]:

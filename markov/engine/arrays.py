@@ -8,11 +8,12 @@ import hashlib
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from markov.compiled.jit import Array, kernel
+from markov.engine.polynomial import Multiplicity, Polynomial
 from markov.running.watch import pulse, reserve
 
 START, FINISH = 0, 1
@@ -24,7 +25,7 @@ class Kind(NamedTuple):
     """All that distinguishes edges, apart from their ends."""
 
     weight: int
-    multiplicity: int = 1
+    multiplicity: Multiplicity = 1
     length: int = 0  # 0 or 1: what the edge adds to the length of a path
 
 
@@ -47,6 +48,7 @@ class Arrays:
     original_edge: Array  # for each edge, its number before the useless ones were dropped
     order: Array  # the states, each after all that it reaches by edges of weight 0
     distance: Array  # for each state, the weight of some path from START to it
+    marks: tuple[str, ...] = ()  # the variables of the multiplicities
 
     @property
     def states(self) -> int:
@@ -63,8 +65,8 @@ class Arrays:
     @cached_property
     def digest(self) -> str:
         """Names the chain in a checkpoint."""
-        kinds = " ".join(f"{number:x}" for kind in self.kinds for number in kind)
-        digest = hashlib.sha256(kinds.encode())
+        parts = [_spelt(part) for kind in self.kinds for part in kind]
+        digest = hashlib.sha256(" ".join([*parts, *self.marks]).encode())
         for array in (self.first, self.target, self.kind):
             digest.update(array.astype("<i8").data)
         return f"chain {digest.hexdigest()[:32]}"
@@ -74,39 +76,71 @@ class Arrays:
             raise ValueError(f"a weight of {MAX_WEIGHT:,} or more is too large, except in a series")
 
 
+def _spelt(value: Multiplicity) -> str:
+    if isinstance(value, Polynomial):
+        return "+".join(f"{coefficient:x}{powers}" for powers, coefficient in value.terms)
+    return f"{value:x}"
+
+
 def _weights(kinds: Sequence[Kind]) -> Array:
     """The weights, of which the larger ones all exceed any size that can be asked for."""
     return np.array([min(kind.weight, MAX_WEIGHT) for kind in kinds], np.int64)
 
 
-def pack(states: int, source: Array, target: Array, kind: Array, kinds: Sequence[Kind]) -> Arrays:
+def pack(
+    states: int,
+    source: Array,
+    target: Array,
+    kind: Array,
+    kinds: Sequence[Kind],
+    marks: tuple[str, ...] = (),
+) -> Arrays:
     """The arrays of a list of edges, without the states that no accepted path visits."""
-    reserve(40 * (states + len(source)))
+    reserve(40 * states + 24 * len(source))
     weights = _weights(kinds)
-    distance = _distances(states, source, target, weights[kind], START)
-    useful = (distance >= 0) & (_distances(states, target, source, weights[kind], FINISH) >= 0)
-    kept = useful[source] & useful[target]
-    useful[[START, FINISH]] = True
-    renumbered = (np.cumsum(useful) - 1).astype(np.int32)
-    original = np.flatnonzero(useful).astype(np.int32)
-    first, edges = _grouped(len(original), renumbered[source[kept]])
-    edges = np.flatnonzero(kept).astype(np.int32)[edges]
-    target, kind = renumbered[target[edges]], kind[edges]
+    first, edges = _grouped(states, target)
+    useful = _distances(first, source[edges], edges, np.zeros(len(kinds), int), kind, FINISH) >= 0
+    first, edges = _grouped(states, source)
+    target = target[edges]
+    distance = _distances(first, target, edges, weights, kind, START)
+    useful &= distance >= 0
+    original = np.arange(states, dtype=np.int32)
+    if not useful.all():
+        kept = np.repeat(useful, np.diff(first)) & useful[target]
+        useful[[START, FINISH]] = True
+        renumbered, original = (np.cumsum(useful) - 1).astype(np.int32), original[useful]
+        edges, target, distance = edges[kept], renumbered[target[kept]], distance[useful]
+        first = _firsts(len(original), renumbered[source[edges]])
+    kind = kind[edges]
     try:
-        order = depth_first_order(first, target, weights[kind] == 0, np.arange(len(original))[::-1])
+        order = depth_first_order(
+            first, target, (weights == 0)[kind], np.arange(len(original))[::-1]
+        )
     except ZeroCycleError as cycle:
         raise ZeroCycleError(original[cycle.states].tolist()) from None
-    return Arrays(first, target, kind, kinds, edges, order, distance[original])
+    return Arrays(first, target, kind, kinds, edges, order, distance, marks)
+
+
+def _firsts(states: int, source: Array) -> Array:
+    first = np.zeros(states + 1, np.int64)
+    _count(source, first)
+    return first
 
 
 def _grouped(states: int, source: Array) -> tuple[Array, Array]:
     """`first`, and the edges in order of their source."""
-    first = np.zeros(states + 1, np.int64)
-    np.cumsum(np.bincount(source, minlength=states), out=first[1:])
-    edges = np.empty(len(source), np.int32)
-    _place(source, first.copy(), edges)
+    first, edges = _firsts(states, source), np.empty(len(source), np.int32)
+    _place(source, first.astype(np.int32), edges)
     pulse()
     return first, edges
+
+
+@kernel
+def _count(source: Array, first: Array) -> None:
+    for state in source:
+        first[state + 1] += 1
+    for state in range(1, len(first)):
+        first[state] += first[state - 1]
 
 
 @kernel
@@ -116,27 +150,28 @@ def _place(source: Array, free: Array, edges: Array) -> None:
         free[source[edge]] += 1
 
 
-def _distances(states: int, source: Array, target: Array, weight: Array, root: int) -> Array:
+def _distances(
+    first: Array, target: Array, edges: Array, weights: Array, kind: Array, root: int
+) -> Array:
     """For each state the weight of some path to it from the root, or −1."""
-    first, edges = _grouped(states, source)
-    distance = np.full(states, -1, np.int64)
-    _search(first, target[edges], weight[edges], root, distance, np.empty(states, np.int32))
+    states = len(first) - 1
+    distance, seen = np.full(states, -1, np.int64), np.zeros(states, np.bool_)
+    _search((first, target, edges, weights, kind), root, distance, seen, np.empty(states, np.int32))
     pulse()
     return distance
 
 
 @kernel
-def _search(
-    first: Array, target: Array, weight: Array, root: int, distance: Array, queue: Array
-) -> None:
-    distance[root], queue[0], head, tail = 0, root, 0, 1
+def _search(graph: Any, root: int, distance: Array, seen: Array, queue: Array) -> None:
+    first, target, edges, weights, kind = graph
+    distance[root], seen[root], queue[0], head, tail = 0, True, root, 0, 1
     while head < tail:
         state = queue[head]
         head += 1
         for edge in range(first[state], first[state + 1]):
-            if distance[target[edge]] < 0:
-                distance[target[edge]] = distance[state] + weight[edge]
-                queue[tail] = target[edge]
+            if not seen[target[edge]]:
+                seen[target[edge]], queue[tail] = True, target[edge]
+                distance[target[edge]] = distance[state] + weights[kind[edges[edge]]]
                 tail += 1
 
 

@@ -19,8 +19,9 @@ from typing import NamedTuple
 import numpy as np
 
 from markov.compiled.jit import Array, helper
-from markov.compiled.table import new_table, number_all
+from markov.compiled.table import distinct, new_table, number_all
 from markov.engine.arrays import FINISH, START, Arrays, depth_first_order
+from markov.engine.polynomial import Multiplicity, norm
 from markov.running.watch import pulse, reserve
 
 ZERO, IMPULSE = 0, 1  # inputs: the series 0 and the series 1
@@ -59,7 +60,7 @@ class Circuit:
     """The chain's function is t^shift · g(t^period), where the output's series is g."""
 
     wiring: Wiring
-    factors: list[tuple[int, int]]  # multiplicity and length
+    factors: list[Multiplicity]
     cells: int  # values in all the rings
     shift: int
     period: int
@@ -81,13 +82,13 @@ class _Gates(NamedTuple):
     factor: Array
 
 
-def build_circuit(arrays: Arrays, upto: int | None = None, by_length: bool = False) -> Circuit:
+def build_circuit(arrays: Arrays, upto: int | None = None) -> Circuit:
     """The circuit of a chain that has an accepted path, exact up to the size `upto` if given."""
     reserve(130 * len(arrays.target))
     shift, period, delay = _divide_by_period(arrays)
-    pairs = [(kind.multiplicity, kind.length if by_length else 0) for kind in arrays.kinds]
-    numbers = {pair: i for i, pair in enumerate(dict.fromkeys([(1, 0), *pairs]))}
-    factor = np.array([numbers[pair] for pair in pairs], np.int32)[arrays.kind]
+    multiplicities = [kind.multiplicity for kind in arrays.kinds]
+    numbers = {factor: i for i, factor in enumerate(dict.fromkeys([1, *multiplicities]))}
+    factor = np.array([numbers[each] for each in multiplicities], np.int32)[arrays.kind]
     gates = _one_gate_per_edge(arrays, delay, factor)
     gates = _bypass_copies(gates)
     while True:
@@ -99,7 +100,7 @@ def build_circuit(arrays: Arrays, upto: int | None = None, by_length: bool = Fal
         too_late = gates.delays > upto // period
         gates.reads[too_late], gates.delays[too_late] = ZERO, 0
     wiring, cells = _lay_out(gates)
-    order_bound, height_bits = _bounds(gates, [multiplicity for multiplicity, _ in numbers])
+    order_bound, height_bits = _bounds(gates, [*map(norm, numbers)])
     return Circuit(wiring, list(numbers), cells, shift, period, order_bound, height_bits)
 
 
@@ -176,7 +177,7 @@ def _lay_out(gates: _Gates) -> tuple[Wiring, int]:
     # A reader that comes later in the sweep finds the ring already turned.
     depth = np.ones(count, np.int64)
     np.maximum.at(depth, gates.reads.ravel(), (gates.delays + (own > gates.reads)).ravel())
-    depths, region = _distinct(depth)
+    depths, region = distinct(depth)
     sizes = np.bincount(region)
     reserve(8.0 * (sizes * depths.astype(float)).sum())
     starts = np.cumsum(sizes * depths) - sizes * depths
@@ -185,17 +186,10 @@ def _lay_out(gates: _Gates) -> tuple[Wiring, int]:
     pulse()
     touched = np.hstack([gates.reads, own])
     delays = np.hstack([gates.delays, np.zeros_like(own)])
-    codes, tap = _distinct((delays * len(depths) + region[touched]).ravel())
+    codes, tap = distinct((delays * len(depths) + region[touched]).ravel())
     delay, tapped = np.divmod(codes, len(depths))
     taps = np.column_stack([starts[tapped], sizes[tapped], depths[tapped], delay])
     return Wiring(slot[touched], tap.reshape(-1, 3), gates.factor, taps), int(sizes @ depths)
-
-
-def _distinct(values: Array) -> tuple[Array, Array]:
-    """The distinct values, and the place of each value among them."""
-    table = new_table(min(len(values), int(values.max()) + 1), 1)
-    places = number_all(table, values[:, None])
-    return table.keys[: table.used[0], 0], places
 
 
 def _bounds(gates: _Gates, multiplicities: list[int]) -> tuple[int, int]:

@@ -55,7 +55,7 @@ class Rule(Protocol):
         """`emit` every edge out of the states."""
 
 
-def explore(rule: Rule, upto: int | None = None) -> Arrays:
+def explore(rule: Rule, upto: int | None = None, marks: tuple[str, ...] = ()) -> Arrays:
     """The rule's chain; or, given `upto`, the part of it that paths of at most that weight reach.
 
     Edges wait in buckets by the weight at which they arrive, so that, as in Dijkstra's algorithm,
@@ -96,4 +96,4 @@ def explore(rule: Rule, upto: int | None = None) -> Arrays:
         expanded = int(table.used[0])
     source, target, kind = map(np.concatenate, zip(*edges, strict=True))
     table, edges = new_table(0, words), []  # frees them before packing
-    return pack(expanded, source, target, kind, kinds)
+    return pack(expanded, source, target, kind, kinds, marks)

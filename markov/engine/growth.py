@@ -17,13 +17,16 @@ v can differ by more than a float's range, and the ratios are widened by a bound
 """
 
 import math
+from collections.abc import Mapping
+from fractions import Fraction
 from typing import NamedTuple
 
 import numpy as np
-from flint import arb
+from flint import arb, fmpq
 
 from markov.compiled.jit import Array, helper, kernel
-from markov.engine.arrays import MAX_WEIGHT, Arrays, depth_first_order
+from markov.engine.arrays import MAX_WEIGHT, Arrays, depth_first_order, pack
+from markov.engine.polynomial import value_at
 from markov.functions.precision import precision
 from markov.running.watch import pulse, reserve
 
@@ -57,9 +60,15 @@ class _Ratios(NamedTuple):
     slope: Array  # of the greatest ratio
 
 
-def growth(arrays: Arrays, most_sweeps: int = 100_000) -> arb:
-    """The limit superior of count(n)^(1/n), which is 0 if there are finitely many paths."""
+def growth(
+    arrays: Arrays, point: Mapping[str, Fraction] | None = None, most_sweeps: int = 100_000
+) -> arb:
+    """The limit superior of count(n)^(1/n), which is 0 if there are finitely many paths.
+
+    `point` has the value of each mark.
+    """
     arrays.check_weights()
+    arrays, factors = _at_point(arrays, point or {})
     reserve(60 * (arrays.states + len(arrays.target)))
     cycles = _cycles(arrays)
     if not len(cycles.target):
@@ -68,9 +77,10 @@ def growth(arrays: Arrays, most_sweeps: int = 100_000) -> arb:
     old, new = (_Vector(np.ones(states), np.zeros(states, int), np.zeros(states)) for _ in "ab")
     ratios = _Ratios(*np.empty((3, components)))
     rounding = 1.5 * _EPSILON * _roundings(cycles, np.zeros(states, np.int64))
-    log_x, low, high = 0.0, 0.0, math.inf  # base-2 logarithms; low and high bound the growth
+    log_x, high = 0.0, math.inf  # base-2 logarithms; low and high bound the growth
+    low = 0.0 if all(factor >= 1 or not factor for factor in factors) else -math.inf
     for _ in range(min(most_sweeps, max(500, int(_MOST_EDGE_VISITS / len(cycles.target))))):
-        _sweep(cycles, _edge_values(arrays, log_x), old, new, ratios)
+        _sweep(cycles, _edge_values(arrays, factors, log_x), old, new, ratios)
         least, greatest = ratios.low.max(), ratios.high.max()
         error = rounding + 16 * _EPSILON * (1 + abs(log_x) + max(-least, greatest))
         low = max(low, min(least - error, 0) - log_x)
@@ -84,6 +94,28 @@ def growth(arrays: Arrays, most_sweeps: int = 100_000) -> arb:
         pulse()
     with precision(128):
         return (arb(2) ** arb(low)).union(arb(2) ** arb(high))
+
+
+def _at_point(arrays: Arrays, point: Mapping[str, Fraction]) -> tuple[Arrays, list[fmpq]]:
+    """The value of each kind's multiplicity, and the chain without the edges that are then 0."""
+    used = np.bincount(arrays.kind, minlength=len(arrays.kinds)) > 0
+    try:
+        values = [
+            value_at(kind.multiplicity, point) if is_used else Fraction(1)
+            for kind, is_used in zip(arrays.kinds, used, strict=True)
+        ]
+    except ZeroDivisionError:
+        raise ValueError("the growth of this chain needs marks that are not 0") from None
+    if min(values) < 0:
+        raise ValueError(
+            f"a multiplicity is {min(values)} at these values of the marks, but growth needs none "
+            "to be negative; the function's growth has no such limit"
+        )
+    if not all(values):
+        kept = np.array(values, np.bool_)[arrays.kind]
+        edges = arrays.source[kept], arrays.target[kept], arrays.kind[kept]
+        arrays = pack(arrays.states, *edges, arrays.kinds)
+    return arrays, [fmpq(*value.as_integer_ratio()) for value in values]
 
 
 def _cycles(arrays: Arrays) -> _Cycles:
@@ -108,15 +140,14 @@ def _cycles(arrays: Arrays) -> _Cycles:
     return _Cycles(first, place[arrays.target[edges]], arrays.kind[edges], numbered, weights)
 
 
-def _edge_values(arrays: Arrays, log_x: float) -> tuple[Array, Array]:
+def _edge_values(arrays: Arrays, factors: list[fmpq], log_x: float) -> tuple[Array, Array]:
     """The mantissa and exponent of multiplicity · x^weight for each kind, to within 2ε."""
     values = [arb(1, 1)]
     while any(value.rel_accuracy_bits() < 60 for value in values):
         with precision(128):
             x = arb(2) ** arb(log_x)
-            values = [
-                kind.multiplicity * x ** min(kind.weight, MAX_WEIGHT) for kind in arrays.kinds
-            ]
+            weights = (min(kind.weight, MAX_WEIGHT) for kind in arrays.kinds)
+            values = [arb(f or 1) * x**weight for f, weight in zip(factors, weights, strict=True)]
     parts = [value.mid().man_exp() for value in values]
     mantissas = [int(mantissa) / 2 ** mantissa.bit_length() for mantissa, _ in parts]
     return np.array(mantissas), np.array([int(e) + m.bit_length() for m, e in parts])

@@ -6,7 +6,8 @@ that is left over starts the path again. Along any path these multiply to 1 / ce
 """
 
 import random
-from typing import Any
+from collections.abc import Callable
+from typing import Any, Generic, TypeVar
 
 import numpy as np
 
@@ -14,7 +15,10 @@ from markov.arguments import integer, shown
 from markov.compiled.jit import Array, kernel
 from markov.engine.arrays import FINISH, START, Arrays
 from markov.engine.ceilings import ONE, ceiling_of, ceiling_product, ceiling_sum, scaled_value
+from markov.engine.polynomial import norm
 from markov.running.watch import reserve, slices
+
+Kept = TypeVar("Kept")
 
 
 def generator(seed: Any) -> random.Random:
@@ -26,11 +30,14 @@ def generator(seed: Any) -> random.Random:
 
 class Sampler:
     def __init__(self, arrays: Arrays, size: int, noun: str) -> None:
+        if arrays.marks:
+            raise ValueError("a chain with marks has no number of paths to sample from uniformly")
         reserve(8 * (size + 1) * arrays.states)
         self.arrays, self.size = arrays, size
         self._ceilings = np.zeros((size + 1, arrays.states), np.int64)
         self._ceilings[0, FINISH] = ONE
-        factors = np.array([ceiling_of(kind.multiplicity) for kind in arrays.kinds])[arrays.kind]
+        self._counts = [norm(kind.multiplicity) for kind in arrays.kinds]
+        factors = np.array([ceiling_of(count) for count in self._counts])[arrays.kind]
         edges = arrays.first, arrays.target, arrays.weight, factors
         for start, stop in slices(0, size + 1):
             _fill(edges, arrays.order, self._ceilings, start, stop)
@@ -49,18 +56,32 @@ class Sampler:
         while state != FINISH:
             ticket = rng.randrange(scaled_value(ceiling(left, state)))
             for edge in range(arrays.first.item(state), arrays.first.item(state + 1)):
-                kind, target = arrays.kinds[arrays.kind.item(edge)], arrays.target.item(edge)
-                each = (
-                    scaled_value(ceiling(left - kind.weight, target)) if kind.weight <= left else 0
-                )
-                if ticket < each * kind.multiplicity:
+                kind, target = arrays.kind.item(edge), arrays.target.item(edge)
+                weight, copies = arrays.kinds[kind].weight, self._counts[kind]
+                each = scaled_value(ceiling(left - weight, target)) if weight <= left else 0
+                if ticket < each * copies:
                     path.append((edge, ticket // each))
-                    state, left = target, left - kind.weight
+                    state, left = target, left - weight
                     break
-                ticket -= each * kind.multiplicity
+                ticket -= each * copies
             else:
                 return None
         return path
+
+
+class Latest(Generic[Kept]):
+    """The sampler that was last used, kept so that further samples of its kind come quickly."""
+
+    def __init__(self) -> None:
+        self._kept: tuple[Any, Kept] | None = None
+
+    def get(self, key: Any, make: Callable[[], Kept]) -> Kept:
+        if (kept := self._kept) is None or kept[0] != key:
+            kept = self._kept = key, make()
+        return kept[1]
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Latest, ()
 
 
 @kernel

@@ -80,12 +80,17 @@ class _Lift(Fractions):
     def tasks(self, name: str) -> Iterator[Task]:
         memory = sweep_bytes(self.circuit, 2 * self.circuit.order_bound)
         yield Task(
-            _block, (self.circuit, random_primes(LANES), 0, True), f"{name}, witness", memory
+            fraction_modulo,
+            (self.circuit, random_primes(LANES), 0, True),
+            f"{name}, witness",
+            memory,
         )
         for index in itertools.count():
             primes = fixed_primes(LANES * index, LANES * (index + 1))
             label = f"{name}, block {index}" + (", to the bound" if self.proof else "")
-            yield Task(_block, (self.circuit, primes, self.order, self.proof), label, memory)
+            yield Task(
+                fraction_modulo, (self.circuit, primes, self.order, self.proof), label, memory
+            )
 
     def add_block(self, primes: Array, residues: Array, to_bound: Array, is_witness: bool) -> None:
         order = len(residues) // 2
@@ -139,9 +144,15 @@ class _Lift(Fractions):
         return coefficients
 
 
-def _block(circuit: Circuit, primes: Sequence[int], least_order: int, to_bound: bool) -> Result:
+def fraction_modulo(
+    circuit: Circuit,
+    primes: Sequence[int],
+    least_order: int,
+    to_bound: bool,
+    factors: Array | None = None,
+) -> Result:
     """The function modulo these primes: as soon as a recurrence fits, or followed to the bound."""
-    sweep, recurrence = Sweep(circuit, primes), Recurrence(primes)
+    sweep, recurrence = Sweep(circuit, primes, factors), Recurrence(primes)
     while True:
         certain_at = circuit.order_bound + recurrence.order
         fits_at = 2 * max(recurrence.order, least_order) + _SPARE_TERMS

@@ -63,9 +63,7 @@ def _at_precision(
     dominant: Dominant,
 ) -> Asymptotics | None:
     """None if the precision is too low. Poles are first found as values of t^stride."""
-    poles = (
-        _real_pole(simple, dominant) if dominant.roots == 1 else _several_poles(simple, dominant)
-    )
+    poles = real_pole(simple, dominant) if dominant.roots == 1 else _several_poles(simple, dominant)
     orders = [[m for factor, m in factors if 0 in acb_poly(factor)(pole)] for pole, _ in poles]
     if len(poles) != dominant.roots or any(len(found) != 1 for found in orders):
         return None
@@ -88,7 +86,7 @@ def _at_precision(
     return result if result.amplitude.rel_accuracy_bits() >= _BITS else None
 
 
-def _real_pole(simple: fmpz_poly, dominant: Dominant) -> list[tuple[acb, Fraction]]:
+def real_pole(simple: fmpz_poly, dominant: Dominant) -> list[tuple[acb, Fraction]]:
     """The one dominant pole, with its direction in turns: by Newton, and then a change of sign."""
     value, slope, radius = arb_poly(simple), arb_poly(simple.derivative()), 1 / dominant.modulus
     for sign in 1, -1:

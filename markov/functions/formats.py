@@ -5,15 +5,19 @@ In JSON each integer is a decimal string, since many readers would round a numbe
 
 import json
 import re
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from typing import Any, NamedTuple
 
-from flint import fmpz, fmpz_poly
+from flint import fmpz, fmpz_mpoly, fmpz_poly
+
+from markov.arguments import shown
+from markov.functions.multivariate import listed
 
 JSON_VERSION = 1
 FUNCTION_FORMATS = "text", "latex", "maple", "mathematica", "pari", "json"
 SERIES_FORMATS = "bfile", "csv", "json"
 _LONGEST_TEX_LINE = 150_000
+_RESERVED = {"length", "I", "O", "D", "Pi", "gamma", "sum", "norm", "sign", "type", "theta", "eta"}
 _SHOWN_TERMS = 12
 _SHOWN_DIGITS = 24
 
@@ -25,8 +29,17 @@ class _Notation(NamedTuple):
     gap: str = "..."
 
 
-_PLAIN = _Notation("({})/({})", "*", "t^{}")
-_LATEX = _Notation(r"\frac{{{}}}{{{}}}", " ", "t^{{{}}}", r"\cdots")
+_PLAIN = _Notation("({})/({})", "*", "{}^{}")
+_LATEX = _Notation(r"\frac{{{}}}{{{}}}", " ", "{}^{{{}}}", r"\cdots")
+
+Term = tuple[Sequence[int], Any]  # the power of each variable, and the coefficient
+
+
+def check_style(style: str) -> None:
+    if style not in FUNCTION_FORMATS:
+        raise ValueError(
+            f"unknown format {shown(style)}; choose from {', '.join(FUNCTION_FORMATS)}"
+        )
 
 
 def digits(value: int | fmpz) -> str:
@@ -46,7 +59,16 @@ def _json(kind: str, **fields: Any) -> str:
 def series_text(series: Sequence[Any], style: str, offset: int = 0) -> str:
     """A list of terms, or a table of them by size and length. A b-file starts at `offset`."""
     is_table = isinstance(series[0], list)
-    rows = [[digits(term) for term in (entry if is_table else [entry])] for entry in series]
+    entries = [entry if is_table else [entry] for entry in series]
+    if isinstance(entries[0][0], fmpz_mpoly):
+        if style == "json":
+            listing = [[_stored(term) for term in row] for row in entries]
+            terms = listing if is_table else [term for (term,) in listing]
+            marks = entries[0][0].context().names()
+            return _json("marked table" if is_table else "marked series", marks=marks, terms=terms)
+        rows = [[polynomial_text(term).replace(" ", "") for term in row] for row in entries]
+    else:
+        rows = [[digits(term) for term in row] for row in entries]
     if style == "json":
         return _json("series", terms=rows if is_table else [term for (term,) in rows])
     if style == "csv":
@@ -75,26 +97,96 @@ def function_text(numerator: fmpz_poly, denominator: fmpz_poly, status: str, sty
     return "/".join(f"Polrev([{','.join(part)}],'t)" for part in (top, bottom))
 
 
+def marked_function_text(
+    numerator: fmpz_mpoly, denominator: fmpz_mpoly, status: str, style: str
+) -> str:
+    if style == "json":
+        top, bottom, marks = (
+            _stored(numerator),
+            _stored(denominator),
+            denominator.context().names()[1:],
+        )
+        return _json(
+            "marked function", marks=marks, numerator=top, denominator=bottom, status=status
+        )
+    if style == "pari":
+        names = _names(denominator, style)
+        return "/".join(_nested(listed(part), names) for part in (numerator, denominator))
+    text = marked_fraction_text(numerator, denominator, style, short=False)
+    return fit_for_tex(text) if style == "latex" else text
+
+
+def _stored(polynomial: fmpz_mpoly) -> list[list[Any]]:
+    return [[digits(coefficient), *powers] for powers, coefficient in listed(polynomial)]
+
+
+def _nested(terms: Sequence[Term], names: Sequence[str]) -> str:
+    """For gp: a polynomial in the first variable, whose coefficients are those in the others."""
+    if not terms or not names:
+        return digits(terms[0][1]) if terms else "0"
+    groups: list[list[Term]] = [[] for _ in range(terms[-1][0][0] + 1)]
+    for powers, coefficient in terms:
+        groups[powers[0]].append((powers[1:], coefficient))
+    entries = ",".join(_nested(group, names[1:]) for group in groups)
+    # Polrev would need the variables in gp's order of priority, which a session may have changed.
+    return f"([{entries}]*powers('{names[0]},{len(groups) - 1})~)"
+
+
+def _names(polynomial: fmpz_mpoly, style: str) -> list[str]:
+    """The variables as a system can read them. Where it has a function of that name, _ follows."""
+    names = list(polynomial.context().names())
+    if style == "latex":
+        return [n if len(n) == 1 else rf"\mathit{{{n.replace('_', chr(92) + '_')}}}" for n in names]
+    if style == "mathematica":  # where _ makes a pattern
+        return [name.replace("_", "$") for name in names]
+    return [name + "_" * (style in ("pari", "maple") and name in _RESERVED) for name in names]
+
+
 def fraction_text(numerator: fmpz_poly, denominator: fmpz_poly, style: str, short: bool) -> str:
+    top, bottom = (
+        [((k,), c) for k, c in enumerate(p.coeffs()) if c] for p in (numerator, denominator)
+    )
+    return _fraction_text(top, bottom, ["t"], style, short)
+
+
+def marked_fraction_text(
+    numerator: fmpz_mpoly, denominator: fmpz_mpoly, style: str, short: bool
+) -> str:
+    def terms(part: fmpz_mpoly) -> Sequence[Term]:
+        if not short or len(part) <= _SHOWN_TERMS:
+            return listed(part)
+        ends = [*range(len(part) - 1, len(part) - _SHOWN_TERMS, -1), 1, 0]
+        return [(part.monomial(i), part.coefficient(i)) for i in ends]
+
+    return _fraction_text(
+        terms(numerator), terms(denominator), _names(denominator, style), style, short
+    )
+
+
+def polynomial_text(polynomial: fmpz_mpoly) -> str:
+    return _polynomial_text(listed(polynomial), _names(polynomial, "text"), _PLAIN, short=False)
+
+
+def _fraction_text(
+    top: Sequence[Term], bottom: Sequence[Term], names: Sequence[str], style: str, short: bool
+) -> str:
     notation = _LATEX if style == "latex" else _PLAIN
-    top, bottom = (_polynomial_text(p, notation, short) for p in (numerator, denominator))
-    return top if denominator == 1 else notation.fraction.format(top, bottom)
+    above, below = (_polynomial_text(terms, names, notation, short) for terms in (top, bottom))
+    return above if below == "1" else notation.fraction.format(above, below)
 
 
-def _polynomial_text(polynomial: fmpz_poly, notation: _Notation, short: bool) -> str:
-    terms = [(power, c) for power, c in enumerate(polynomial.coeffs()) if c]
+def _polynomial_text(
+    terms: Sequence[Term], names: Sequence[str], notation: _Notation, short: bool
+) -> str:
     abridged = short and len(terms) > _SHOWN_TERMS
-    if abridged:
-        terms = [*terms[:5], *terms[-2:]]
-    parts = [_term_text(*term, notation, few_digits if short else digits) for term in terms]
+    parts = []
+    for powers, value in [*terms[:5], *terms[-2:]] if abridged else terms:
+        is_shown = abs(value) != 1 or not any(powers)
+        factors = [(few_digits if short else digits)(abs(value))] if is_shown else []
+        pairs = zip(names, powers, strict=True)
+        factors += [name if k == 1 else notation.power.format(name, k) for name, k in pairs if k]
+        parts.append((" - " if value < 0 else " + ") + notation.times.join(factors))
     if abridged:
         parts.insert(5, f" + {notation.gap}")
     text = "".join(parts)
     return ("-" if text.startswith(" -") else "") + text[3:] or "0"
-
-
-def _term_text(power: int, value: fmpz, notation: _Notation, spell: Callable[[fmpz], str]) -> str:
-    factors = [spell(abs(value))] if abs(value) != 1 or power == 0 else []
-    if power:
-        factors.append("t" if power == 1 else notation.power.format(power))
-    return (" - " if value < 0 else " + ") + notation.times.join(factors)

@@ -34,9 +34,9 @@ def primes_past(bound: int, bits: int = 31) -> list[int]:
     return primes
 
 
-def random_primes(count: int) -> list[int]:
-    """Distinct primes between 2^30 and 1.5·2^30, far below the fixed ones."""
-    primes, rng = set[int](), random.Random(secrets.randbits(256))
+def random_primes(count: int, seed: str | None = None) -> list[int]:
+    """Distinct primes between 2^30 and 1.5·2^30, far below the fixed ones; fresh, unless seeded."""
+    primes, rng = set[int](), random.Random(seed or secrets.randbits(256))
     while len(primes) < count:
         candidate = 2**30 + rng.getrandbits(29) | 1
         if fmpz(candidate).is_prime():

@@ -1,10 +1,13 @@
-"""Maple text for a profile: nested lists and sets of polynomials in one variable.
+"""Maple text for a profile: nested lists and sets of polynomials.
 
 value   = "[" values "]" | "{" values "}" | sum
 sum     = [sign] product {sign product}
 product = power {["*"] power}              a number never follows without "*"
 power   = atom [("^" | "**") atom]
 atom    = number | variable | "(" sum ")"
+
+While it is parsed, a polynomial maps monomials to coefficients. A monomial is one integer, with the
+power of each variable in a field of its bits, so that multiplying monomials is adding them.
 """
 
 import re
@@ -12,11 +15,12 @@ from collections import defaultdict
 from typing import Any, NamedTuple
 
 from markov.arguments import shown
-from markov.describing.profile import Terms
+from markov.describing.multiplicities import Terms
 from markov.reading.text import ReadError, decoded, exact_integer, line_of
 
 MAX_NESTING = 50
-MAX_EXPONENT = 10**6
+MAX_EXPONENT, MAX_VARIABLES = 10**6, 50
+_FIELD_BITS = 24
 MAX_WORK = 2 * 10**6  # in products of 64-bit words, beyond what the text spells out
 
 _TOKEN = re.compile(
@@ -70,7 +74,7 @@ class _Parser:
     def __init__(self, text: str) -> None:
         self._tokens = iter(_tokens(text))
         self.next = next(self._tokens)
-        self._variable: str | None = None
+        self._variables: dict[str, int] = {}
         self._work = -len(text)
 
     def take(self, *marks: str) -> _Token | None:
@@ -88,7 +92,9 @@ class _Parser:
         self._limit(depth, MAX_NESTING, "nesting")
         if not (opening := self.take(*_CLOSER)):
             terms = self._sum(depth)
-            return Terms(terms) if any(terms) else terms.get(0, 0)
+            if not any(terms):
+                return terms.get(0, 0)
+            return Terms(tuple((self._powers(monomial), c) for monomial, c in terms.items()))
         items, closer = list[Any](), _CLOSER[opening.text]
         while not self.take(closer):
             if items and not self.take(","):
@@ -118,7 +124,7 @@ class _Parser:
         line, exponent = self.next.line, self._atom(depth)
         if any(exponent) or (count := exponent.get(0, 0)) < 0:
             raise ReadError(line, "an exponent must be a whole number, 0 or more")
-        self._limit(count * max([1, *base]), MAX_EXPONENT, "an exponent")
+        self._limit(count * max(1, self._degree(base)), MAX_EXPONENT, "an exponent")
         if list(base.values()) == [1]:
             return {max(base) * count: 1}
         power = {0: 1}
@@ -139,14 +145,23 @@ class _Parser:
         self.take()
         if token.kind == "number":
             return {0: exact_integer(token.text, token.line, "number")}
-        self._variable = self._variable or token.text
         if self.next.text == "(":
             raise ReadError(
                 token.line, f"{shown(token.text)} is called; a profile has no functions"
             )
-        if token.text != self._variable:
-            raise ReadError(token.line, f"a second variable, {shown(token.text)}, is not allowed")
-        return {1: 1}
+        place = self._variables.setdefault(token.text, len(self._variables))
+        self._limit(place + 1, MAX_VARIABLES, "the number of variables")
+        return {1 << _FIELD_BITS * place: 1}
+
+    def _powers(self, monomial: int) -> tuple[tuple[str, int], ...]:
+        fields = (
+            (n, monomial >> _FIELD_BITS * i & 2**_FIELD_BITS - 1)
+            for n, i in self._variables.items()
+        )
+        return tuple(field for field in fields if field[1])
+
+    def _degree(self, polynomial: dict[int, int]) -> int:
+        return max((k for monomial in polynomial for _, k in self._powers(monomial)), default=0)
 
     def _times(self, left: dict[int, int], right: dict[int, int]) -> dict[int, int]:
         one, other = (sum(c.bit_length() // 64 + 1 for c in p.values()) for p in (left, right))
@@ -156,7 +171,7 @@ class _Parser:
         for i, a in left.items():
             for j, b in right.items():
                 product[i + j] += a * b
-        self._limit(max(product, default=0), MAX_EXPONENT, "an exponent")
+        self._limit(self._degree(product), MAX_EXPONENT, "an exponent")
         return product
 
     def _limit(self, amount: int, limit: int, name: str) -> None:
@@ -167,4 +182,4 @@ class _Parser:
 def _frozen(value: Any) -> Any:
     if isinstance(value, list):
         return tuple(map(_frozen, value))
-    return frozenset(value.items()) if isinstance(value, Terms) else value
+    return frozenset(value.terms) if isinstance(value, Terms) else value

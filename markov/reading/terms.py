@@ -83,6 +83,12 @@ def _from_rows(text: str, choices: Choices) -> Printed:
     header = lines[start - 1].fields if start else []
     if choices.columns or (len(header) == 3 and not header[0]):  # the latter with row numbers
         return _chosen_columns(data, header, choices.columns or ("2", "3"))
+    if (
+        len(header) == 2
+        and header[1].lower() in ("n", "index")
+        and header[0].lower() not in ("n", "index", "")
+    ):
+        return _chosen_columns(data, header, ("2", "1"))
     names_an_index = any(
         row.fields[0].lower() in ("n", "index") and row.fields[1:] for row in lines[:start]
     )
@@ -180,7 +186,8 @@ def _b_file(data: list[Row], name: str) -> Printed:
     for line, fields, _ in data:
         if len(fields) != 2:
             raise ReadError(
-                line, f"expected an index and a term, but there are {len(fields)} fields"
+                line,
+                f"expected an index and a term, but there are {len(fields)} fields; see --columns",
             )
         indices.append(exact_integer(fields[0], line, "index"))
         terms.append(exact_integer(fields[1], line, "term"))

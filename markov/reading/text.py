@@ -76,7 +76,7 @@ def _decoded(data: bytes) -> str:
     if kind := next((name for mark, name in _BINARY.items() if data.startswith(mark)), None):
         raise ReadError(None, f"this is not a text file, but {kind}")
     encodings = [name for mark, name in _MARKS if data.startswith(mark)][:1]
-    if not encodings and b"\0" in (start := data[:200]):  # UTF-16 without its mark
+    if not encodings and 8 * (start := data[:200]).count(0) > len(start):  # UTF-16 without its mark
         encodings = ["utf-16-be" if start[::2].count(0) > start[1::2].count(0) else "utf-16-le"]
     for encoding in encodings or ["utf-8", "cp1252"]:
         try:

@@ -157,6 +157,7 @@ def written(write, graph, **options):
         (graphml("<hyperedge/>"), "hyperedges"),
         ('p,"q\nq,r', "never closed"),
     ],
+    ids=lambda text: text[:20],
 )
 def test_refusals(text, message):
     with pytest.raises(ValueError, match=message):

@@ -128,7 +128,11 @@ def test_maple_line_continued_inside_a_number():
         (read_terms, "n/a\n2\n4\n", "line 1: the term 'n/a'"),
         (read_terms, "# nothing\n", "no terms"),
         (read_terms, "99999999999 1\n100000000000 2\n", "first index"),
-        (Chain.from_profile, "[{1},{1},\n[{[1,t+s]}]]", "line 2: a second variable"),
+        (
+            Chain.from_profile,
+            "[{1},{1},\n[{[1,t+s]}]]",
+            "a second variable: which of s, t is the size",
+        ),
         (Chain.from_profile, "[{1},{1},[{[1,3e5]}]]", "rounded"),
         (Chain.from_profile, "[{1},{1},[{[1,t]}]", "text ends"),
         (Chain.from_profile, "[{1},{1},[{{1}}],[1]]", "pairs"),
