@@ -1,12 +1,14 @@
 """Exact counts of lattice animals, self-avoiding polygons and self-avoiding walks."""
 
-from creatures.graphs.counts import count_cycles, count_paths
+from creatures import models
 from creatures.grids.counts import gf_grid_cycles, gf_grid_paths, grid_cycles, grid_paths
 from creatures.klarner.bound import KlarnerBound
 from creatures.klarner.checker import CertificateError, verify_certificate
 from creatures.klarner.search import cylinder_bound, klarner_bound
 from creatures.klarner.simple import family_bound, renewal_bound
 from creatures.lattices.lattice import Lattice
+from creatures.lattices.strip import Strip
+from creatures.models.paths import count_cycles, count_paths
 from creatures.pictures import painters as _painters  # noqa: F401 (they register themselves)
 from creatures.pictures.canvas import draw
 from creatures.strips.animal_letters import AnimalLetter
@@ -36,6 +38,7 @@ __all__ = [
     "PathLetter",
     "Polygon",
     "Polygons",
+    "Strip",
     "Walk",
     "Walks",
     "check",
@@ -55,6 +58,7 @@ __all__ = [
     "grid_cycles",
     "grid_paths",
     "klarner_bound",
+    "models",
     "renewal_bound",
     "saw_squared_distances",
     "series_animals",

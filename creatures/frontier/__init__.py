@@ -1,1 +1,1 @@
-"""What one site does to a frontier: the compiled pieces that the fast engines share."""
+"""The frontier method: states, orders, schedules, and the sweeps and chains that they give."""

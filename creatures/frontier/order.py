@@ -1,38 +1,129 @@
 """Finding an order of the edges that keeps the frontier small.
 
 The frontier is the vertices that have both decided and undecided edges. Several orders of the
-vertices are tried, all made from the graph's shape, and the one of least estimated cost is taken:
+vertices are tried, and the one of least estimated cost is taken:
 
 - by distance from a landmark, which sweeps outwards from a corner;
 - by the difference of the distances from two landmarks, which sweeps straight across;
-- greedily, always taking the vertex that leaves the smallest frontier.
+- greedily, always taking the vertex that leaves the smallest frontier;
+- by name.
+
+A hub, a vertex of high degree, makes all distances short and hides the shape of the rest. So the
+orders are also made without the hubs, which then stay on the frontier throughout.
 """
 
+import heapq
 import itertools
-import math
 from collections.abc import Iterator
 from typing import NamedTuple
 
+import numpy as np
+
+from markov.compiled.jit import Array
 from markov.running.watch import pulse
 
-Adjacency = list[list[int]]  # a parallel edge is listed once for each copy
+Adjacency = list[list[int]]
 
 _LANDMARKS = 5
-_HOPELESS_FRONTIER = 64
-# Logarithms of the states of a frontier vertex, which can be full only if two edges are decided.
-_LOG_STATES = (0.0, math.log(3), math.log(4))
+_FEW_VERTICES = 6  # any order of them will do
+_MOST_HUBS = 24
 
 
-class EdgeOrder(NamedTuple):
-    cost: float
-    frontier: int  # the most vertices at once
-    edges: list[tuple[int, int]]
+class Cost(NamedTuple):
+    """The logarithm of a model's number of states, as a sum over the frontier."""
+
+    fresh: float  # for a vertex with one decided edge
+    settled: float  # for one with more
+    adjacent: float = 0  # less this for each decided edge between two of them
 
 
-def best_order(graph: Adjacency) -> EdgeOrder:
-    """For a connected graph without loops."""
-    candidates = (_edges(graph, vertices) for vertices in _vertex_orders(graph))
-    return min(_costed(graph, edges[::way]) for edges in candidates for way in (1, -1))
+def adjacency(vertices: int, ends: Array) -> Adjacency:
+    """The neighbours in order, leaving out loops. A parallel edge is listed for each copy."""
+    graph: Adjacency = [[] for _ in range(vertices)]
+    for u, v in ends[ends[:, 0] != ends[:, 1]].tolist():
+        graph[u].append(v)
+        graph[v].append(u)
+    return [sorted(row) for row in graph]
+
+
+def best_order(vertices: int, ends: Array, cost: Cost) -> Array:
+    """The numbers of the edges in a good order. `ends` has a row for each."""
+    orders = (edge_order(ends, order) for order in vertex_orders(adjacency(vertices, ends)))
+    both_ways = (order[::way] for order in orders for way in (1, -1))
+    return min(both_ways, key=lambda order: estimate(vertices, ends[order], cost))
+
+
+def edge_order(ends: Array, vertices: list[int]) -> Array:
+    """Each vertex in turn is joined to the later ones. Reversed, it is joined to the earlier."""
+    u, v = np.argsort(vertices)[ends].T
+    return np.argsort(np.minimum(u, v) * len(vertices) + np.maximum(u, v), kind="stable")
+
+
+def estimate(vertices: int, ends: Array, cost: Cost) -> float:
+    """The logarithm of the number of states in all, when the edges are decided in this order."""
+    pulse()
+    if not (edges := len(ends)):
+        return 0
+    times, touched = np.repeat(np.arange(edges), 2), ends.ravel()
+    first, second, last = (
+        np.full(vertices, edges),
+        np.full(vertices, edges),
+        np.zeros(vertices, int),
+    )
+    np.minimum.at(first, touched, times)
+    np.minimum.at(second, touched, np.where(times > first[touched], times, edges))
+    np.maximum.at(last, touched, times)
+
+    def present(since: Array, until: Array) -> Array:
+        begun, ended = (np.bincount(t[since < until], minlength=edges) for t in (since, until))
+        return np.cumsum(begun - ended)
+
+    frontier = present(first, last)
+    inner = np.minimum(present(np.arange(edges), last[ends].min(axis=1)), 2 * frontier)
+    logs = cost.fresh * frontier + (cost.settled - cost.fresh) * present(second, last)
+    logs -= cost.adjacent * inner
+    return float(logs.max() + np.log(np.exp(logs - logs.max()).sum()))
+
+
+def vertex_orders(graph: Adjacency) -> Iterator[list[int]]:
+    if len(graph) > _FEW_VERTICES:
+        for hubs in _hubs(graph):
+            rest = _components(graph, hubs)
+            choices = [list(_orders_of(part, graph)) for part in rest]
+            for index in range(max(map(len, choices))):
+                yield [v for orders in choices for v in orders[index % len(orders)]] + hubs
+    yield list(range(len(graph)))
+
+
+def _hubs(graph: Adjacency) -> Iterator[list[int]]:
+    """No vertices; and those of the highest degrees, down to each wide gap between degrees."""
+    degree = [len(set(row)) for row in graph]
+    ranked = sorted(range(len(graph)), key=lambda v: -degree[v])[: _MOST_HUBS + 1]
+    yield []
+    for count in range(1, len(ranked)):
+        if 2 * degree[ranked[count - 1]] >= 3 * degree[ranked[count]] + 2:
+            yield ranked[:count]
+
+
+def _components(graph: Adjacency, hubs: list[int]) -> list[list[int]]:
+    seen, parts = set(hubs), []
+    for root in range(len(graph)):
+        if root not in seen:
+            seen.add(root)
+            parts.append(part := [root])
+            for vertex in part:  # which grows
+                part += (fresh := set(graph[vertex]) - seen)
+                seen |= fresh
+    return [sorted(part) for part in parts]
+
+
+def _orders_of(part: list[int], graph: Adjacency) -> Iterator[list[int]]:
+    if len(part) <= _FEW_VERTICES:
+        yield part
+        return
+    place = {vertex: index for index, vertex in enumerate(part)}
+    for order in connected_orders([[place[v] for v in graph[u] if v in place] for u in part]):
+        yield [part[index] for index in order]
 
 
 def _distances(graph: Adjacency, source: int) -> list[int]:
@@ -46,16 +137,17 @@ def _distances(graph: Adjacency, source: int) -> list[int]:
     return distance
 
 
-def _vertex_orders(graph: Adjacency) -> Iterator[list[int]]:
+def connected_orders(graph: Adjacency) -> Iterator[list[int]]:
+    """Checkpoints of the first release are recognised by these orders: add others elsewhere."""
     vertices = range(len(graph))
     remoteness, maps = _distances(graph, 0), list[list[int]]()
     for _ in range(min(_LANDMARKS, len(graph))):
         landmark = max(vertices, key=lambda v: (remoteness[v], -len(graph[v])))
         maps.append(_distances(graph, landmark))
         remoteness = [min(distances) for distances in zip(*maps, strict=True)]
-    for one, other in itertools.permutations(maps, 2):
-        yield sorted(vertices, key=lambda v: (one[v], other[v]))
-        yield sorted(vertices, key=lambda v: (one[v] - other[v], one[v]))
+    for one, other in itertools.permutations(np.array(maps), 2):
+        yield np.lexsort((other, one)).tolist()
+        yield np.lexsort((one, one - other)).tolist()
     for distance in maps:
         yield _greedy(graph, distance.index(0), oldest_first=True)
         yield _greedy(graph, distance.index(0), oldest_first=False)
@@ -64,45 +156,32 @@ def _vertex_orders(graph: Adjacency) -> Iterator[list[int]]:
 def _greedy(graph: Adjacency, start: int, oldest_first: bool) -> list[int]:
     neighbours = [set(row) for row in graph]
     waiting_for = [len(row) for row in neighbours]
-    order, placed, candidates = [], set[int](), {start: 0}  # with the time when each was met
+    frees = [0] * len(graph)  # the placed vertices that wait for this one alone
+    order, placed, met = list[int](), set[int](), {start: (0, 0)}
 
-    def growth(vertex: int) -> tuple[int, int, int]:
-        freed = sum(waiting_for[n] == 1 for n in neighbours[vertex] & placed)
-        age = candidates[vertex] if oldest_first else -candidates[vertex]
-        return (waiting_for[vertex] > 0) - freed, age, waiting_for[vertex]
+    def growth(vertex: int) -> tuple[int, ...]:
+        time, rank = met[vertex]
+        grows = (waiting_for[vertex] > 0) - frees[vertex]
+        return grows, time if oldest_first else -time, waiting_for[vertex], rank, vertex
 
-    while candidates:
-        vertex = min(itertools.islice(candidates, 4 * _HOPELESS_FRONTIER), key=growth)
-        del candidates[vertex]
+    candidates = [growth(start)]
+    while len(order) < len(graph):
+        if (vertex := heapq.heappop(candidates)[-1]) in placed:
+            continue  # a growth only ever falls, so this entry is an old one
         order.append(vertex)
         placed.add(vertex)
+        changed = []
         for neighbour in neighbours[vertex]:
             waiting_for[neighbour] -= 1
             if neighbour not in placed:
-                candidates.setdefault(neighbour, len(order))
-    return order
-
-
-def _edges(graph: Adjacency, vertices: list[int]) -> list[tuple[int, int]]:
-    """Each vertex in turn is joined to the later ones. Reversed, it is joined to the earlier."""
-    place = {vertex: i for i, vertex in enumerate(vertices)}
-    rows = ((u, sorted(graph[u], key=place.__getitem__)) for u in vertices)
-    return [(u, v) for u, row in rows for v in row if place[u] < place[v]]
-
-
-def _costed(graph: Adjacency, edges: list[tuple[int, int]]) -> EdgeOrder:
-    decided = [0] * len(graph)
-    cost, log_states, frontier, widest = 0.0, 0.0, 0, 0
-    for edge in edges:
-        frontier += sum(decided[vertex] == 0 for vertex in edge)
-        widest = max(widest, frontier)
-        for vertex in edge:
-            log_states -= _LOG_STATES[min(decided[vertex], 2)]
-            decided[vertex] += 1
-            if decided[vertex] == len(graph[vertex]):
-                frontier -= 1
-            else:
-                log_states += _LOG_STATES[min(decided[vertex], 2)]
-        cost += math.exp(min(log_states, 600))
+                met.setdefault(neighbour, (len(order), len(met)))
+                changed.append(neighbour)
+        for other in [vertex, *neighbours[vertex]]:
+            if waiting_for[other] == 1 and other in placed:
+                (awaited,) = neighbours[other] - placed
+                frees[awaited] += 1
+                changed.append(awaited)
+        for other in changed:
+            heapq.heappush(candidates, growth(other))
     pulse()
-    return EdgeOrder(cost, widest, edges)
+    return order

@@ -1,10 +1,11 @@
 """Paths and cycles in a grid of `rows` by `columns` vertices."""
 
 from creatures.grids import sweep
-from creatures.grids.rule import GridRule
 from creatures.grids.states import Problem, state_count
+from creatures.lattices.strip import Strip
+from creatures.models.paths import Cycles, Paths
 from markov.arguments import flag, integer, shown
-from markov.engine.explore import BYTES_PER_STATE, explore
+from markov.engine.explore import BYTES_PER_STATE
 from markov.engine.solve import solve
 from markov.rational import RationalGF
 from markov.running.job import start_job
@@ -68,8 +69,9 @@ def _count(rows: int, columns: int, closed: bool, hamiltonian: bool, run: Run | 
 def _function(
     rows: int, closed: bool, hamiltonian: bool, proof: bool, run: Run | None
 ) -> RationalGF:
-    rule = GridRule(integer(rows, "rows", 1), closed, flag(hamiltonian, "hamiltonian"))
+    rows, hamiltonian = integer(rows, "rows", 1), flag(hamiltonian, "hamiltonian")
+    model = Cycles(hamiltonian) if closed else Paths(0, rows - 1, hamiltonian)
     with start_job(run, f"the function of grids of {shown(rows)} rows") as job:
-        reserve(BYTES_PER_STATE * rule.rows * state_count(min(rule.rows, 300) + 1, closed))
-        name = f"{'Hamiltonian ' * rule.hamiltonian}grid {'cycles' if closed else 'paths'}"
-        return solve(explore(rule), flag(proof, "proof"), f"{name}, {rule.rows} rows", job)
+        reserve(BYTES_PER_STATE * rows * state_count(min(rows, 300) + 1, closed) // 4)
+        name = f"{'Hamiltonian ' * hamiltonian}grid {'cycles' if closed else 'paths'}, {rows} rows"
+        return solve(model._arrays(Strip(rows), (), job), flag(proof, "proof"), name, job)

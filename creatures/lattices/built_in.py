@@ -44,6 +44,7 @@ DEFINITIONS: dict[str, dict[str, Any]] = {
         "cell": [(1, 1), (2, -1)],
         "symmetries": _HEXAGON,
     },
+    "king": {"steps": _both_ways((1, 0), (0, 1), (1, 1), (1, -1)), "symmetries": _cube(2)},
     "kagome": {
         "steps": {
             (0, 0): _both_ways(_A, _C),

@@ -13,7 +13,7 @@ from typing import Any, TypeVar, cast
 
 import numba
 import numpy as np
-from numba.extending import register_jitable
+from numba.extending import overload, register_jitable
 
 from markov.compiled.cache import KernelCache
 from markov.compiled.indexing import NoWraparound
@@ -40,3 +40,20 @@ def helper(function: Function) -> Function:
 def shared(function: Function) -> Function:
     """A helper that stays a plain function too, so that Python can apply it to whole arrays."""
     return cast(Function, register_jitable(forceinline=True, **_OPTIONS)(function))
+
+
+def by_first_type(table: dict[type, Callable[..., Any]]) -> Callable[..., Any]:
+    """A helper that runs the function which the table has for its first argument's NamedTuple.
+
+    A kernel that calls it is compiled, and cached, once for each such class. One that took the
+    function itself as an argument could not be cached.
+    """
+
+    def dispatch(*arguments: Any) -> Any:
+        return table[type(arguments[0])](*arguments)
+
+    def implementation(*arguments: Any) -> Any:
+        return table[arguments[0].instance_class]
+
+    overload(dispatch, {"forceinline": True, **_OPTIONS}, strict=False)(implementation)
+    return dispatch

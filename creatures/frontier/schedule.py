@@ -1,0 +1,178 @@
+"""A schedule: what happens to the frontier, one event after another, as a graph is swept.
+
+    ENTER u     a vertex takes the free slot u
+    EDGE u v    the edge from slot u to slot v is decided
+    LEAVE u     the vertex has no more edges, and its slot is freed
+    SHIFT       a column of a strip is complete, and the slots go back to their first order
+    END         the graph is complete
+
+At each event a model has some choices. A stage is a run of events, after which equal states merge.
+"""
+
+import hashlib
+import heapq
+from collections import Counter
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from creatures.frontier.state import Coding, Form, fitting_form
+from markov.compiled.jit import Array
+
+ENTER, EDGE, LEAVE, SHIFT, END = range(5)
+MOST_CHOICES = 2**16 - 1
+_WAYS_IN_A_STAGE, _EVENTS_IN_A_STAGE = 8, 100
+
+Item = tuple[int, ...]  # (u, v, number) for an edge; (v,) for a vertex that must be on the frontier
+
+
+class Event(NamedTuple):
+    kind: int
+    u: int = 0
+    v: int = 0
+    choices: int = 1  # for a SHIFT, its permutations, of which the least result is kept
+    left_u: int = 0  # the edges that are still undecided after this event
+    left_v: int = 0
+    role_u: int = 0  # whatever the model says of that vertex
+    role_v: int = 0
+
+
+class Stage(NamedTuple):
+    start: int
+    events: Array
+    ways: int  # the most followers that a state can have
+    frontier: int  # its vertices after the stage
+
+
+@dataclass
+class Phase:
+    """The events of a finite graph, or of one column of a strip."""
+
+    events: list[Event]
+    subjects: list[int]  # for each event, the number of its vertex or edge
+    frontiers: list[int]  # and the size of the frontier after it
+    slots: int
+    places: Array = field(default_factory=lambda: np.zeros((0, 0), np.int64))  # for the SHIFT
+    is_column: bool = True  # unless it only closes the one before
+
+    @cached_property
+    def stages(self) -> list[Stage]:
+        """It is a LEAVE that merges many states, so each stage runs to the choice after one."""
+        table, stages = np.array(self.events, np.int64), []
+        start, ways, has_left = 0, 1, False
+        for index, event in enumerate(self.events):
+            is_full = has_left or (ways > 1 and ways * event.choices > _WAYS_IN_A_STAGE)
+            if (event.choices > 1 and is_full) or index - start == _EVENTS_IN_A_STAGE:
+                stages.append(Stage(start, table[start:index], ways, self.frontiers[index - 1]))
+                start, ways, has_left = index, 1, False
+            ways *= 1 if event.kind == SHIFT else event.choices
+            has_left |= event.kind == LEAVE
+        return [*stages, Stage(start, table[start:], ways, self.frontiers[-1])]
+
+    def choices_in(self, stage: Stage, trail: int) -> Iterator[tuple[Event, int, int]]:
+        """Each event of a stage, last first, with its subject and the choice in a trail."""
+        for index in reversed(range(stage.start, stage.start + len(stage.events))):
+            trail, choice = divmod(trail, self.events[index].choices)
+            yield self.events[index], self.subjects[index], choice
+
+
+class Boundary(NamedTuple):
+    """How a column of a strip meets its neighbours."""
+
+    before: Sequence[int] = ()  # the vertices that are on the frontier at first, by slot
+    after: Sequence[Sequence[int]] = ()  # and at last: an order for each symmetry of the strip
+    beyond: Mapping[int, int] = {}  # edges of a vertex that are not among the items
+
+
+_NO_BOUNDARY = Boundary()
+
+
+def schedule(
+    items: Iterable[Item],
+    roles: Callable[[int], int],
+    choices: Callable[[int, int], int],
+    boundary: Boundary = _NO_BOUNDARY,
+) -> Phase:
+    """A vertex enters at its first item, and leaves after its last.
+
+    `choices` takes an event's kind and its vertex's role.
+    """
+    items = list(items)
+    staying = set(boundary.after[0]) if boundary.after else set()
+    last = {vertex: index for index, item in enumerate(items) for vertex in item[:2]}
+    left = Counter(vertex for item in items if len(item) > 1 for vertex in {*item[:2]})
+    left.update(boundary.beyond)
+    slots = {vertex: slot for slot, vertex in enumerate(boundary.before)}
+    phase, free = Phase([], [], [], len(slots)), list[int]()
+
+    def record(kind: int, u: int, v: int, subject: int) -> None:
+        ways = choices(kind, roles(u))
+        event = Event(kind, slots[u], slots[v], ways, left[u], left[v], roles(u), roles(v))
+        phase.events.append(event)
+        phase.subjects.append(subject)
+        phase.frontiers.append(len(slots) - (kind == LEAVE))
+
+    for index, item in enumerate(items):
+        ends = dict.fromkeys(item[:2])
+        for vertex in ends:
+            if vertex not in slots:
+                slots[vertex] = heapq.heappop(free) if free else len(slots)
+                phase.slots = max(phase.slots, len(slots))
+                record(ENTER, vertex, vertex, vertex)
+        if len(item) > 1:
+            left.subtract(list(ends))
+            record(EDGE, *item)
+        for vertex in ends:
+            if last[vertex] == index and vertex not in staying:
+                record(LEAVE, vertex, vertex, vertex)
+                heapq.heappush(free, slots.pop(vertex))
+    phase.places = np.zeros((len(boundary.after), phase.slots), np.int64)
+    for places, order in zip(phase.places, boundary.after, strict=True):
+        places[[slots[vertex] for vertex in order]] = range(len(order))
+    phase.events.append(Event(SHIFT, choices=len(boundary.after)) if boundary.after else Event(END))
+    phase.subjects.append(0)
+    phase.frontiers.append(len(slots))
+    return phase
+
+
+@dataclass
+class Plan:
+    """A model's rule on a schedule. A finite graph has one phase, `whole`.
+
+    A strip is `first`, any number of `middle`, and `last`; or else `whole`, a column on its own.
+    """
+
+    rule: Any  # a NamedTuple that has a step
+    coding: Coding
+    whole: Phase | None = None
+    first: Phase | None = None
+    middle: Phase | None = None
+    last: Phase | None = None
+
+    @property
+    def phases(self) -> list[Phase]:
+        return [phase for phase in (self.whole, self.first, self.middle, self.last) if phase]
+
+    @property
+    def slots(self) -> int:
+        return max(phase.slots for phase in self.phases)
+
+    @cached_property
+    def form(self) -> Form:
+        return fitting_form(self.coding, self.slots)
+
+    @cached_property
+    def digest(self) -> str:
+        """Names the problem, and the meaning of its states, in a checkpoint."""
+        parts: list[Any] = [type(self.rule).__name__, self.form, *self.rule]
+        for phase in self.phases:
+            parts += [phase.places, *(stage.events for stage in phase.stages)]
+        digest = hashlib.sha256()
+        for part in parts:
+            is_array = isinstance(part, np.ndarray)
+            digest.update(repr(part.shape if is_array else part).encode())
+            digest.update(part.astype("<i8").tobytes() if is_array else b"")
+        return f"frontier {digest.hexdigest()[:32]}"

@@ -1,0 +1,141 @@
+"""Taking states through a stage, by a model's compiled step.
+
+A step is a function (rule, event, state, choice) → state. Its rule is a NamedTuple of the model's
+settings, and the class of that tuple is what selects the step.
+"""
+
+from collections.abc import Callable, Iterator
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from creatures.frontier.schedule import LEAVE, SHIFT, Event, Phase, Plan, Stage
+from creatures.frontier.state import Form, packed, permuted, put, unpacked
+from markov.compiled.bits import below, row_tuple, scrambled, shift_down
+from markov.compiled.jit import Array, Function, by_first_type, helper, kernel, shared
+from markov.running.watch import pulse
+
+# A move's tag says what it gained, which choices led to it, and from which state.
+_EXTRA, _TRAIL, _SOURCE = 19, 27, 43
+_MOVES_PER_CALL, _MOVES_IN_CACHE = 1 << 18, 1 << 11
+
+_steps: dict[type, Callable[..., Any]] = {}
+_step = by_first_type(_steps)
+
+
+def step_of(rule: type) -> Callable[[Function], Function]:
+    """Make a function the step of a class of rules."""
+
+    def register(function: Function) -> Function:
+        _steps[rule] = function
+        return function
+
+    return register
+
+
+class Moves(NamedTuple):
+    keys: Array  # the followers
+    tags: Array
+
+
+@shared
+def size_of(tag: Any) -> Any:
+    return tag & (1 << _EXTRA) - 1
+
+
+@shared
+def source_of(tag: Any) -> Any:
+    return tag >> _SOURCE
+
+
+def extra_of(tag: Any) -> Any:
+    return tag >> _EXTRA & (1 << _TRAIL - _EXTRA) - 1
+
+
+def gains_of(tag: Any) -> Any:
+    """The part of a tag that has the size and the extra."""
+    return tag & (1 << _TRAIL) - 1
+
+
+def trail_of(tag: Any) -> Any:
+    return tag >> _TRAIL & (1 << _SOURCE - _TRAIL) - 1
+
+
+def moves_from(
+    plan: Plan, phase: Phase, stage: Stage, keys: Array, share: tuple[int, int] = (0, 1)
+) -> Iterator[tuple[int, Moves]]:
+    """Batches of moves, each with the state from which its sources are counted.
+
+    A batch is overwritten by the next. With `share=(i, n)`, only the i-th n-th of the followers.
+    """
+    per_call, in_cache = (
+        max(1, min(len(keys), moves // stage.ways)) for moves in (_MOVES_PER_CALL, _MOVES_IN_CACHE)
+    )
+    found, here, there = (
+        Moves(np.empty((rows, keys.shape[1]), np.int64), np.empty(rows, np.int64))
+        for rows in np.array([per_call, in_cache, in_cache]) * stage.ways + 1
+    )
+    for start in range(0, len(keys), per_call):
+        states, work = keys[start : start + per_call], (stage.events, phase.places)
+        count = _expand(plan.rule, plan.form, work, states, in_cache, share, (here, there, found))
+        yield start, Moves(found.keys[:count], found.tags[:count])
+        pulse()
+
+
+@helper
+def _write(moves: Moves, row: int, key: Any, tag: int) -> None:
+    for word in range(len(key)):
+        moves.keys[row, word] = key[word]
+    moves.tags[row] = tag
+
+
+@kernel
+def _expand(
+    rule: Any,
+    form: Form,
+    work: tuple[Array, Array],
+    states: Array,
+    batch: int,
+    share: tuple[int, int],
+    buffers: tuple[Moves, Moves, Moves],
+) -> int:
+    (events, places), (here, there, found), total = work, buffers, 0
+    for start in range(0, len(states), batch):
+        count = min(batch, len(states) - start)
+        for row in range(count):
+            _write(here, row, row_tuple(states, start + row, form.ones), start + row << _SOURCE)
+        for index in range(len(events)):
+            event = Event(*row_tuple(events, index, (0, 0, 0, 0, 0, 0, 0, 0)))
+            count = _apply(rule, form, event, places, here, count, there)
+            here, there = there, here
+        for row in range(count):
+            key, mixed = row_tuple(here.keys, row, form.ones), 0
+            for word in key:
+                mixed = scrambled(mixed + word)
+            _write(found, total, key, here.tags[row])
+            total += shift_down(mixed, 40) * share[1] >> 24 == share[0]
+    return total
+
+
+@helper
+def _apply(
+    rule: Any, form: Form, event: Event, places: Array, here: Moves, count: int, there: Moves
+) -> int:
+    written = 0
+    for row in range(count):
+        state, tag = unpacked(form, row_tuple(here.keys, row, form.ones)), here.tags[row]
+        trail = tag & below(_SOURCE - _TRAIL) << _TRAIL
+        for choice in range(event.choices):
+            before = permuted(state, places[choice]) if event.kind == SHIFT else state
+            after = _step(rule, event, before, choice)
+            key = packed(put(after, event.u, 0) if event.kind == LEAVE else after)
+            gains = after.size + (after.extra << _EXTRA)
+            if event.kind != SHIFT:
+                gains += trail * (event.choices - 1) + (choice << _TRAIL)
+            elif choice and after.size >= 0:
+                written -= 1
+                other = row_tuple(there.keys, written, form.ones)
+                key = other if other < key else key
+            _write(there, written, key, tag + gains)
+            written += after.size >= 0
+    return written

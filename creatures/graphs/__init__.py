@@ -1,1 +1,0 @@
-"""Paths and cycles in any undirected graph, by the frontier method."""

@@ -1,0 +1,37 @@
+"""Independent sets. A vertex's code says whether it is in the set."""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from creatures.frontier.schedule import EDGE, ENTER, Event
+from creatures.frontier.state import Coding, State, code, gained, only_if, put
+from creatures.frontier.step import step_of
+from creatures.models.local import Setting, VertexModel
+
+
+class _Independent(NamedTuple):
+    unused: bool = False  # numba cannot take an empty NamedTuple
+
+
+@step_of(_Independent)
+def _step(rule: _Independent, event: Event, state: State, choice: int) -> State:
+    if event.kind == ENTER:
+        return gained(put(state, event.u, choice), choice, 0)
+    if event.kind == EDGE:
+        return only_if(state, code(state, event.u) & code(state, event.v) == 0)
+    return state
+
+
+@dataclass(frozen=True)
+class IndependentSets(VertexModel):
+    """Sets of vertices of which no two are neighbours. The empty one counts.
+
+    >>> import networkx as nx
+    >>> IndependentSets().count(nx.cycle_graph(5), marks=["size"])
+    5*size^2 + 5*size + 1
+    """
+
+    _noun = "independent sets"
+
+    def _rule(self, setting: Setting) -> tuple[_Independent, Coding]:
+        return _Independent(), Coding(plain=2)

@@ -1,0 +1,169 @@
+"""Models whose step looks at one vertex or edge. Some choose edges, and some vertices."""
+
+import abc
+import math
+from collections import Counter
+from collections.abc import Callable, Iterable, Sequence
+from typing import Any, ClassVar, NamedTuple
+
+import numpy as np
+
+from creatures.frontier.columns import Column, Roles, looking_ahead, looking_back
+from creatures.frontier.forecast import reserve_frontier
+from creatures.frontier.order import Cost, best_order
+from creatures.frontier.schedule import (
+    EDGE,
+    ENTER,
+    MOST_CHOICES,
+    Event,
+    Item,
+    Phase,
+    Plan,
+    schedule,
+)
+from creatures.frontier.state import Coding
+from creatures.lattices.strip import Strip
+from creatures.models.model import Model, Reader
+from creatures.models.samples import EdgeSet, Labelling, VertexSet, within
+from markov.arguments import integer, shown
+from markov.compiled.jit import Array
+
+_BYTES_PER_STATE = 40
+
+
+class Setting(NamedTuple):
+    """What a rule may depend on, besides its model."""
+
+    phases: Sequence[Phase]
+    directed: bool = False
+
+
+class Numbered(NamedTuple):
+    """A graph with its vertices in order of name, so that a checkpoint is found again."""
+
+    vertices: list[Any]
+    edges: list[Any]
+    ends: Array
+
+    @classmethod
+    def of(cls, graph: Any, edges: Iterable[Any], key: Any = None) -> "Numbered":
+        try:
+            vertices = sorted(graph, key=key)
+        except TypeError:
+            vertices = sorted(graph, key=repr)
+        number = {vertex: index for index, vertex in enumerate(vertices)}
+        arrange: Any = list if graph.is_directed() else sorted
+        pairs = ((arrange([number[edge[0]], number[edge[1]]]), edge) for edge in edges)
+        ordered = sorted(pairs, key=lambda pair: pair[0])
+        ends = np.array([pair for pair, _ in ordered], int).reshape(-1, 2)
+        return cls(vertices, [edge for _, edge in ordered], ends)
+
+    def items(self, cost: Cost) -> list[Item]:
+        order = best_order(len(self.vertices), self.ends, cost)
+        lonely = np.setdiff1d(np.arange(len(self.vertices)), self.ends)
+        edges = np.column_stack([self.ends[order], order])
+        return [*map(tuple, lonely[:, None].tolist()), *map(tuple, edges.tolist())]
+
+
+class LocalModel(Model):
+    _cost: ClassVar[Cost]
+
+    @abc.abstractmethod
+    def _rule(self, setting: Setting) -> tuple[Any, Coding]:
+        """The NamedTuple that has the model's step, and what that keeps in a state."""
+
+    @abc.abstractmethod
+    def _choices(self, kind: int, role: int) -> int: ...
+
+    def _roles_in_graph(self, graph: Any) -> Callable[[Any], int]:
+        return lambda _: 0
+
+    def _roles_in_strip(self, strip: Strip) -> Roles:
+        return lambda *_: 0
+
+    def _plan(self, directed: bool = False, **phases: Phase) -> Plan:
+        rule, coding = self._rule(Setting([*phases.values()], directed))
+        return Plan(rule, coding, **phases)
+
+    def _whole(self, graph: Any, numbered: Numbered) -> Plan:
+        roles = list(map(self._roles_in_graph(graph), numbered.vertices))
+        whole = schedule(numbered.items(self._cost), roles.__getitem__, self._choices)
+        return self._plan(graph.is_directed(), whole=whole)
+
+
+class EdgeModel(LocalModel):
+    """Sets of edges. At an EDGE, choice 1 takes it."""
+
+    _cost = Cost(math.log(2), math.log(2))
+
+    def _choices(self, kind: int, role: int) -> int:
+        return 2 if kind == EDGE else 1
+
+    def _fewest_states(self, slots: int) -> float:
+        """A low estimate, by which a hopeless frontier is refused at once."""
+        return 2.0 ** min(slots - 2, 300)
+
+    def _plan(self, directed: bool = False, **phases: Phase) -> Plan:
+        plan = super()._plan(directed, **phases)
+        reserve_frontier(_BYTES_PER_STATE * self._fewest_states(plan.slots), plan.slots)
+        return plan
+
+    def _on_graph(self, graph: Any) -> tuple[Plan, Reader]:
+        numbered = Numbered.of(graph, graph.edges)
+
+        def read(choices: Iterable[tuple[Event, int, int]]) -> EdgeSet:
+            taken = (edge for event, edge, choice in choices if event.kind == EDGE and choice)
+            return within(graph, EdgeSet(numbered.edges[edge] for edge in taken))
+
+        return self._whole(graph, numbered), read
+
+    def _on_strip(self, strip: Strip) -> Plan:
+        column, roles = (
+            Column(len(strip.rows), strip._edges, strip._links),
+            self._roles_in_strip(strip),
+        )
+        return self._plan(False, **looking_ahead(column, self._cost, roles, self._choices))
+
+
+class VertexModel(LocalModel):
+    """A value for each vertex, which is the choice at its ENTER.
+
+    Parallel edges count as one, and a vertex with a loop is its own neighbour.
+    """
+
+    _cost = Cost(math.log(2), math.log(2), adjacent=0.2)
+    _is_set: ClassVar[bool] = True  # of the vertices of value 1
+
+    @property
+    def _values(self) -> int:
+        return 2
+
+    def _choices(self, kind: int, role: int) -> int:
+        return self._values if kind == ENTER else 1
+
+    def _roles_in_strip(self, strip: Strip) -> Roles:
+        """The neighbours that a vertex lacks in the last column."""
+        links = Counter(u for u, _ in strip._links)
+        return lambda row, *_: links[row]
+
+    def _on_graph(self, graph: Any) -> tuple[Plan, Reader]:
+        numbered = Numbered.of(graph, dict.fromkeys(graph.edges()))
+
+        def read(choices: Iterable[tuple[Event, int, int]]) -> VertexSet | Labelling:
+            values = {numbered.vertices[v]: c for event, v, c in choices if event.kind == ENTER}
+            if self._is_set:
+                return within(graph, VertexSet(vertex for vertex in values if values[vertex]))
+            return within(graph, Labelling((vertex, values[vertex]) for vertex in graph))
+
+        return self._whole(graph, numbered), read
+
+    def _on_strip(self, strip: Strip) -> Plan:
+        edges = sorted({(min(edge), max(edge)) for edge in strip._edges})
+        column, roles = Column(len(strip.rows), edges, strip._links), self._roles_in_strip(strip)
+        return self._plan(False, **looking_back(column, self._cost, roles, self._choices))
+
+
+def value_count(count: Any, name: str) -> int:
+    if (values := integer(count, name, 1)) > MOST_CHOICES:
+        raise ValueError(f"{name} must be at most {MOST_CHOICES:,}, not {shown(values)}")
+    return values

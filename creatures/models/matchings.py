@@ -1,0 +1,46 @@
+"""Matchings. A vertex's code says whether it is matched."""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from creatures.frontier.schedule import EDGE, LEAVE, Event
+from creatures.frontier.state import Coding, State, code, gained, only_if, put
+from creatures.frontier.step import step_of
+from creatures.models.local import EdgeModel, Setting
+
+
+class _Matching(NamedTuple):
+    perfect: bool
+
+
+@step_of(_Matching)
+def _step(rule: _Matching, event: Event, state: State, choice: int) -> State:
+    u, v = event.u, event.v
+    if event.kind == EDGE and choice:
+        are_free = code(state, u) + code(state, v) == 0
+        return only_if(gained(put(put(state, u, 1), v, 1), 1, 0), are_free and u != v)
+    if event.kind == LEAVE and rule.perfect:
+        return only_if(state, code(state, u))
+    return state
+
+
+@dataclass(frozen=True)
+class Matchings(EdgeModel):
+    """Sets of edges of which no two meet, and none is a loop. The empty one counts.
+
+    perfect: only those that cover every vertex.
+
+    >>> import networkx as nx
+    >>> Matchings(perfect=True).count(nx.grid_2d_graph(8, 8))
+    12988816
+    """
+
+    perfect: bool = False
+
+    _noun = "matchings"
+
+    def _rule(self, setting: Setting) -> tuple[_Matching, Coding]:
+        return _Matching(self.perfect), Coding(plain=2)
+
+    def _fewest_states(self, slots: int) -> float:
+        return super()._fewest_states(slots) / (slots + 1) ** self.perfect

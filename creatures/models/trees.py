@@ -1,0 +1,64 @@
+"""Spanning trees and forests. Each vertex is in a group: the tree that it belongs to so far."""
+
+import math
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from creatures.frontier.groups import joined, renamed, with_new_group, without
+from creatures.frontier.order import Cost
+from creatures.frontier.schedule import EDGE, END, ENTER, LEAVE, SHIFT, Event
+from creatures.frontier.state import Coding, State, code, gained, has_code_from, only_if, with_notes
+from creatures.frontier.step import step_of
+from creatures.models.local import EdgeModel, Setting
+
+_COMPLETE = 1  # the note that a tree has left the frontier
+
+
+class _Forest(NamedTuple):
+    connected: bool
+
+
+@step_of(_Forest)
+def _step(rule: _Forest, event: Event, state: State, choice: int) -> State:
+    u, v = event.u, event.v
+    if event.kind == EDGE and choice:
+        return only_if(gained(joined(state, u, v), 1, 0), code(state, u) != code(state, v))
+    if event.kind == ENTER:
+        return only_if(with_new_group(state, u), state.notes != _COMPLETE)
+    if event.kind == LEAVE:
+        state, was_last = without(state, u)
+        if was_last and rule.connected:
+            return only_if(with_notes(state, _COMPLETE), not has_code_from(state, 1))
+    if event.kind == END:
+        return only_if(state, state.notes == _COMPLETE or not rule.connected)
+    return renamed(state) if event.kind == SHIFT else state
+
+
+@dataclass(frozen=True)
+class Forests(EdgeModel):
+    """Sets of edges without a cycle. The empty one counts.
+
+    >>> import networkx as nx
+    >>> Forests().count(nx.complete_graph(4))
+    38
+    """
+
+    _noun, _cost = "forests", Cost(math.log(3), math.log(4))
+
+    def _rule(self, setting: Setting) -> tuple[_Forest, Coding]:
+        return _Forest(connected=False), Coding(plain=1, stride=1)
+
+
+@dataclass(frozen=True)
+class SpanningTrees(EdgeModel):
+    """Sets of edges without a cycle that connect all the vertices, of which there is at least one.
+
+    >>> from creatures import Strip
+    >>> print(SpanningTrees().gf(Strip(2)))
+    (t)/(1 - 4*t + t^2)
+    """
+
+    _noun, _cost = "spanning trees", Forests._cost
+
+    def _rule(self, setting: Setting) -> tuple[_Forest, Coding]:
+        return _Forest(connected=True), Coding(plain=1, stride=1)

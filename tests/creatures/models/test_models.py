@@ -1,0 +1,177 @@
+import itertools
+import random
+from collections import Counter
+
+import networkx as nx
+import pytest
+from brute_models import by_size, objects
+from flint import fmpz_mat
+from scipy.stats import chisquare
+
+from creatures import Strip, models
+from markov import Run
+
+
+def random_rule(rng):
+    salt = rng.randrange(10**6)
+    return lambda value, around: random.Random(f"{salt} {value} {around}").random() < 0.8
+
+
+def random_paths(rng, ends):
+    source, target = (rng.choice([None, rng.choice(ends)]) for _ in range(2))
+    return models.Paths(source, target, rng.random() < 0.3, rng.choice([None, None, 0, 2, 3]))
+
+
+MAKERS = {
+    "paths": random_paths,
+    "paths between": lambda rng, ends: models.Paths(
+        *rng.choices(ends, k=2), rng.random() < 0.3, rng.choice([None, None, 1, 3])
+    ),
+    "cycles": lambda rng, _: models.Cycles(rng.random() < 0.5),
+    "trees": lambda *_: models.SpanningTrees(),
+    "forests": lambda *_: models.Forests(),
+    "matchings": lambda rng, _: models.Matchings(rng.random() < 0.5),
+    "independent": lambda *_: models.IndependentSets(),
+    "dominating": lambda rng, _: models.DominatingSets(rng.random() < 0.5),
+    "connected": lambda *_: models.ConnectedSets(),
+    "colourings": lambda rng, _: models.Colourings(rng.randint(1, 3)),
+    "labellings": lambda rng, _: models.Labellings(rng.randint(1, 3), random_rule(rng)),
+}
+
+
+def random_graph(rng, vertices, edges, directed=False):
+    graph = nx.MultiDiGraph() if directed else nx.MultiGraph()
+    names = rng.sample([0, 1, "a", "1", (0, 1), frozenset(), 2.5, -3], vertices)
+    graph.add_nodes_from(names)
+    for _ in range(edges):
+        is_loop = vertices == 1 or rng.random() < 0.05
+        graph.add_edge(*(names[:1] * 2 if is_loop else rng.sample(names, 2)))
+    return graph
+
+
+def random_strip(rng):
+    if rng.random() < 0.3:
+        lattice = rng.choice(["square", "triangular", "king", "honeycomb"])
+        return Strip(4 if lattice == "honeycomb" else 3, lattice, cylinder=rng.random() < 0.5)
+    column = random_graph(rng, rng.randint(1, 4), rng.randint(0, 4))
+    pairs = list(itertools.product(column, repeat=2))
+    links = rng.sample(pairs, rng.randint(0, min(4, len(pairs))))
+    return Strip(column, links=links if rng.random() < 0.7 else None)
+
+
+def random_tilings(rng):
+    box = list(itertools.product(range(3), range(2)))
+    pieces = [rng.sample(box, rng.randint(1, 3)) for _ in range(rng.randint(1, 3))]
+    return models.Tilings(pieces, rng.random() < 0.5, rng.random() < 0.5)
+
+
+def on_columns(model, strip, columns):
+    """The same model, with its ends as vertices of the strip's graph."""
+    if isinstance(model, models.Paths):
+        source = None if model.source is None else (0, model.source)
+        target = None if model.target is None else (columns - 1, model.target)
+        return models.Paths(source, target, model.hamiltonian, model.max_length)
+    return model
+
+
+@pytest.mark.parametrize("name", MAKERS)
+def test_counts_on_random_graphs_agree_with_brute_force(name):
+    rng = random.Random(name)
+    for _ in range(60 if name.startswith(("paths", "cycles")) else 25):
+        directed = name.startswith(("paths", "cycles")) and rng.random() < 0.4
+        graph = random_graph(rng, rng.randint(1, 7), rng.randint(0, 8), directed)
+        model = MAKERS[name](rng, list(graph))
+        expected = by_size(model, graph)
+        assert model.count(graph, marks=["size"]).to_dict() == expected, (model, graph.edges)
+        assert model.count(graph) == sum(expected.values())
+        if expected:
+            sample = model.sample(graph, seed=1)
+            sample = frozenset(sample.items()) if isinstance(sample, dict) else sample
+            assert sample in objects(model, graph)
+
+
+@pytest.mark.parametrize("name", [*MAKERS, "tilings"])
+def test_strips_agree_with_their_graphs(name):
+    rng = random.Random(name)
+    for trial in range(25):
+        if name == "tilings":
+            strip, model = (
+                Strip(rng.randint(3, 4), cylinder=rng.random() < 0.5),
+                random_tilings(rng),
+            )
+        else:
+            strip = random_strip(rng)
+            model = MAKERS[name](rng, strip.rows)
+        if name == "labellings" and model.values * len(strip.rows) > 9:
+            continue
+        counts = [
+            on_columns(model, strip, n).count(strip.graph(n), marks=["size"]) for n in range(1, 6)
+        ]
+        plain = [0, *(int(count(1)) for count in counts)]
+        assert model.series(5, strip, marks=["size"]) == [0, *counts], (model, vars(strip))
+        assert model.series(5, strip) == model.series(25, strip)[:6] == plain
+        assert model.chain(strip, marks=["size"]).series(5) == [0, *counts]
+        if model.chain(strip).graph.number_of_nodes() < 500:
+            assert model.gf(strip).series(5) == plain
+        if len(strip.rows) < 3 and trial % 2:
+            assert model.gf(strip, marks=["size"]).series(5) == [0, *counts]
+
+
+def test_tilings_of_random_boards_agree_with_brute_force():
+    rng = random.Random(1)
+    for _ in range(60):
+        model, board = random_tilings(rng), Strip(3, cylinder=rng.random() < 0.4).graph(3)
+        board.remove_nodes_from(rng.sample(list(board), rng.randint(0, 3)))
+        assert model.count(board, marks=["size"]).to_dict() == by_size(model, board)
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_spanning_trees_agree_with_kirchhoff(seed):
+    graph = nx.random_regular_graph(3, 30, seed) if seed else Strip(7, "king").graph(30)
+    laplacian = nx.laplacian_matrix(graph).toarray()[1:, 1:]
+    assert models.SpanningTrees().count(graph) == fmpz_mat(laplacian.tolist()).det()
+
+
+@pytest.mark.parametrize("name", [*MAKERS, "tilings"])
+def test_samples_are_uniform(name):
+    rng, graph = random.Random(0), Strip(2, "triangular").graph(3)
+    while True:
+        model = random_tilings(rng) if name == "tilings" else MAKERS[name](rng, list(graph))
+        if 5 <= len(everything := objects(model, graph)) <= 300:
+            break
+    samples = (model.sample(graph, rng) for _ in range(20 * len(everything)))
+    seen = Counter(frozenset(s.items()) if isinstance(s, dict) else s for s in samples)
+    assert set(seen) == set(everything)
+    assert chisquare(list(seen.values())).pvalue > 0.001
+
+
+def test_a_sample_follows_changes_to_its_graph():
+    graph, model = nx.path_graph(3), models.SpanningTrees()
+    assert model.sample(graph) == {(0, 1), (1, 2)}
+    graph.add_edge(2, 3)
+    assert model.sample(graph) == {(0, 1), (1, 2), (2, 3)}
+
+
+def test_the_graph_without_vertices():
+    empty = nx.Graph()
+    for make in MAKERS.values():
+        model = make(random.Random(0), [None])
+        assert model.count(empty) == len(objects(model, empty))
+
+
+@pytest.mark.parametrize("workers", [1, 2, 3])
+def test_large_layers_are_shared_among_workers(workers):
+    """K(18, 18) has 2^18 states at once, which all end in one."""
+    graph, run = nx.complete_bipartite_graph(18, 18), Run(workers=workers)
+    assert models.IndependentSets().count(graph, run=run) == 2**19 - 1
+
+
+def test_states_of_several_words():
+    assert models.IndependentSets().count(nx.complete_graph(70)) == 71
+    assert models.Paths(max_length=2).count(nx.complete_graph(20)) == 190 + 190 * 18
+
+
+def test_growth_is_that_of_the_function():
+    model, strip = models.IndependentSets(), Strip(1)
+    assert abs(float(model.growth(strip)) - (1 + 5**0.5) / 2) < 1e-9
+    assert abs(float(model.growth(strip, at={"size": 2})) - 2) < 1e-9
