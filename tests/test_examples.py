@@ -62,6 +62,7 @@ def test_ising_partition_function(rows, columns):
         for up in subsets(grid)
     )
     assert example("ising")["ising"](rows, 2, 3).gf()[columns] == expected
+    assert example("ising")["ising"](rows).gf()[columns](2, 3) == expected
 
 
 @pytest.mark.parametrize(("rows", "columns"), BOARDS)
@@ -70,8 +71,8 @@ def test_percolation(rows, columns):
     for sites in subsets(grid):
         clusters = nx.connected_components(grid.subgraph(sites))
         if any(len({x for _, x in cluster}) == columns for cluster in clusters):
-            expected += 3 ** len(sites) * 2 ** (len(grid) - len(sites))
-    assert example("percolation")["crossings"](rows, 3, 2).gf()[columns] == expected
+            expected += 3 ** len(sites) * (1 - 3) ** (len(grid) - len(sites))
+    assert example("percolation")["crossings"](rows).gf()[columns](3) == expected
 
 
 @pytest.mark.parametrize("path", sorted(ROOT.glob("notebooks/*.ipynb")), ids=lambda path: path.stem)

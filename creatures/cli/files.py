@@ -21,7 +21,7 @@ from creatures.cli.options import (
     run_of,
     whole,
 )
-from markov import Chain, RationalGF, from_json
+from markov import Chain, MarkedGF, RationalGF, from_json
 from markov.functions.formats import FUNCTION_FORMATS, SERIES_FORMATS
 from markov.reading.choices import Choices
 from markov.reading.maple import is_maple
@@ -39,6 +39,7 @@ def add_commands(commands: Any) -> None:
             name, action="append", type=decoded, metavar="VERTEX", help="for a graph; repeatable"
         )
     solving.add_argument("--type", type=whole, help="a profile's type, 1 to 4, if not its shape's")
+    solving.add_argument("--size", metavar="VARIABLE", help="of a profile that has several")
     solving.add_argument("--proof", action="store_true", help="leave nothing to chance (slower)")
     guessing = add_command(commands, "guess", guess, "b000045.txt", "terms.txt --upto 100")
     guessing.add_argument("file", help="a b-file, a list of terms or an OEIS entry; or -")
@@ -64,14 +65,18 @@ def solve(options: Options) -> None:
     if not is_graph and choices_of(options) != Choices():
         raise ValueError("the options for reading a graph do not go with a profile or JSON")
     if not is_graph and is_json(text):
-        if not isinstance(function := from_json(text), RationalGF):
+        if not isinstance(function := from_json(text), RationalGF | MarkedGF):
             raise ValueError("this JSON is a series; 'creatures guess' finds its function")
-        report(f"a JSON function: a denominator of degree {function.denominator.degree()}", options)
+        marks = ", ".join(getattr(function, "marks", ()))
+        about = (
+            f"by {marks}" if marks else f"a denominator of degree {function.denominator.degree()}"
+        )
+        report(f"a JSON function: {about}", options)
         return _print(function, options)
     if is_graph:
         chain = _graph_chain(text, options)
     else:
-        chain = Chain.from_profile(text, options.type)
+        chain = Chain.from_profile(text, options.type, size=options.size)
         report(f"a Maple profile: {repr(chain).strip('<>').removeprefix('Chain of ')}", options)
     with run_of(options) as run:
         if options.upto is None:
@@ -81,10 +86,10 @@ def solve(options: Options) -> None:
 
 
 def _graph_chain(text: str, options: Options) -> Chain:
-    if options.type is not None or not (options.start and options.finish):
+    if options.type is not None or options.size or not (options.start and options.finish):
         raise ValueError(
             "this is not a Maple profile, which starts with '[{'; as an edge list it needs "
-            "--start and --finish, and no --type"
+            "--start and --finish, and no --type or --size"
         )
     given = options.start + options.finish
     file = graph_in(text, options, True, [part for name in given for part in name.split(",")])
@@ -120,7 +125,7 @@ def _check_format(options: Options) -> None:
         raise ValueError(f"{where} --upto, the format must be one of {', '.join(formats)}")
 
 
-def _print(function: RationalGF, options: Options) -> None:
+def _print(function: RationalGF | MarkedGF, options: Options) -> None:
     if options.upto is None:
         print_function(function, options)
     else:

@@ -1,28 +1,38 @@
 """`creatures grid` and `creatures graph`."""
 
+import re
 from typing import Any
 
-from creatures import count_cycles, count_paths, grid_cycles, grid_paths
+from creatures import grid_cycles, grid_paths
 from creatures.cli.inputs import add_graph_options, graph_in
+from creatures.cli.models import MODELS, add_marks, add_model_options, given, model_of
 from creatures.cli.options import Options, add_command, add_run_options, run_of, whole
-from markov.functions.formats import digits
-from markov.reading.text import decoded, read_file
+from markov.functions.formats import digits, polynomial_text
+from markov.reading.text import read_file
 
 
 def add_commands(commands: Any) -> None:
     in_grid = add_command(commands, "grid", grid, "paths 18 18", "cycles 10 12 --hamiltonian")
-    examples = "paths roads.csv --source Ely --target Bath", "cycles network.graphml"
-    in_graph = add_command(commands, "graph", graph, *examples)
-    for parser in in_grid, in_graph:
-        parser.add_argument("kind", choices=("paths", "cycles"))
-        parser.add_argument("--hamiltonian", action="store_true", help="through every vertex")
-        add_run_options(parser)
+    in_grid.add_argument("kind", choices=("paths", "cycles"))
     in_grid.add_argument("rows", type=whole, help="of vertices")
     in_grid.add_argument("columns", type=whole, help="of vertices")
+    in_grid.add_argument("--hamiltonian", action="store_true", help="through every vertex")
+    add_run_options(in_grid)
+    examples = (
+        "paths roads.csv --source Ely --target Bath",
+        "cycles network.graphml",
+        "independent-sets network.col --marks size",
+    )
+    in_graph = add_command(commands, "graph", graph, *examples)
+    in_graph.add_argument("kind", choices=MODELS, metavar="WHAT", help=", ".join(MODELS))
     in_graph.add_argument("file", help="a graph; or - for standard input")
+    in_graph.add_argument(
+        "--free-ends", action="store_true", help="paths: an end that is not given is free"
+    )
+    add_marks(in_graph, "size")
+    add_model_options(in_graph)
     add_graph_options(in_graph)
-    in_graph.add_argument("--source", type=decoded, help="the first vertex of the paths")
-    in_graph.add_argument("--target", type=decoded, help="their last vertex")
+    add_run_options(in_graph)
 
 
 def grid(options: Options) -> None:
@@ -33,16 +43,33 @@ def grid(options: Options) -> None:
 
 
 def graph(options: Options) -> None:
-    """The number of paths or cycles in an undirected graph in a file."""
-    ends = [end for end in (options.source, options.target) if end is not None]
+    """The number of paths, cycles, trees and so on in a graph in a file."""
+    ends = list(given(options, ["source", "target"]).values())
     file = graph_in(read_file(options.file, options.encoding), options, False, ends)
-    if file.max_length is not None:
-        raise ValueError("this file bounds the length of the paths, which is not supported")
-    ends, network = ends or list(file.ends if options.kind == "paths" else ()), file.graph
-    if len(ends) != (2 if options.kind == "paths" else 0):
-        raise ValueError("paths need both --source and --target, and cycles take neither")
+    if options.kind == "paths":
+        if not ends and file.ends:
+            options.source, options.target = file.ends
+        if None in (options.source, options.target) and not options.free_ends:
+            raise ValueError("paths need both --source and --target, or else --free-ends")
+        if options.max_length is None:
+            options.max_length = file.max_length
+    elif file.max_length is not None:
+        raise ValueError(f"this file bounds the length of paths, which {options.kind} cannot heed")
+    elif options.free_ends:
+        raise ValueError(f"--free-ends does not go with {options.kind}")
+    model = model_of(options.kind, options, str)
+    network = _board(file.graph) if options.kind == "tilings" else file.graph
     with run_of(options) as run:
-        if ends:
-            print(digits(count_paths(network, ends[0], ends[1], options.hamiltonian, run=run)))
-        else:
-            print(digits(count_cycles(network, options.hamiltonian, run=run)))
+        count = model.count(network, marks=options.marks, run=run)
+    print(polynomial_text(count) if options.marks else digits(count))
+
+
+def _board(graph: Any) -> Any:
+    """With the names "(x, y)" that networkx writes as pairs again."""
+    import networkx as nx
+
+    matches = {name: re.fullmatch(r"\(?(-?\d+), ?(-?\d+)\)?", name) for name in graph}
+    cells = {name: (int(match[1]), int(match[2])) for name, match in matches.items() if match}
+    if len({*cells.values()}) < len(cells):
+        raise ValueError("two vertices of this board name the same cell")
+    return nx.relabel_nodes(graph, cells)

@@ -15,6 +15,7 @@ from markov.running.progress import CompileNotice
 _EXPECTED = (ValueError, TypeError, MemoryError, OSError, ImportError, ArithmeticError)
 _EXAMPLES = """examples:
   creatures gf saw --width 4
+  creatures gf trees --rows 6 --cylinder
   creatures series animals --width 12 --upto 200
   creatures count saw --upto 24 --lattice cubic
   creatures grid paths 12 12

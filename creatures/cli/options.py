@@ -8,7 +8,6 @@ from decimal import Decimal, InvalidOperation
 from typing import Any, NoReturn
 
 from markov.functions.formats import FUNCTION_FORMATS, SERIES_FORMATS, series_text
-from markov.rational import RationalGF
 from markov.running.run import Run
 
 Options = argparse.Namespace
@@ -109,7 +108,7 @@ def check_offset(options: Options) -> None:
             raise ValueError(f"--offset must be from 0 to --upto, not {offset}")
 
 
-def print_function(function: RationalGF, options: Options) -> None:
+def print_function(function: Any, options: Options) -> None:
     print(function.format(options.format))
 
 

@@ -1,9 +1,25 @@
 """`creatures gf`, `creatures series` and `creatures draw`."""
 
+import argparse
+import dataclasses
+import functools
+from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
 import creatures
+from creatures.cli.models import (
+    MODEL_OPTIONS,
+    MODELS,
+    add_marks,
+    add_model_options,
+    add_strip_options,
+    given,
+    model_of,
+    refuse_others,
+    row_of,
+    strip_of,
+)
 from creatures.cli.options import (
     FAMILIES,
     Options,
@@ -18,6 +34,7 @@ from creatures.cli.options import (
     whole,
     whole_list,
 )
+from markov.reading.text import decoded
 from markov.running.replacing import check_writable
 
 _ONLY_FOR = {"boards": "animals", "directed": "saw", "start": "saw", "end": "saw"}
@@ -28,6 +45,8 @@ def add_commands(commands: Any) -> None:
         "saw --width 4",
         "animals --boards 5,3",
         "sap --width 3 --local --format latex",
+        "sap --width 3 --marks area",
+        "trees --rows 6 --cylinder",
     )
     parser = add_command(commands, "gf", gf, *examples)
     _add_family_options(parser)
@@ -36,74 +55,123 @@ def add_commands(commands: Any) -> None:
     add_function_format(parser)
     add_run_options(parser)
 
-    examples = "animals --width 12 --upto 200", "saw --width 3 --start 0 --end 3 --upto 30"
+    examples = (
+        "animals --width 12 --upto 200",
+        "saw --width 3 --start 0 --end 3 --upto 30",
+        "saw --rows 2,2 --lattice cubic --upto 100",
+        "matchings --rows 8 --lattice king --upto 50",
+    )
     parser = add_command(commands, "series", series, *examples)
     _add_family_options(parser)
     _add_count_options(parser)
     parser.add_argument("--upto", type=whole, required=True, help="the last size")
-    parser.add_argument("--by-length", action="store_true", help="one column for each length")
+    parser.add_argument(
+        "--by-length", action="store_true", default=None, help="one column for each length"
+    )
     add_series_format(parser)
     add_run_options(parser)
 
     examples = (
         "saw --width 6 --size 200 --output walk.svg",
         "animals --width 4 --local --size 80 --output a.png",
+        "tilings --polyominoes 4 --rows 6 --size 12 --output tiles.svg",
     )
     parser = add_command(commands, "draw", draw, *examples)
     _add_family_options(parser)
-    parser.add_argument("--size", type=whole, required=True, help="cells, perimeter or steps")
+    parser.add_argument(
+        "--size", type=whole, required=True, help="cells, perimeter or steps; a model's columns"
+    )
     parser.add_argument("--seed", type=whole, help="the same seed gives the same creature")
     parser.add_argument("--output", required=True, metavar="FILE", help="ending in .svg or .png")
 
 
 def _add_family_options(parser: Parser) -> None:
-    parser.add_argument("family", choices=FAMILIES, help="animals, polygons or walks")
+    parser.add_argument(
+        "family", choices=[*FAMILIES, *MODELS], metavar="WHAT", help=", ".join([*FAMILIES, *MODELS])
+    )
     parser.add_argument("--width", type=whole, help="rows of an animal, or else max y - min y")
-    parser.add_argument("--local", action="store_true", help="bound each column, not the whole")
+    parser.add_argument(
+        "--local", action="store_true", default=None, help="bound each column, not the whole"
+    )
     parser.add_argument(
         "--boards", type=whole_list, metavar="5,3", help="animals: a width for each count of boards"
     )
+    add_strip_options(parser)
+    add_model_options(parser)
 
 
 def _add_count_options(parser: Parser) -> None:
-    parser.add_argument("--exact", action="store_true", help="exactly this width")
+    parser.add_argument("--exact", action="store_true", default=None, help="exactly this width")
     parser.add_argument("--directed", action="store_true", default=None, help="walks: both ways")
-    parser.add_argument("--start", type=whole, metavar="ROW", help="walks: from this row")
-    parser.add_argument("--end", type=whole, metavar="ROW", help="walks: to this row")
+    parser.add_argument("--start", type=decoded, metavar="ROW", help="walks: from this row")
+    parser.add_argument("--end", type=decoded, metavar="ROW", help="walks: to this row")
+    add_marks(parser, "perimeter, area, contacts or length; for a model, size")
 
 
 def _family_arguments(options: Options) -> dict[str, Any]:
-    given = {n: v for n in _ONLY_FOR if (v := getattr(options, n, None)) is not None}
-    for name in given:
+    arguments, strip = given(options, _ONLY_FOR), strip_of(options)
+    refuse_others(options, MODEL_OPTIONS, options.family)
+    for name in arguments:
         if _ONLY_FOR[name] != options.family:
             raise ValueError(f"--{name} is for {_ONLY_FOR[name]}, not {options.family}")
-    if options.width is None and options.boards is None:
-        raise ValueError("--width is required" + ", or --boards" * (options.family == "animals"))
-    return {"width": options.width, "local": options.local, **given}
+    if options.width is None and options.boards is None and strip is None:
+        others = ", or --boards" * (options.family == "animals")
+        raise ValueError(f"--width is required{others}, or --rows for any other strip")
+    for name, text in given(options, ["start", "end"]).items():
+        try:
+            arguments[name] = row_of(strip, text) if strip else whole(text)
+        except argparse.ArgumentTypeError as error:
+            raise ValueError(f"--{name}: {error}") from None
+    arguments |= given(options, ["width", "local", "exact", "by_length", "marks"])
+    return {"width": None, **arguments, **({"strip": strip} if strip else {})}
+
+
+def _model_on_strip(options: Options) -> tuple[Any, Any]:
+    refuse_others(options, [*_ONLY_FOR, "width", "local", "exact", "by_length"], options.family)
+    if options.rows is None and options.column is None:
+        raise ValueError(f"{options.family} need a strip: give --rows, or --column")
+    strip: Any = strip_of(options)
+    return model_of(options.family, options, lambda text: row_of(strip, text)), strip
+
+
+def _asker(question: str, options: Options) -> Callable[..., Any]:
+    """The function "gf" or "series", with all its arguments that say what to count."""
+    if options.family in FAMILIES:
+        function = getattr(creatures, f"{question}_{options.family}")
+        return functools.partial(function, **_family_arguments(options))
+    model, strip = _model_on_strip(options)
+    return functools.partial(getattr(model, question), strip=strip, marks=options.marks)
 
 
 def gf(options: Options) -> None:
-    """The exact generating function of skinny creatures."""
-    function, arguments = getattr(creatures, f"gf_{options.family}"), _family_arguments(options)
+    """The exact generating function of creatures or of a model, in a strip."""
+    ask = _asker("gf", options)
     with run_of(options) as run:
-        result = function(**arguments, exact=options.exact, proof=options.proof, run=run)
+        result = ask(proof=options.proof, run=run)
     print_function(result, options)
 
 
 def series(options: Options) -> None:
-    """The number of skinny creatures of each size, as lines 'n value'."""
-    function, arguments = getattr(creatures, f"series_{options.family}"), _family_arguments(options)
+    """The count for each size, or for each number of columns, as lines 'n value'."""
+    ask = _asker("series", options)
     with run_of(options) as run:
-        arguments.update(exact=options.exact, by_length=options.by_length, run=run)
-        result = function(options.upto, **arguments)
+        result = ask(options.upto, run=run)
     print_series(result, options)
 
 
 def draw(options: Options) -> None:
-    """A picture of one skinny creature, chosen uniformly."""
+    """A picture of one skinny creature or one object of a model, chosen uniformly."""
     if not options.output.lower().endswith((".svg", ".png")):
         raise ValueError(f"--output must end in .svg or .png, not {options.output!r}")
     check_writable(Path(options.output))
-    kinds = {"animals": creatures.Animals, "sap": creatures.Polygons, "saw": creatures.Walks}
-    family = kinds[options.family](**_family_arguments(options))
-    creatures.draw(family.sample(options.size, options.seed), options.output)
+    if options.family in FAMILIES:
+        refuse_others(options, ["rows", "column"], f"a picture of {options.family}; give --width")
+        kinds = {"animals": creatures.Animals, "sap": creatures.Polygons, "saw": creatures.Walks}
+        family = kinds[options.family](**_family_arguments(options))
+        sample = family.sample(options.size, options.seed)
+    else:
+        model, strip = _model_on_strip(options)
+        columns = {"source": 0, "target": options.size - 1}
+        ends = {end: (columns[end], getattr(model, end)) for end in given(options, columns)}
+        sample = dataclasses.replace(model, **ends).sample(strip.graph(options.size), options.seed)
+    creatures.draw(sample, options.output)

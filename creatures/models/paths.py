@@ -36,7 +36,7 @@ if TYPE_CHECKING:
 MOST_LENGTH = 2**40
 
 
-class _PieceModel(EdgeModel):
+class PieceModel(EdgeModel):
     _cost, _takes_arrows = Cost(math.log(3), math.log(4)), True
 
     def _fewest_states(self, slots: int) -> float:
@@ -52,7 +52,7 @@ class _PieceModel(EdgeModel):
 
 
 @dataclass(frozen=True)
-class Paths(_PieceModel):
+class Paths(PieceModel):
     """Simple paths. In a directed graph they follow the arrows. The size is the number of edges.
 
     With a free end a path has at least one edge, except the Hamiltonian path of a single vertex.
@@ -144,7 +144,7 @@ class Paths(_PieceModel):
 
 
 @dataclass(frozen=True)
-class Cycles(_PieceModel):
+class Cycles(PieceModel):
     """Simple cycles. In a directed graph they follow the arrows. The size is the number of edges.
 
     hamiltonian: only those through every vertex.

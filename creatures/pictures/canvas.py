@@ -15,7 +15,9 @@ _INCHES_PER_UNIT, _LARGEST_SIDE = 0.3, 14.0
 @functools.singledispatch
 def paint(thing: Any, axes: Any) -> Frame:
     """Paint a thing on matplotlib axes, and say which part of the plane it takes."""
-    raise TypeError(f"only a creature, a letter or a chain can be drawn, not {shown(thing)}")
+    raise TypeError(
+        f"only a creature, a letter, a chain, a strip or a sample can be drawn, not {shown(thing)}"
+    )
 
 
 class Drawable:
@@ -29,10 +31,11 @@ class Drawable:
 
 
 def draw(thing: Any, path: str | os.PathLike[str] | None = None, *, axes: Any = None) -> Any:
-    """Draw a creature, a letter or a small chain, and return the matplotlib figure.
+    """Draw something, and return the matplotlib figure.
 
-    With `path`, also save it, in the format of its suffix, such as .svg or .png. With `axes`, draw
-    there instead of in a new figure.
+    thing: a creature, a letter, a small chain, a `Strip`, or a model's sample.
+    path: also save it there, in the format of its suffix, such as .svg or .png.
+    axes: draw on these matplotlib axes, and not in a new figure.
     """
     try:
         from matplotlib.figure import Figure

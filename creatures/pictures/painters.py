@@ -16,7 +16,7 @@ MOST_VERTICES = 30
 INK, FILL, ACCENT, FAINT = "#1f3b63", "#a9c7e8", "#d1495b", "#d9dde3"
 
 
-def _frame(points: Any, margin: float) -> Frame:
+def frame_of(points: Any, margin: float) -> Frame:
     xs, ys = zip(*points, strict=True)
     return min(xs) - margin, max(xs) + margin, min(ys) - margin, max(ys) + margin
 
@@ -32,12 +32,12 @@ def _cells(axes: Any, cells: Any) -> None:
 @paint.register
 def _animal(animal: Animal, axes: Any) -> Frame:
     _cells(axes, sorted(animal.cells))
-    return _frame(animal.cells, 1)
+    return frame_of(animal.cells, 1)
 
 
 @paint.register
 def _path(shape: Walk | Polygon, axes: Any) -> Frame:
-    left, right, bottom, top = _frame(shape.vertices, 0)
+    left, right, bottom, top = frame_of(shape.vertices, 0)
     axes.hlines(range(int(top) + 1), left, right, color=FAINT, linewidth=0.6, zorder=0)
     axes.vlines(range(int(right) + 1), bottom, top, color=FAINT, linewidth=0.6, zorder=0)
     xs, ys = zip(*shape.vertices, *shape.vertices[: 2 * isinstance(shape, Polygon)], strict=True)
@@ -46,7 +46,7 @@ def _path(shape: Walk | Polygon, axes: Any) -> Frame:
     axes.plot(xs, ys, color=INK, linewidth=2.5, solid_capstyle="round")
     if isinstance(shape, Walk):
         _dots(axes, [shape.vertices[0], shape.vertices[-1]])
-    return _frame(shape.vertices, 0.7)
+    return frame_of(shape.vertices, 0.7)
 
 
 def _dots(axes: Any, points: Any) -> None:
@@ -120,7 +120,7 @@ def _chain(chain: Chain, axes: Any) -> Frame:
         if (label := _enumerator(bundle)) != "1" or plan.weights is None:
             box = {"facecolor": "white", "edgecolor": "none", "pad": 0.6}
             axes.text(spot.real, spot.imag, label, ha="center", va="center", fontsize=7, bbox=box)
-    return _frame([disc.center for disc in discs], 2.5 * size + 0.7)
+    return frame_of([disc.center for disc in discs], 2.5 * size + 0.7)
 
 
 def _enumerator(bundle: dict[int, Any]) -> str:

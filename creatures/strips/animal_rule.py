@@ -28,14 +28,18 @@ from markov.compiled.bits import below, bit, highest_bit, popcount
 from markov.compiled.jit import Array, helper, kernel
 from markov.engine.arrays import Kind
 from markov.engine.explore import FINISHED, Moves, emit
+from markov.engine.polynomial import monomial
 
-EMPTY, CELL, NEXT_COLUMN = 0, 1, 2  # kinds; a shift by `rise` is NEXT_COLUMN + width + rise
+# Kinds. A shift by `rise` is NEXT_COLUMN + width + rise. If the perimeter is marked, a cell that
+# touches k earlier ones is CELL + 2 · width + k, unless k is 0.
+EMPTY, CELL, NEXT_COLUMN = 0, 1, 2
 
 
 class _Settings(NamedTuple):
     width: int
     local: bool
     mirror: bool
+    perimeter: bool
     spans: Array  # the most rows that a column of 0, 1, 2, … boards may span
     widest_later: Array  # the same, if it may still gain boards
 
@@ -48,6 +52,7 @@ class AnimalRule:
     local: bool = False
     boards: tuple[int, ...] | None = None
     mirror: bool = True  # whether mirror images share a state
+    marks: tuple[str, ...] = ()
 
     start = (0, 0, 0, 0)
 
@@ -58,7 +63,9 @@ class AnimalRule:
 
     @property
     def kinds(self) -> list[Kind]:
-        return [Kind(0), Kind(1)] + [Kind(0, length=1)] * 2 * self.width
+        cell, *touching = (Kind(1, monomial({"perimeter": p}, self.marks)) for p in (4, 2, 0))
+        shift = Kind(0, monomial({"length": 1}, self.marks), length=1)
+        return [Kind(0), cell, *[shift] * 2 * self.width, *touching]
 
     @property
     def most_followers(self) -> int:
@@ -88,7 +95,8 @@ class AnimalRule:
     def expand(self, states: Array, moves: Moves) -> None:
         limits = [self.width, *(self.boards or [self.width] * self.width)] + [0] * self.width
         later = np.array([max(limits[boards:]) for boards in range(len(limits))])
-        rule = _Settings(self.width, self.local, self.mirror, np.array(limits), later)
+        perimeter = "perimeter" in self.marks
+        rule = _Settings(self.width, self.local, self.mirror, perimeter, np.array(limits), later)
         _expand(rule, states, moves)
 
 
@@ -109,7 +117,9 @@ def _expand(rule: _Settings, states: Array, moves: Moves) -> None:
                     span = highest_bit(after.occupied) + 1 if rule.local else rule.width
                     image = mirror_image(after, span)
                     after = image if image < after else after
-                emit(moves, source, (after.occupied, after.up, after.down, kink + 1), kind)
+                touched = popcount(occupied << 1 >> kink & 3) * (rule.perimeter and kind == CELL)
+                marked = kind + 2 * rule.width + touched if touched else kind
+                emit(moves, source, (after.occupied, after.up, after.down, kink + 1), marked)
 
 
 @helper

@@ -17,15 +17,20 @@ from creatures.strips.path_letters import FINISH, START, Terminal
 from creatures.strips.path_rule import PathRule
 from creatures.strips.shapes import Animal, Polygon, Walk, trace
 from creatures.strips.tally import SiteRule, Tally, site_chain
-from markov.arguments import flag, integer, shown
+from markov.arguments import flag, integer, point_of, shown
 from markov.chain import Chain
 from markov.describing.blueprint import Blueprint
 from markov.describing.edges import Edge, Edges
-from markov.engine.sample import Sampler, generator
+from markov.engine.sample import Latest, Sampler, generator
 from markov.running.job import start_job
 from markov.running.run import Run
 from markov.running.watch import pulse, reserve
 
+MARKS = {
+    "animals": ("perimeter", "length"),
+    "polygons": ("area", "length"),
+    "walks": ("contacts", "length"),
+}
 _BYTES_PER_EDGE = 300
 
 
@@ -70,9 +75,15 @@ class Family(abc.ABC):
         than once. A local family's chain counts up to translation.
         """
 
-    def growth(self, *, run: Run | None = None) -> arb:
-        """A certified enclosure of the growth rate of the number of creatures, per unit of size."""
-        return self._tally().growth(run)
+    def growth(self, *, run: Run | None = None, at: Mapping[str, Any] | None = None) -> arb:
+        """A certified enclosure of the growth rate of the number of creatures, per unit of size.
+
+        run: a `markov.Run`.
+        at: values for marks, such as {"contacts": 1.5}, by whose powers each creature is weighed.
+        """
+        tally, point = self._tally(), point_of(at, MARKS[self._noun], self._noun)
+        tally.marks = tuple(mark for mark in point if point[mark] != 1)
+        return tally.growth({mark: point[mark] for mark in tally.marks}, run)
 
     def sample(self, size: int, seed: Any = None, *, run: Run | None = None) -> Any:
         """One creature of that size, exactly uniformly among those distinct up to translation.
@@ -82,10 +93,12 @@ class Family(abc.ABC):
         size, rng = integer(size, "size"), generator(seed)
         width = max(self._least_width, min(self.width, self._widest(size)))
         rule = dataclasses.replace(self._rule(width), mirror=False)
-        if (sampler := self.__dict__.get("_sampler")) is None or sampler.size != size:
+
+        def prepare() -> Sampler:
             with start_job(run, f"sampling {self._title}") as job:
-                sampler = Sampler(site_chain(rule, job, size), size, self._noun)
-            self.__dict__["_sampler"] = sampler
+                return Sampler(site_chain(rule, job, size), size, self._noun)
+
+        sampler = self._sampler.get(size, prepare)
         while True:  # of a creature's places in a strip, only the lowest counts
             points = self._points(
                 rule, [sampler.arrays.kind.item(edge) for edge, _ in sampler.draw(rng)]
@@ -110,6 +123,10 @@ class Family(abc.ABC):
     @abc.abstractmethod
     def _widest(self, size: int) -> int:
         """The greatest width of a creature of this size."""
+
+    @cached_property
+    def _sampler(self) -> Latest[Sampler]:
+        return Latest()
 
     @cached_property
     def _grammar(self) -> dict[Any, list[tuple[Any, int]]]:

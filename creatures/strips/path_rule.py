@@ -7,6 +7,8 @@ west), and gives out the same two places (to the east, and to the north).
 
 Each vertex weighs 1, except the last of a walk. A locally skinny line is placed with its lowest
 vertex in row 0, so between lines the frontier is shifted in every way that fits.
+
+To count contacts, the last word also says in which rows the latest vertex is on the walk.
 """
 
 from collections.abc import Iterable, Iterator
@@ -24,16 +26,19 @@ from creatures.frontier.arcs import (
     shifted,
 )
 from creatures.frontier.motzkin import motzkin_number
-from markov.compiled.bits import bit, highest_bit, lowest_bit, popcount
+from markov.compiled.bits import below, bit, highest_bit, lowest_bit, mirrored, popcount, signed
 from markov.compiled.jit import Array, helper, kernel
 from markov.engine.arrays import Kind
 from markov.engine.explore import FINISHED, Moves, emit
+from markov.engine.polynomial import monomial
 
-# Kinds. A used vertex is VERTEX + its edges; a shift by `rise` is NEXT_LINE + rise.
+# Kinds. A used vertex is VERTEX + its edges; a shift by `rise` is NEXT_LINE + rise. The list
+# repeats for each number of contacts that a vertex makes, or each area that a shift passes.
 UNUSED, VERTEX, NEXT_LINE = 0, 1, 5
 EAST, NORTH = 1, 2
 ANY_ROW = -1
-_KINK, _HAS_START = 255, 256  # in the last word of a state
+_KINK, _HAS_START, _VISITED = 255, 256, 9  # in the last word of a state: two masks and a place
+WIDEST_WITH_CONTACTS = 50
 
 
 class _Settings(NamedTuple):
@@ -43,6 +48,8 @@ class _Settings(NamedTuple):
     mirror: bool
     start_row: int
     end_row: int
+    area: bool
+    contacts: bool
 
 
 @dataclass(frozen=True)
@@ -58,6 +65,7 @@ class PathRule:
     start_row: int = ANY_ROW
     end_row: int = ANY_ROW
     mirror: bool = True  # whether mirror images share a state, where the rule is symmetric
+    marks: tuple[str, ...] = ()
 
     start = (0, 0, 0, 0)
 
@@ -72,7 +80,16 @@ class PathRule:
 
     @property
     def kinds(self) -> list[Kind]:
-        return [Kind(0)] + [Kind(1)] * 4 + [Kind(0, length=1)] * (self.width + 1)
+        kinds = []
+        for count in range(max(3, self.width + 1) if self.marks else 1):
+            vertex = monomial({"contacts": count}, self.marks)
+            line = monomial({"area": count, "length": 1}, self.marks)
+            kinds += [
+                Kind(0, vertex),
+                *[Kind(1, vertex)] * 4,
+                *[Kind(0, line, 1)] * (self.width + 1),
+            ]
+        return kinds
 
     @property
     def most_followers(self) -> int:
@@ -105,7 +122,13 @@ class PathRule:
 
     def expand(self, states: Array, moves: Moves) -> None:
         mirror = self.mirror and self.start_row == ANY_ROW
-        rule = _Settings(self.width, self.closed, self.local, mirror, self.start_row, self.end_row)
+        rows, marks = (
+            (self.start_row, self.end_row),
+            ("area" in self.marks, "contacts" in self.marks),
+        )
+        if "contacts" in self.marks and self.width > WIDEST_WITH_CONTACTS:
+            raise ValueError(f"contacts are counted up to width {WIDEST_WITH_CONTACTS}")
+        rule = _Settings(self.width, self.closed, self.local, mirror, *rows, *marks)
         _expand(rule, states, moves)
 
 
@@ -113,17 +136,21 @@ class _Site(NamedTuple):
     source: int
     kink: int
     has_start: int  # 0 or _HAS_START
+    visited: int
+    contacts: int  # that the vertex makes if it is used
 
 
 @kernel
 def _expand(rule: _Settings, states: Array, moves: Moves) -> None:
     for source in range(len(states)):
         opens, closes, loners, last = states[source]
-        arcs, site = Arcs(opens, closes, loners), _Site(source, last & _KINK, last & _HAS_START)
-        if site.kink > rule.width:
+        arcs, kink, visited = Arcs(opens, closes, loners), last & _KINK, last >> _VISITED
+        arriving = crossing(arcs) >> kink & 3
+        contacts = popcount(visited << 1 >> kink & 3 & ~arriving)
+        site = _Site(source, kink, last & _HAS_START, visited, contacts)
+        if kink > rule.width:
             _next_line(rule, arcs, site, moves)
             continue
-        arriving = crossing(arcs) >> site.kink & 3
         if arriving == 3:
             _join(rule, arcs, site, moves)
             continue
@@ -168,7 +195,7 @@ def _end_here(rule: _Settings, arcs: Arcs, site: _Site, arriving: int, moves: Mo
     for role in (0, _HAS_START):
         if not (may_start if role else may_stop):
             continue
-        marked = _Site(site.source, kink, site.has_start | role)
+        marked = _Site(site.source, kink, site.has_start | role, site.visited, site.contacts)
         other = mate(arcs, kink + lowest_bit(arriving)) if arriving else -1
         rest = cleared(arcs, 3 << kink)
         if not arriving:
@@ -183,33 +210,46 @@ def _end_here(rule: _Settings, arcs: Arcs, site: _Site, arriving: int, moves: Mo
 
 @helper
 def _advance(rule: _Settings, arcs: Arcs, site: _Site, kind: int, moves: Moves) -> None:
+    is_used = kind != UNUSED
+    visited = site.visited & ~(1 << site.kink) | signed(rule.contacts and is_used) << site.kink
     if site.kink == rule.width:
         edges = crossing(arcs)
         if edges == 0 or bit(edges, rule.width + 1):
             return
         rows = rule.width + 1
         if rule.local:
-            arcs, rows = (
-                shifted(arcs, -lowest_bit(edges)),
-                highest_bit(edges) - lowest_bit(edges) + 1,
-            )
+            low = lowest_bit(edges | visited)
+            arcs, rows = shifted(arcs, -low), highest_bit(edges | visited) - low + 1
         if rule.mirror:
-            image = mirror_image(arcs, rows)
-            arcs = image if image < arcs else arcs
-    last = site.kink + 1 | site.has_start
+            image, seen = mirror_image(arcs, rows), mirrored(visited, rows)
+            if image < arcs or (image == arcs and seen < visited):
+                arcs, visited = image, seen
+    last = site.kink + 1 | site.has_start | visited << _VISITED
+    kind = _marked(rule, kind, site.contacts * is_used)
     emit(moves, site.source, (arcs.opens, arcs.closes, arcs.loners, last), kind)
 
 
 @helper
+def _marked(rule: _Settings, kind: int, count: int) -> int:
+    return kind + count * (NEXT_LINE + rule.width + 1)
+
+
+@helper
 def _finish(rule: _Settings, site: _Site, moves: Moves) -> None:
-    kind = VERTEX if rule.closed else UNUSED
+    kind = _marked(rule, VERTEX if rule.closed else UNUSED, site.contacts)
     emit(moves, site.source, (FINISHED, FINISHED, FINISHED, FINISHED), kind)
 
 
 @helper
 def _next_line(rule: _Settings, arcs: Arcs, site: _Site, moves: Moves) -> None:
-    slack = rule.width - highest_bit(crossing(arcs)) if rule.local else 0
-    for rise in range(slack + 1):
-        opens, closes, loners = shifted(arcs, rise + 1)
-        kind = NEXT_LINE + rise
-        emit(moves, site.source, (opens, closes, loners, site.has_start), kind)
+    edges, area = crossing(arcs), 0
+    for row in range(rule.width if rule.area else 0):
+        area += popcount(edges & below(row + 1)) & 1
+    low = lowest_bit(edges) if rule.local else 0
+    for rise in range(rule.width - highest_bit(edges) + low + 1 if rule.local else 1):
+        opens, closes, loners = shifted(arcs, rise - low + 1)
+        visited = site.visited >> low - rise if rise < low else site.visited << rise - low
+        last = site.has_start | (visited & below(rule.width + 1)) << _VISITED
+        emit(
+            moves, site.source, (opens, closes, loners, last), _marked(rule, NEXT_LINE + rise, area)
+        )

@@ -1,21 +1,24 @@
-"""What a user asks for, as a signed sum of chains that are built by site rules."""
+"""What a user asks for, as a signed sum of chains."""
 
+import itertools
 from collections import Counter
-from dataclasses import dataclass, field
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from fractions import Fraction
 from typing import Any
 
-import numpy as np
 from flint import arb
 
 from creatures.strips.animal_rule import AnimalRule
 from creatures.strips.path_rule import PathRule
+from creatures.strips.placed import Placed
 from markov.arguments import flag
+from markov.engine.answers import function_of, series_of
 from markov.engine.arrays import Arrays
 from markov.engine.explore import BYTES_PER_STATE, explore
 from markov.engine.growth import growth
-from markov.engine.marked_series import series_by_length
-from markov.engine.series import series
-from markov.engine.solve import solve
+from markov.functions.multivariate import ring
+from markov.marked import MarkedGF
 from markov.rational import RationalGF
 from markov.running.job import Job, start_job
 from markov.running.run import Run
@@ -32,11 +35,20 @@ def site_chain(rule: SiteRule, job: Job, upto: int | None = None) -> Arrays:
         raise ValueError(f"a column can span at most {MAX_WIDTH} rows, not {rule.width}")
     job.progress.stage(f"states of width {rule.width}")
     # Exploring by weight spares states that are out of reach, but scatters the rest in memory.
-    return explore(rule, upto if upto is not None and upto < 4 * rule.width else None)
+    return explore(rule, upto if upto is not None and upto < 4 * rule.width else None, rule.marks)
 
 
-def _function_bytes(rule: SiteRule) -> int:
+def _named_chain(rule: SiteRule | Placed, job: Job, upto: int | None = None) -> tuple[Arrays, str]:
+    if isinstance(rule, Placed):
+        arrays = rule.arrays(job, upto)
+        return arrays, arrays.digest
+    return site_chain(rule, job, upto), rule.name
+
+
+def _function_bytes(rule: SiteRule | Placed) -> int:
     """The degree is about the number of site states over 5, and the bits a fifth of that."""
+    if isinstance(rule, Placed) or getattr(rule, "boards", None):
+        return 0
     degree = rule.letters * min(rule.width + 1, 500) // 5
     return degree**2 // 5
 
@@ -44,34 +56,45 @@ def _function_bytes(rule: SiteRule) -> int:
 @dataclass
 class Tally:
     title: str
-    chains: Counter[SiteRule] = field(default_factory=Counter)  # with their coefficients
+    marks: tuple[str, ...] = ()
+    chains: Counter[SiteRule | Placed] = field(default_factory=Counter)  # with their coefficients
     empty: int = 0  # the creatures of size 0, which no chain counts
 
-    def _terms(self) -> list[tuple[SiteRule, int]]:
+    def _terms(self) -> list[tuple[SiteRule | Placed, int]]:
         """The widest first, so that a job that cannot fit is refused at once."""
-        terms = [(rule, times) for rule, times in self.chains.items() if times]
-        return sorted(terms, key=lambda term: -term[0].width)
+        terms = [(replace(rule, marks=self.marks), n) for rule, n in self.chains.items() if n]
+        return sorted(terms, key=lambda term: -getattr(term[0], "width", 0))
 
-    def gf(self, proof: bool, run: Run | None) -> RationalGF:
-        proof, total = flag(proof, "proof"), RationalGF(self.empty)
+    def gf(self, proof: bool, run: Run | None) -> Any:
+        proof = flag(proof, "proof")
+        total: Any = RationalGF(self.empty)
+        if self.marks:
+            total += MarkedGF(ring(("t", *self.marks)).constant(0))
         with start_job(run, f"the function of {self.title}") as job:
             for rule, times in self._terms():
-                reserve(0 if getattr(rule, "boards", None) else _function_bytes(rule))
-                total += times * solve(site_chain(rule, job), proof, rule.name, job)
+                reserve(_function_bytes(rule))
+                arrays, name = _named_chain(rule, job)
+                total += times * function_of(arrays, proof, name, job)
         return total
 
     def series(self, upto: int, by_length: bool, run: Run | None) -> list[Any]:
-        count = series_by_length if flag(by_length, "by_length") else series
+        by_length, zero = (
+            flag(by_length, "by_length"),
+            ring(self.marks).constant(0) if self.marks else 0,
+        )
         with start_job(run, f"the series of {self.title}") as job:
             reserve(8 * (upto + 1) ** (1 + by_length))
-            total = np.zeros((upto + 1,) * (1 + by_length), object)
-            total.flat[0] = self.empty
+            total = [zero] * (upto + 1) ** (1 + by_length)
+            total[0] = zero + self.empty
             for rule, times in self._terms():
-                counts = count(site_chain(rule, job, upto), upto, rule.name, job)
-                total += times * np.array(counts, object)
-        return list(total.tolist())
+                arrays, name = _named_chain(rule, job, upto)
+                counts = series_of(arrays, upto, by_length, name, job)
+                flat = itertools.chain(*counts) if by_length else counts
+                total = [so_far + times * count for so_far, count in zip(total, flat, strict=True)]
+        starts = range(0, len(total), upto + 1)
+        return [total[start : start + upto + 1] for start in starts] if by_length else total
 
-    def growth(self, run: Run | None) -> arb:
+    def growth(self, point: Mapping[str, Fraction], run: Run | None) -> arb:
         """That of the widest chain, whose creatures include all the others."""
         with start_job(run, f"the growth of {self.title}") as job:
-            return growth(site_chain(self._terms()[0][0], job))
+            return growth(_named_chain(self._terms()[0][0], job)[0], point)

@@ -11,7 +11,7 @@ from creatures import (
     gf_grid_cycles,
     grid_paths,
 )
-from creatures.frontier.order import best_order
+from creatures.models import Cycles
 from markov import MemoryLimitError
 
 
@@ -45,8 +45,15 @@ def test_the_order_of_nodes_and_edges_does_not_matter(seed):
     rng, grid = random.Random(seed), nx.grid_2d_graph(10, 10)
     names = dict(zip(grid, rng.sample(range(100), 100), strict=True))
     graph = nx.Graph(rng.sample([(names[u], names[v]) for u, v in grid.edges], 180))
-    assert best_order([list(graph[v]) for v in range(100)]).frontier == 11
+    assert Cycles()._on_graph(graph)[0].slots == 11
     assert count_paths(graph, names[0, 0], names[9, 9]) == KNOWN["A007764"][10]
+
+
+def test_hubs_do_not_widen_the_frontier():
+    assert count_cycles(nx.wheel_graph(40)) == 39 * 38 + 1
+    graph = nx.grid_2d_graph(6, 6)
+    graph.add_edges_from([("hub", vertex) for vertex in graph])
+    assert Cycles()._on_graph(graph)[0].slots == 8
 
 
 def test_a_wide_tree_of_small_blocks_is_easy():
@@ -58,7 +65,6 @@ def test_a_wide_tree_of_small_blocks_is_easy():
     ("call", "error", "message"),
     [
         (lambda: count_paths(nx.path_graph(3), 0, 9), ValueError, "target 9 is not in the graph"),
-        (lambda: count_cycles(nx.DiGraph([(0, 1)])), ValueError, "directed"),
         (lambda: count_cycles([(0, 1)]), TypeError, "networkx Graph"),
         (lambda: grid_paths(0, 3), ValueError, "rows must be at least 1"),
         (lambda: grid_paths(40, 40), MemoryLimitError, "needs an estimated"),

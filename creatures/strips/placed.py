@@ -1,0 +1,76 @@
+"""Animals, polygons and walks placed in any `Strip`, by size, up to translation along it.
+
+They are connected sets, cycles and paths that reach from the first column to the last. So they use
+the models' steps, and share no rule with the six families.
+"""
+
+from dataclasses import dataclass
+
+from creatures.frontier.chains import Gain, strip_chain
+from creatures.frontier.columns import Roles
+from creatures.frontier.schedule import ENTER, LEAVE
+from creatures.frontier.state import Coding
+from creatures.lattices.strip import Strip
+from creatures.models.connected_sets import CONNECTED_CODING, Connected
+from creatures.models.local import Setting, VertexModel
+from creatures.models.path_step import MAY_START, MAY_STOP, Pieces
+from creatures.models.paths import PieceModel
+from markov.engine.arrays import Arrays, Kind
+from markov.engine.polynomial import monomial
+from markov.running.job import Job
+
+
+@dataclass(frozen=True)
+class _Animals(VertexModel):
+    def _rule(self, setting: Setting) -> tuple[Connected, Coding]:
+        return Connected(spanning=True), CONNECTED_CODING
+
+
+@dataclass(frozen=True)
+class _Lines(PieceModel):
+    closed: bool
+    start: int | None
+    end: int | None
+    contacts: bool
+
+    def _rule(self, setting: Setting) -> tuple[Pieces, Coding]:
+        rule = Pieces(self.closed, unoriented=self.start is None)
+        rule = rule._replace(spanning=True, contacts=self.contacts)
+        return rule, rule.coding
+
+    def _roles_in_strip(self, strip: Strip) -> Roles:
+        def role(row: int, *_: bool) -> int:
+            return MAY_START * (self.start in (None, row)) | MAY_STOP * (self.end in (None, row))
+
+        return super()._roles_in_strip(strip) if self.closed else role
+
+    def _choices(self, kind: int, role: int) -> int:
+        if kind == LEAVE and self.start is not None and role == MAY_START | MAY_STOP:
+            return 2
+        return 2 if kind == ENTER and self.contacts else super()._choices(kind, role)
+
+    def _fewest_states(self, slots: int) -> float:
+        return 0  # a short series meets few of them
+
+
+@dataclass(frozen=True)
+class Placed:
+    noun: str  # "animals", "polygons" or "walks"
+    strip: Strip
+    marks: tuple[str, ...] = ()
+    start: int | None = None  # places among the rows
+    end: int | None = None
+
+    def arrays(self, job: Job, upto: int | None = None) -> Arrays:
+        degree = self.strip._degree if "perimeter" in self.marks else 0
+        is_animal, contacts = self.noun == "animals", "contacts" in self.marks
+
+        def kind_of(gain: Gain) -> Kind:
+            perimeter = degree * gain.size - 2 * gain.extra
+            powers = {"perimeter": perimeter, "contacts": gain.extra, "length": gain.shifts}
+            return Kind(gain.size, monomial(powers, self.marks), gain.shifts)
+
+        lines = _Lines(self.noun == "polygons", self.start, self.end, contacts)
+        plan = (_Animals() if is_animal else lines)._on_strip(self.strip)
+        is_short = upto is not None and upto < 3 * len(self.strip.rows)
+        return strip_chain(plan, kind_of, self.marks, job, upto if is_short else None)
