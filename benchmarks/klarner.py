@@ -1,36 +1,51 @@
-"""Lower bounds on Klarner's constant, each with a verified certificate."""
+"""Lower bounds on the growth of animals, each with a verified certificate; and their counts."""
 
 import tempfile
 import time
 from pathlib import Path
 
 from harness import clock, job, main
+from known import KNOWN
 
-from creatures import klarner_bound, verify_certificate
+from creatures import count_animals, count_sap, klarner_bound, verify_certificate
 from markov import Run
 
 
-def search(states: int, options: dict[str, bool]) -> str:
+def search(states: int, lattice: str) -> str:
     klarner_bound(1000)
+    run = Run(workers=2, memory="21GB", progress=states > 10**8)
     with clock():
-        bound = klarner_bound(
-            states, **options, run=Run(workers=2, memory="19.5GB", progress=states > 10**7)
-        )
+        bound = klarner_bound(states, lattice=lattice, run=run)
     value, text = bound.value, repr(bound)
     with tempfile.TemporaryDirectory() as folder:
         bound.save(path := Path(folder) / "certificate")
         del bound
         began = time.perf_counter()
-        assert verify_certificate(path) == value
+        assert verify_certificate(path, lattice=lattice) == value
         seconds = time.perf_counter() - began
         return f"{text}; {path.stat().st_size / 1e6:,.0f} MB verified in {seconds:.3g} s"
 
 
-for power in 4, 5, 6, 7:
-    job(f"1e{power} states", search, 10**power, {})
-job("1e6 states, upright", search, 10**6, {"diagonal": False})
-job("1e6 states, dropping", search, 10**6, {"fold": False})
-job("3.6e8 states", search, 36 * 10**7, {}, long=True)
+def backtrack(count, lattice: str, upto: int, name: str) -> str:
+    count(10, lattice)
+    with clock():
+        found = count(upto, lattice)
+    assert found == KNOWN[name][: upto + 1]
+    return name
+
+
+LONG = {"square": 6e8, "triangular": 2e7, "honeycomb": 4e7, "king": 2e7, "cubic": 5e7}
+for name, most in LONG.items():
+    job(f"{name}, 10^6 states", search, 10**6, name)
+    job(f"{name}, long", search, int(most), name, long=True)
+for name, upto, known in (
+    ("triangular", 18, "A001207"),
+    ("honeycomb", 25, "A001420"),
+    ("king", 15, "A006770"),
+    ("cubic", 15, "A001931"),
+):
+    job(f"backtrack {name} animals to {upto}", backtrack, count_animals, name, upto, known)
+job("backtrack triangular polygons to 21", backtrack, count_sap, "triangular", 21, "A036418")
 
 if __name__ == "__main__":
     main()

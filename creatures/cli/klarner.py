@@ -7,7 +7,15 @@ from typing import Any
 import creatures
 from creatures import Animals, KlarnerBound
 from creatures.cli.inputs import add_terms_options, terms_in
-from creatures.cli.options import Options, add_command, add_run_options, run_of, whole, whole_list
+from creatures.cli.options import (
+    Options,
+    Parser,
+    add_command,
+    add_run_options,
+    run_of,
+    whole,
+    whole_list,
+)
 from creatures.klarner.bound import rounded_down
 from markov import Run
 from markov.running.replacing import check_writable
@@ -18,6 +26,7 @@ _METHODS = "strip", "local", "boards", "renewal", "series", "cylinder", "states"
 def add_commands(commands: Any) -> None:
     examples = (
         "--states 1e7 --certificate bound.cert",
+        "--lattice triangular --states 1e6",
         "--strip 8 --local 8 --renewal 24 --cylinder 11",
     )
     parser = add_command(commands, "klarner", klarner, *examples)
@@ -36,20 +45,28 @@ def add_commands(commands: Any) -> None:
     parser.add_argument(
         "--certificate", metavar="FILE", help="save that of the best cylinder bound"
     )
+    _add_lattice(parser)
     add_terms_options(parser)
     add_run_options(parser)
 
     parser = add_command(commands, "verify", verify, "bound.cert")
     parser.add_argument("file", help="a certificate")
+    _add_lattice(parser)
     add_run_options(parser)
 
 
+def _add_lattice(parser: Parser) -> None:
+    parser.add_argument("--lattice", default="square", help="such as triangular (default: square)")
+
+
 def klarner(options: Options) -> None:
-    """Proved lower bounds on Klarner's constant."""
+    """Proved lower bounds on Klarner's constant, or on the growth of animals on another lattice."""
     if all(getattr(options, method) is None for method in _METHODS):
         options.states = 10**6
     if options.width is not None and options.states is None:
         raise ValueError("--width goes with --states; the other methods take their own width")
+    if options.lattice != "square" and (options.strip or options.local or options.boards):
+        raise ValueError("--strip, --local and --boards are for the square lattice")
     if options.certificate is not None:
         if options.states is None and options.cylinder is None:
             raise ValueError("--certificate needs a cylinder bound: --states or --cylinder")
@@ -70,16 +87,17 @@ def _bounds(options: Options, run: Run) -> Iterator[KlarnerBound]:
     families += [Animals(width, local=True) for width in options.local or ()]
     families += [Animals(boards=boards) for boards in options.boards or ()]
     yield from (creatures.family_bound(family, run=run) for family in families)
-    yield from (creatures.renewal_bound(cells, run=run) for cells in options.renewal or ())
+    where: dict[str, Any] = {"lattice": options.lattice, "run": run}
+    yield from (creatures.renewal_bound(cells, **where) for cells in options.renewal or ())
     if options.series is not None:
-        yield creatures.renewal_bound(terms_in(options.series, options))
-    yield from (creatures.cylinder_bound(width, run=run) for width in options.cylinder or ())
+        yield creatures.renewal_bound(terms_in(options.series, options), **where)
+    yield from (creatures.cylinder_bound(width, **where) for width in options.cylinder or ())
     if options.states is not None:
-        yield creatures.klarner_bound(options.states, width=options.width, run=run)
+        yield creatures.klarner_bound(options.states, width=options.width, **where)
 
 
 def verify(options: Options) -> None:
     """Check a certificate, and print the bound that it proves."""
     with run_of(options) as run:
-        value = creatures.verify_certificate(options.file, run=run)
+        value = creatures.verify_certificate(options.file, run=run, lattice=options.lattice)
     print(f"lambda >= {rounded_down(value)} (verified: exactly {value})")

@@ -36,7 +36,7 @@ def add_commands(commands: Any) -> None:
 def _add_problem_options(parser: Parser) -> None:
     parser.add_argument("family", choices=FAMILIES, help="animals, polygons or walks")
     parser.add_argument("--upto", type=whole, required=True, help="the last size")
-    parser.add_argument("--lattice", default="square", help=f"for walks: {', '.join(DEFINITIONS)}")
+    parser.add_argument("--lattice", default="square", help=f"{', '.join(DEFINITIONS)}")
 
 
 def count(options: Options) -> None:

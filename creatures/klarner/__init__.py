@@ -1,11 +1,15 @@
-"""Proved lower bounds on Klarner's constant. The argument is in docs/klarner.md.
+"""Proved lower bounds on the growth constants of animals. The argument is in docs/klarner.md.
 
 bound       the result, and its certificate
 simple      bounds from families of animals, and by renewal
-helix       the twisted cylinder's states and steps
-folded      the chain on a chosen set of states: its links, eigenvectors and proof
+helix       a rolled lattice's states and steps
+states      a sorted set of them
+folding     the links within the set
+solving     its eigenvectors, and the proof of its bound
 forecast    a fitted guess at the eigenvector outside the set
 selection   choosing the set
+shelf       arrays that wait on disk
 search      the rounds, and the public functions
+brackets    the states of the first release's checkpoints
 checker     verifying a certificate, independently of all the above
 """

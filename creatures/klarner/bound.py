@@ -7,18 +7,18 @@ from fractions import Fraction
 from pathlib import Path
 from typing import NamedTuple
 
+from creatures.lattices.rolling import Rolling
 from markov.compiled.jit import Array
 from markov.running.files import write_arrays
 
-CERTIFICATE_VERSION = 1
+CERTIFICATE_VERSION = 2
 
 
 class Certificate(NamedTuple):
-    width: int
-    diagonal: bool
+    rolling: Rolling
     states: Array  # int64
     targets: Array  # int32[states, 2]
-    weights: Array  # int64
+    weights: Array  # float32 or float64, all whole numbers
 
 
 def rounded_down(value: Fraction, places: int = 6) -> str:
@@ -28,7 +28,9 @@ def rounded_down(value: Fraction, places: int = 6) -> str:
 
 @dataclass(frozen=True, order=True, repr=False)
 class KlarnerBound:
-    """A proof that Klarner's constant is at least `value`. Bounds sort by value.
+    """A proof that the growth constant of a lattice's animals is at least `value`.
+
+    On the square lattice that is Klarner's constant. Bounds sort by value.
 
     method: where it comes from, in words.
     states: the size of the chain behind it, if there is one.
@@ -47,9 +49,14 @@ class KlarnerBound:
         """Write a cylinder bound's certificate, for `verify_certificate`."""
         if self._certificate is None:
             raise ValueError(f"only a cylinder bound has a certificate; this is from {self.method}")
-        width, diagonal, states, targets, weights = self._certificate
-        header = {"bound": self.value.as_integer_ratio(), "width": width, "diagonal": diagonal}
-        arrays = states, targets, weights
+        rolling, *arrays = self._certificate
+        lattice = rolling.lattice
+        definition = {"sites": lattice._sites, "steps": lattice._steps, "cell": lattice._cell}
+        header = {
+            "bound": self.value.as_integer_ratio(),
+            "lattice": {"name": lattice.name, **definition},
+            "rolling": {"slopes": rolling.slopes, "shifts": rolling.shifts},
+        }
         write_arrays(Path(path), "certificate", CERTIFICATE_VERSION, header, arrays)
 
     def __repr__(self) -> str:

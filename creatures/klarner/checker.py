@@ -1,171 +1,284 @@
 """The checker of certificates. It trusts nothing in the file, and shares no logic with the search.
 
-A certificate has a width W, a bound L = p/q, and for each state s two targets and a weight w(s).
-A state is a set of places from 0 (oldest) to W − 1, split into components. The checker verifies:
+A certificate has a lattice, a rolling of it into a helix, a bound L = p/q, and for each state s two
+targets and a weight w(s). A state has a phase and some components, and each component has a reach:
+the coming cells that it touches. The checker verifies:
 
-1. Every state is well formed and not empty, and some weight is positive.
-2. Each target is missing, or is a shadow of the true successor: each of its components lies inside
-   one of the successor's, and each of the successor's contains one of its.
-3. p·w(s) ≤ p·w(target by an empty cell) + q·w(target by an occupied cell), a missing target
+1. The lattice is the one asked for, and the rolling makes a connected helix of it.
+2. Every state has a phase and a component, no reach is empty, and some weight is positive.
+3. Each target is missing, or has the next phase and is a shadow of the true successor: each of its
+   reaches lies inside one of the successor's, and each of the successor's contains one of its.
+4. p·w(s) ≤ p·w(target by an empty cell) + q·w(target by an occupied cell), a missing target
    weighing 0.
 
-docs/klarner.md shows that Klarner's constant is then at least L.
+docs/klarner.md shows that the growth constant of the lattice's animals is then at least L.
 """
 
 import os
 from fractions import Fraction
 from pathlib import Path
+from typing import Any, NamedTuple
 
 import numpy as np
+from flint import fmpq_mat
 
-from markov.compiled.bits import lowest_bit
+from creatures.lattices.built_in import as_lattice
+from creatures.lattices.lattice import Lattice
+from markov.compiled.bits import lowest_bit, popcount, signed
 from markov.compiled.jit import Array, helper, kernel
 from markov.running.files import DamagedFileError, LaterVersionError, read_arrays
 from markov.running.job import Task, start_job
 from markov.running.run import Run
 
-VERSION = 1
+VERSION = 2
 MAX_TERM, MAX_WEIGHT = 2**26, 2**36  # so that no product or sum below overflows 63 bits
-_PIECE = 2**21
+_PIECE = 2**20
 _FAULTS = (
     "",
     "is empty or malformed",
     "has a weight out of range",
     "has a target that is not a state",
+    "has a target of the wrong phase",
     "has a target that is not a shadow of its successor",
     "breaks the inequality, so the bound is not proved",
 )
-_FINE, _MALFORMED, _BAD_WEIGHT, _NO_SUCH_TARGET, _NOT_A_SHADOW, _TOO_HEAVY = range(6)
+_FINE, _MALFORMED, _BAD_WEIGHT, _NO_SUCH_TARGET, _BAD_PHASE, _NOT_A_SHADOW, _TOO_HEAVY = range(7)
 
 
 class CertificateError(ValueError):
     """A file proves nothing."""
 
 
-def verify_certificate(path: str | os.PathLike[str], *, run: Run | None = None) -> Fraction:
-    """The lower bound on Klarner's constant that a file proves. Otherwise `CertificateError`.
+class _Claim(NamedTuple):
+    width: int
+    phase_bits: int
+    has_brackets: bool  # its states are as in version 1
+    p: int
+    q: int
+    ahead: Array  # [phase]: bit d − 1 is set if a cell touches the one d later
+    reach: Array  # [phase of the next cell, place]: bit j is set if it touches coming cell j
 
-    It needs as much memory as the file has bytes, and refuses a file that is over `run`'s limit.
+
+def verify_certificate(
+    path: str | os.PathLike[str], *, run: Run | None = None, lattice: str | Lattice = "square"
+) -> Fraction:
+    """The lower bound on the growth of animals that a file proves. Otherwise `CertificateError`.
+
+    path: the file. It needs as much memory as it has bytes.
+    run: a `markov.Run`.
+    lattice: a name or a `Lattice`. A certificate for any other is refused.
     """
+    lattice = as_lattice(lattice)
     with start_job(run, f"checking {path}") as job:
         try:
             header, arrays = read_arrays(Path(path), "certificate", VERSION)
-        except (DamagedFileError, LaterVersionError) as error:
+            claim = _claim(header, lattice)
+            count = arrays[0].size if arrays else 0
+            found = [(array.dtype.str, array.shape) for array in arrays]
+            tables = [("<i8", (count,)), ("<i4", (count, 2))]
+            allowed = [[*tables, (weight, (count,))] for weight in ("<f4", "<f8", "<i8")]
+            _require(found in allowed, "its arrays have the wrong types or shapes")
+            _require(arrays[2].any(), "its weights are all zero")
+            starts = range(0, count, _PIECE)
+            job.progress.stage("states", len(starts))
+            tasks = (
+                Task(_first_fault, (claim, *arrays, np.empty((4, 65), np.int64), start), work=1)
+                for start in starts
+            )
+            for fault, state in job.results(tasks, in_place=True):
+                _require(not fault, f"state {state} {_FAULTS[fault]}")
+        except (CertificateError, DamagedFileError, LaterVersionError) as error:
             raise CertificateError(f"{path} is refused: {error}") from None
-        bound, width, diagonal = (header.get(key) for key in ("bound", "width", "diagonal"))
-        if type(width) is not int or not 3 <= width <= 61 or type(diagonal) is not bool:
-            raise CertificateError(f"{path} is refused: it names no cylinder of width 3 to 61")
-        if (
-            not isinstance(bound, list)
-            or [type(n) is int and 0 < n < MAX_TERM for n in bound] != [True] * 2
-        ):
-            raise CertificateError(f"{path} is refused: its bound is not p/q, both below 2^26")
-        count = arrays[0].size if arrays else 0
-        expected = [("<i8", (count,)), ("<i4", (count, 2)), ("<i8", (count,))]
-        if [(array.dtype.str, array.shape) for array in arrays] != expected:
-            raise CertificateError(f"{path} is refused: its arrays have the wrong types or shapes")
-        if not arrays[2].any():
-            raise CertificateError(f"{path} is refused: its weights are all zero")
-        touched = 1 | (2 if diagonal else 1 << width - 1)  # the places that the next cell touches
-        starts = range(0, count, _PIECE)
-        job.progress.stage("states", len(starts))
-        claim = width, touched, *bound
-        tasks = (
-            Task(_first_fault, (claim, *arrays, np.empty((3, 64), np.int64), start), work=1)
-            for start in starts
+    return Fraction(claim.p, claim.q)
+
+
+def _require(condition: Any, otherwise: str) -> None:
+    if not condition:
+        raise CertificateError(otherwise)
+
+
+def _are_integers(values: Any, count: int) -> bool:
+    return isinstance(values, list) and [type(value) for value in values] == [int] * count
+
+
+def _claim(header: dict[str, Any], lattice: Lattice) -> _Claim:
+    bound, named, rolling = (header.get(key, {}) for key in ("bound", "lattice", "rolling"))
+    if has_brackets := "lattice" not in header:
+        width, diagonal = header.get("width"), header.get("diagonal")
+        _require(
+            lattice is as_lattice("square"), f"it is for the square lattice, not {lattice.name}"
         )
-        for fault, state in job.results(tasks, in_place=True):
-            if fault:
-                raise CertificateError(f"{path} is refused: state {state} {_FAULTS[fault]}")
-    return Fraction(*bound)
+        _require(type(width) is int and type(diagonal) is bool, "it names no cylinder")
+        rolling = {"slopes": [header["width"] - 1 if diagonal else 1, width], "shifts": [0]}
+    else:
+        _require(isinstance(named, dict) and isinstance(rolling, dict), "it names no helix")
+        _require(
+            _is_lattice(named, lattice),
+            f"it is for another lattice than {lattice.name}: {str(named.get('name'))[:40]!r}",
+        )
+    offsets = _offsets(lattice, rolling.get("slopes"), rolling.get("shifts"))
+    width, phases = max(max(row, default=0) for row in offsets), len(offsets)
+    phase_bits = (phases - 1).bit_length()
+    _require(0 < width <= 61 - phase_bits, "it names no cylinder of width 1 to 61")
+    _require(_is_connected(offsets, width), "its rolling does not make a connected helix")
+    is_fraction = _are_integers(bound, 2) and all(0 < n < MAX_TERM for n in header["bound"])
+    _require(is_fraction, "its bound is not p/q, both below 2^26")
+    ahead = np.array([sum(1 << d - 1 for d in row) for row in offsets])
+    ages = np.arange(width)[::-1]  # the newest cell has age 0
+    reach = ahead[(np.arange(phases)[:, None] - 1 - ages) % phases] >> ages
+    return _Claim(width, phase_bits, has_brackets, bound[0], bound[1], ahead, reach)
+
+
+def _is_lattice(named: dict[str, Any], lattice: Lattice) -> bool:
+    try:
+        steps = [sorted(map(tuple, row)) for row in named["steps"]]
+        sites, cell = ([*map(tuple, named[key])] for key in ("sites", "cell"))
+    except (KeyError, TypeError):
+        return False
+    return (sites, cell, steps) == (lattice._sites, lattice._cell, [*map(sorted, lattice._steps)])
+
+
+def _offsets(lattice: Lattice, slopes: Any, shifts: Any) -> list[set[int]]:
+    """For each phase, how much more than a site's number its later neighbours' are.
+
+    Site j of the unit cell at n has the number k · (slopes · n) + shifts[j], for k sites to a cell.
+    """
+    sites, phases = np.array(lattice._sites), len(lattice._sites)
+    is_map = _are_integers(slopes, lattice.dimension) and _are_integers(shifts, phases)
+    _require(is_map, "its rolling is not a slope for each axis and a shift for each site")
+    _require(len({shift % phases for shift in shifts}) == phases, "its rolling confuses two sites")
+    inverse = fmpq_mat(lattice._cell).inv()
+
+    def number(point: Array) -> int:
+        for site, shift in zip(sites, shifts, strict=True):
+            cell = (fmpq_mat([(point - site).tolist()]) * inverse).entries()
+            if all(n.q == 1 for n in cell):
+                return int(
+                    phases * sum(int(n.p) * a for n, a in zip(cell, slopes, strict=True)) + shift
+                )
+        raise CertificateError("a step of the lattice arrives at no site")
+
+    offsets: list[set[int]] = [set() for _ in sites]
+    for site, steps in zip(sites, lattice._steps, strict=True):
+        gains = {number(site + step) - number(site) for step in steps}
+        offsets[number(site) % phases] = {gain for gain in gains if gain > 0}
+    return offsets
+
+
+def _is_connected(offsets: list[set[int]], width: int) -> bool:
+    """It is, if cell 0 is joined to each cell of one period and to the first of the next."""
+    phases, found = len(offsets), {0}
+    cells = range(-2 * phases * width, 2 * phases * width)
+    edges = [{i, i + d} for i in cells for d in offsets[i % phases]]
+    while more := [edge for edge in edges if len(edge & found) == 1]:
+        found = found.union(*more)
+    return found >= {*range(phases + 1)}
 
 
 @kernel
 def _first_fault(
-    claim: tuple[int, int, int, int],
-    states: Array,
-    targets: Array,
-    weights: Array,
-    scratch: Array,
-    start: int,
+    claim: _Claim, states: Array, targets: Array, weights: Array, scratch: Array, start: int
 ) -> tuple[int, int]:
-    width, touched, p, q = claim
-    true, shadow, stack = scratch[0], scratch[1], scratch[2]
+    own, true, shadow, stack = scratch[0], scratch[1], scratch[2], scratch[3]
+    phases, phase_mask = len(claim.ahead), (1 << claim.phase_bits) - 1
     for s in range(start, min(start + _PIECE, len(states))):
-        if not 0 <= weights[s] <= MAX_WEIGHT:
+        if not 0 <= weights[s] <= MAX_WEIGHT or weights[s] != signed(weights[s]):
             return _BAD_WEIGHT, s
-        supply = 0
+        count, phase, supply = _reaches(claim, states[s], own, stack), states[s] & phase_mask, 0
+        if count == 0:
+            return _MALFORMED, s
         for cell in range(2):
-            count, target = _components(states[s], width, true, stack), targets[s, cell]
-            if count == 0:
-                return _MALFORMED, s
+            target = targets[s, cell]
             if target == -1:
                 continue
             if not 0 <= target < len(states):
                 return _NO_SUCH_TARGET, s
-            count = _step(true, count, cell, width, touched)
+            if states[target] & phase_mask != (phase + 1) % phases:
+                return _BAD_PHASE, s
+            parts = _reaches(claim, states[target], shadow, stack)
             if not _is_shadow(
-                shadow, _components(states[target], width, shadow, stack), true, count
+                shadow, parts, true, _step(own, count, cell, claim.ahead[phase], true)
             ):
                 return _NOT_A_SHADOW, s
-            supply += (q if cell else p) * weights[target]  # whose range is checked in its turn
-        if p * weights[s] > supply:
+            # The target's weight is checked in its turn.
+            supply += (claim.q if cell else claim.p) * signed(weights[target])
+        if claim.p * signed(weights[s]) > supply:
             return _TOO_HEAVY, s
     return _FINE, 0
 
 
 @helper
-def _components(state: int, width: int, masks: Array, stack: Array) -> int:
-    """Decode a state into one mask of places for each component. Returns their number, 0 if bad.
+def _reaches(claim: _Claim, state: int, reaches: Array, stack: Array) -> int:
+    """Decode a state into the reach of each component. Returns their number, or 0 if it is bad.
 
-    The word is the occupied places, then two fields with a bit for each of those places in turn:
-    whether its component goes on to a higher place, and whether it comes from a lower one.
+    From the top, a state has its occupied places; four planes, in which each of those places but
+    the first has one bit of its component's number; and its phase.
     """
-    room = (63 - width) // 2
-    places, goes_on, comes_from = (
-        state >> 2 * room,
-        state >> room & (1 << room) - 1,
-        state & (1 << room) - 1,
-    )
-    if places >> width:
+    room = 63 - claim.width
+    places, phase = state >> room, state & (1 << claim.phase_bits) - 1
+    if state < 0 or phase >= len(claim.ahead):
         return 0
-    count = depth = 0
+    if claim.has_brackets:
+        return _bracketed_reaches(claim, state, reaches, stack)
+    size, count = popcount(places) - 1, 0
+    planes = (state & (1 << room) - 1) >> claim.phase_bits
+    for rank in range(size + 1):
+        label, bits = 0, planes >> rank - 1 if rank else 0
+        for plane in range(4):
+            label, bits = label | (bits & 1) << plane, bits >> size
+        if label > count:
+            return 0
+        reaches[count], count = 0, max(count, label + 1)
+        reach = claim.reach[phase, lowest_bit(places)]
+        if reach == 0:
+            return 0
+        reaches[label], places = reaches[label] | reach, places & places - 1
+    return count
+
+
+@helper
+def _bracketed_reaches(claim: _Claim, state: int, reaches: Array, stack: Array) -> int:
+    """In version 1 two fields followed the places, with a bit for each occupied one in turn.
+
+    They said whether its component went on to a higher place, and whether it came from a lower one.
+    """
+    field = (63 - claim.width) // 2
+    mask, count, depth = (1 << field) - 1, 0, 0
+    places, goes_on, comes_from = state >> 2 * field, state >> field & mask, state & mask
+    if places >> claim.width:
+        return 0
     while places:
         if comes_from & 1:
             if depth == 0:
                 return 0
             depth -= 1
         else:
-            stack[depth], masks[count] = count, 0
-            count += 1
-        masks[stack[depth]] |= 1 << lowest_bit(places)
+            stack[depth], reaches[count], count = count, 0, count + 1
+        reaches[stack[depth]] |= claim.reach[0, lowest_bit(places)]
         depth += goes_on & 1
         places, goes_on, comes_from = places & places - 1, goes_on >> 1, comes_from >> 1
     return 0 if depth or goes_on or comes_from else count
 
 
 @helper
-def _step(masks: Array, count: int, cell: int, width: int, touched: int) -> int:
-    """Add the next cell, at place `width`, and shift. A component that is cut off becomes 0."""
-    merged, kept = 1 << width, 0
+def _step(reaches: Array, count: int, cell: int, ahead: int, after: Array) -> int:
+    """Decide coming cell 0, and shift. The reach of a component that is cut off becomes 0."""
+    merged, kept = ahead, 0
     for i in range(count):
-        if cell and masks[i] & touched:
-            merged |= masks[i]
+        if cell and reaches[i] & 1:
+            merged |= reaches[i] >> 1
         else:
-            masks[kept] = masks[i] >> 1
-            kept += 1
-    masks[kept] = merged >> 1
+            after[kept], kept = reaches[i] >> 1, kept + 1
+    after[kept] = merged
     return kept + cell
 
 
 @helper
 def _is_shadow(shadow: Array, parts: int, true: Array, count: int) -> bool:
-    placed = 0
+    placed, is_met = 0, True
     for i in range(count):
         inside = 0
         for j in range(parts):
-            inside += shadow[j] & ~true[i] == 0
-        if inside == 0:
-            return False
-        placed += inside
-    return placed == parts
+            inside |= signed(shadow[j] & ~true[i] == 0) << j
+        placed, is_met = placed | inside, is_met & (inside != 0)
+    return is_met and placed == (1 << parts) - 1

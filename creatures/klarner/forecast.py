@@ -1,67 +1,115 @@
-"""A guess at a state's worth outside the set: a log-linear fit to the states inside.
+"""A guess at what a state outside the set is worth: a log-linear fit to the states inside.
 
-Each occupied cell has two features: its place with its links, and the gap to the next occupied cell
-round the cylinder with the links across that gap. The fit only steers the search, and no bound
-depends on it being good.
+A state is worth more if its components are few, reach many coming cells, and lie near one another.
+So its features are their number, the reach of each, and the edges of the shortest tree that joins
+them. The fit only steers the search, and no bound depends on it being good.
 """
 
-import math
+from typing import NamedTuple
 
 import numpy as np
+from scipy.sparse import csr_array
+from scipy.sparse.csgraph import shortest_path
 
-from creatures.klarner.helix import Helix, unpacked
-from markov.compiled.bits import bit, lowest_bit
+from creatures.klarner.helix import Helix, Parts, Scratch, new_scratch, reach_of, unpacked
+from creatures.lattices.rolling import Rolling
+from markov.compiled.bits import highest_bit, lowest_bit, popcount, signed
 from markov.compiled.jit import Array, helper, kernel
 
-SAMPLE = 20_000
-MOST_FEATURES = 64
-_PLACE, _GAP = 0, 1
+SAMPLE = 30_000
+_FAR = 63
+# Each kind of feature has 64 values.
+_COUNT, _GAP, _REACH, _LAST, _TOTAL, _WIDEST, _NEWEST, _CELLS, _FEATURES = range(0, 9 * 64, 64)
+_MOST_FEATURES = 128
+_STIFFNESS = 2.0
 
 
-def _first_guess(helix: Helix) -> Array:
-    """Where the sample says nothing: each component costs, the more so the farther it is."""
-    model = np.zeros((2, helix.width + 1, 2, 2))
-    model[_PLACE, :, :, 1] = 0.3
-    model[_PLACE, :, :, 0] = -1.0
-    model[_GAP, :, :, 0] = -0.1 * np.arange(helix.width + 1)[:, None]
-    return np.append(model, 0.0)
+class Forecast(NamedTuple):
+    distance: Array  # uint8[phase, place, 64]: between two places, by way of coming cells
+    model: Array  # [feature, 2]: logarithms, for a state's worth and for its loss when folded
 
 
-def fit(helix: Helix, keys: Array, y: Array) -> Array:
-    """Least squares, held lightly to the first guess."""
-    sample, prior = np.flatnonzero(y > 0), _first_guess(helix)
-    counts = np.zeros((len(sample), len(prior)))
-    _tabulate(helix, keys[sample], counts, np.empty(MOST_FEATURES, np.int64))
-    misfit = np.log(y[sample]) - counts @ prior
-    stiffness = np.diag([3.0] * (len(prior) - 1) + [1e-6])
-    return prior + np.linalg.solve(counts.T @ counts + stiffness, counts.T @ misfit)
+def distances(rolling: Rolling) -> Array:
+    width, phases = rolling.width, len(rolling.offsets)
+    table = np.full((phases, width, 64), _FAR, np.uint8)
+    for phase in range(phases):
+        graph = np.zeros((5 * width, 5 * width))
+        for cell in range(4 * width):
+            for offset in rolling.offsets[(phase - width + cell) % phases]:
+                graph[cell, cell + offset] = cell + offset >= width
+        steps = shortest_path(csr_array(graph), directed=False, indices=np.arange(width))
+        table[phase, :, :width] = np.minimum(steps[:, :width], _FAR)
+    return table
+
+
+def fit(helix: Helix, distance: Array, keys: Array, values: Array) -> Forecast:
+    """Least squares, held lightly to a first guess. `values` has each key's worth and loss."""
+    keys, values = (column[(values > 0).all(axis=1)] for column in (keys, values))
+    listed = np.full((len(keys), _MOST_FEATURES), -1, np.int16)
+    _tabulate(helix, distance, keys, listed, new_scratch())
+    listed[:, -1] = _FEATURES  # the constant term
+    rows, places = np.nonzero(listed >= 0)
+    counts = csr_array(
+        (np.ones(len(rows)), (rows, listed[rows, places])), (len(keys), _FEATURES + 1)
+    )
+    prior = np.zeros((_FEATURES + 1, 2))
+    prior[_COUNT:_GAP], prior[_GAP:_REACH] = (-c * np.arange(64)[:, None] for c in (0.7, 0.3))
+    # Neighbouring values of a feature should differ as they do in the first guess.
+    steps = np.diff(np.eye(_FEATURES + 1), axis=0)[np.arange(_FEATURES) % 64 < 63]
+    stiffness = _STIFFNESS * steps.T @ steps + 1e-4 * np.eye(_FEATURES + 1)
+    misfit = counts.T @ (np.log(values) - counts @ prior)
+    model = prior + np.linalg.solve((counts.T @ counts).toarray() + stiffness, misfit)
+    return Forecast(distance, model.astype(np.float32))
 
 
 @helper
-def _features(helix: Helix, state: int, found: Array) -> int:
-    occupied, cells = unpacked(helix, state)
-    found[0], rank = 8 * (helix.width + 1), 0  # the constant term
-    wrapped = occupied | (occupied & -occupied) << helix.width
-    while occupied:
-        place = lowest_bit(occupied)
-        occupied &= occupied - 1
-        gap, up = lowest_bit(wrapped >> place + 1) + 1, bit(cells.up, rank)
-        found[2 * rank + 1] = 4 * place + 2 * up + bit(cells.down, rank)
-        found[2 * rank + 2] = 4 * (helix.width + 1 + gap) + 2 * up + bit(cells.down, rank + 1)
-        rank += 1
-    return 2 * rank + 1
+def _features(helix: Helix, distance: Array, parts: Parts, masks: Array, scratch: Scratch) -> int:
+    """List them in `scratch.listed`, and return their number."""
+    found, count, total, widest = scratch.listed, 5, 0, 0
+    for index in range(parts.components):
+        reach = reach_of(helix, parts.phase, masks[index])
+        total, widest = total | reach, max(widest, popcount(reach))
+        if parts.components > 1:
+            found[count], found[count + 1] = _REACH + popcount(reach), _LAST + highest_bit(reach)
+            count += 2
+    found[0], found[1], found[2] = (
+        _COUNT + parts.components,
+        _TOTAL + popcount(total),
+        _WIDEST + widest,
+    )
+    found[3], found[4] = _NEWEST + highest_bit(total), _CELLS + popcount(parts.occupied)
+    near, joined = scratch.near, masks[0]  # Prim's algorithm
+    near[:], outside = _FAR, parts.occupied ^ joined
+    while outside:
+        while joined:
+            row, joined = distance[parts.phase, lowest_bit(joined)], joined & joined - 1
+            for place in range(64):
+                near[place] = min(near[place], row[place])
+        rest, nearest = outside, 1 << 20
+        while rest:
+            nearest = min(nearest, signed(near[lowest_bit(rest)]) << 6 | lowest_bit(rest))
+            rest &= rest - 1
+        for index in range(parts.components):
+            joined |= masks[index] * (masks[index] >> (nearest & 63) & 1)
+        found[count], count, outside = _GAP + (nearest >> 6), count + 1, outside ^ joined
+    return count
 
 
 @helper
-def forecast(helix: Helix, model: Array, state: int, scratch: Array) -> float:
-    logarithm = 0.0
-    for i in range(_features(helix, state, scratch)):
-        logarithm += model[scratch[i]]
-    return math.exp(logarithm)
+def foresee(
+    helix: Helix, forecast: Forecast, parts: Parts, masks: Array, scratch: Scratch
+) -> tuple[float, float]:
+    """A state's worth, and its loss when folded."""
+    worth, loss = forecast.model[_FEATURES, 0], forecast.model[_FEATURES, 1]
+    for index in range(_features(helix, forecast.distance, parts, masks, scratch)):
+        worth += forecast.model[scratch.listed[index], 0]
+        loss += forecast.model[scratch.listed[index], 1]
+    return np.exp(worth), np.exp(min(loss, worth))
 
 
 @kernel
-def _tabulate(helix: Helix, keys: Array, counts: Array, scratch: Array) -> None:
+def _tabulate(helix: Helix, distance: Array, keys: Array, listed: Array, scratch: Scratch) -> None:
     for row in range(len(keys)):
-        for i in range(_features(helix, keys[row], scratch)):
-            counts[row, scratch[i]] += 1
+        parts = unpacked(helix, keys[row], scratch.here)
+        for index in range(_features(helix, distance, parts, scratch.here, scratch)):
+            listed[row, index] = scratch.listed[index]

@@ -1,165 +1,208 @@
-"""The twisted cylinder: cells along a helix, of which a state remembers the last `width`.
+"""The states of a helix, and their steps. docs/klarner.md defines the words.
 
-Place 0 is the oldest cell. The next cell touches that one, and one more: the newest on the upright
-cylinder, or the second oldest on the diagonal one, whose lattice is turned by 45°.
+A state remembers the last `width` cells; place 0 is the oldest. A component is a mask of places.
+Only its reach matters: the cells to come that it touches. So it is filled out with every free place
+that adds nothing to its reach, and states with the same future become one.
 
-A state is one word. Links, as in `frontier.cells`, are kept for the occupied cells only:
+    key = [ occupied: width bits | … | plane 1 | plane 0 | phase of the next cell ]
 
-    [ occupied: width bits | up: room bits | down: room bits ]        room = (63 − width) // 2
+Components are numbered in order of their oldest cells. Plane b has bit b of that number, for each
+occupied place but the first. A state whose planes do not fit has no key.
 
-Sorting states as numbers sorts them by occupancy. So the successors of a sorted run of states are
-themselves in a few sorted runs, and the successor by an empty cell always comes earlier.
+Sorting keys sorts states by occupancy. So the successors of a sorted run of states are themselves
+in a few sorted runs, and the successor by an empty cell always comes earlier.
 """
 
 from typing import NamedTuple
 
 import numpy as np
 
-from creatures.frontier.cells import Cells, is_alone, joined, without_cell
-from creatures.frontier.motzkin import closer_above
-from markov.compiled.bits import below, bit, popcount, signed
+from creatures.lattices.rolling import Rolling
+from markov.compiled.bits import below, bit, highest_bit, popcount
 from markov.compiled.jit import Array, helper, kernel
-from markov.running.watch import slices
+from markov.compiled.packing import gather, scatter
 
 NO_STATE = -1
+MOST_COMPONENTS = 16  # four planes
 
 
 class Helix(NamedTuple):
     width: int
-    diagonal: bool
-    room: int
+    phases: int
+    phase_bits: int
+    room: int  # the bits under the occupancy
+    fills: bool
+    lags: Array  # for each offset d, width − d: place p touches the coming cell p − lag
+    having: Array  # [phase, offset]: the places whose cells have that offset
+    live: Array  # [phase]: the places that touch some coming cell
+    touchers: Array  # [phase, coming cell]: the places that touch it
 
     @classmethod
-    def of(cls, width: int, diagonal: bool) -> "Helix":
-        return cls(width, diagonal, (63 - width) // 2)
-
-    @property
-    def name(self) -> str:
-        return f"{'diagonal ' * self.diagonal}twisted cylinder of width {self.width}"
-
-    @property
-    def one_cell(self) -> int:
-        return 1 << self.width - 1 + 2 * self.room
-
-
-class StateSet(NamedTuple):
-    keys: Array  # sorted
-    start: Array  # for each occupancy, where its states start; and then their number
+    def of(cls, rolling: Rolling, fills: bool = True) -> "Helix":
+        width, phases = rolling.width, len(rolling.offsets)
+        offsets = sorted({d for row in rolling.offsets for d in row})
+        having, touchers = (np.zeros((phases, n), np.int64) for n in (len(offsets), width))
+        for phase, place in np.ndindex(phases, width):
+            for offset in rolling.offsets[(phase - width + place) % phases]:
+                having[phase, offsets.index(offset)] |= 1 << place
+                if place + offset >= width:
+                    touchers[phase, place + offset - width] |= 1 << place
+        tables = width - np.array(offsets), having, np.bitwise_or.reduce(touchers, axis=1), touchers
+        return cls(width, phases, (phases - 1).bit_length(), 63 - width, fills, *tables)
 
 
-@helper
-def unpacked(helix: Helix, state: int) -> tuple[int, Cells]:
-    """The occupancy, and the occupied cells side by side."""
-    occupied, mask = state >> 2 * helix.room, below(helix.room)
-    return occupied, Cells(below(popcount(occupied)), state >> helix.room & mask, state & mask)
+class Parts(NamedTuple):
+    """A state, apart from the masks of its components, which are in an array beside it."""
+
+    components: int  # 0 if it is dead
+    phase: int
+    occupied: int
+    firsts: int  # the oldest place of each component
+    planes: tuple[int, int, int, int]  # spread out over the places
 
 
-@helper
-def _packed(helix: Helix, occupied: int, cells: Cells, gone: int) -> int:
-    """The state of these cells, closing the gap that one of them has left."""
-    lower = below(gone)
-    up, down = (
-        cells.up & lower | cells.up >> 1 & ~lower,
-        cells.down & lower | cells.down >> 1 & ~lower,
+class Scratch(NamedTuple):
+    here: Array
+    there: Array
+    listed: Array
+    near: Array
+
+
+def new_scratch() -> Scratch:
+    return Scratch(
+        np.zeros(64, np.int64),
+        np.zeros(64, np.int64),
+        np.zeros(512, np.int64),
+        np.zeros(64, np.uint8),
     )
-    return (occupied << helix.room | up) << helix.room | down
 
 
 @helper
-def successor(helix: Helix, state: int, cell: int) -> int:
-    """NO_STATE if a component would leave the frontier, or if there is no room for the links."""
-    occupied, cells = unpacked(helix, state)
-    if occupied & 1 == 0:  # a blank stands in for the oldest cell
-        cells = Cells(cells.occupied << 1, cells.up << 1, cells.down << 1)
-    after, newest = occupied >> 1 | cell << helix.width - 1, popcount(occupied >> 1) + 1
-    if cell:
-        # The new cell first takes the oldest one's place, and then moves round to the top.
-        cells = Cells(cells.occupied | 1 | 1 << newest, cells.up, cells.down)
-        if helix.diagonal and occupied & 2:
-            cells = joined(cells, 0, 1)
-        last = 0
-        while bit(cells.up, last):
-            last = closer_above(cells.up, cells.down, last)
-        cells = Cells(cells.occupied, cells.up | 1 << last, cells.down | 1 << newest)
-        if not helix.diagonal and bit(occupied, helix.width - 1):
-            cells = joined(cells, newest - 1, newest)
-    if is_alone(cells, 0) or popcount(after) > helix.room:
+def unpacked(helix: Helix, key: int, masks: Array) -> Parts:
+    occupied, labels = key >> helix.room, (key & below(helix.room)) >> helix.phase_bits
+    size = popcount(occupied) - 1
+    places = occupied & occupied - 1
+    first, labels = scatter(labels, places), labels >> size
+    second, labels = scatter(labels, places), labels >> size
+    third, fourth = scatter(labels, places), scatter(labels >> size, places)
+    rest, count, firsts = occupied, 0, 0
+    while rest:
+        mask = rest & (first ^ bit(count, 0) - 1) & (second ^ bit(count, 1) - 1)
+        mask &= (third ^ bit(count, 2) - 1) & (fourth ^ bit(count, 3) - 1)
+        masks[count], rest, count, firsts = mask, rest ^ mask, count + 1, firsts | mask & -mask
+    phase = key & below(helix.phase_bits)
+    return Parts(count, phase, occupied, firsts, (first, second, third, fourth))
+
+
+@helper
+def arranged(masks: Array, count: int, phase: int, kept: int) -> Parts:
+    """The state of these components on the places that are kept. It is dead if one has none."""
+    occupied = firsts = first = second = third = fourth = 0
+    for index in range(count):
+        mask = masks[index] & kept
+        occupied, firsts = occupied | mask, firsts | mask & -mask
+    for index in range(count):
+        mask = masks[index] & kept
+        label = popcount(firsts & (mask & -mask) - 1)
+        first, second = first | mask & -bit(label, 0), second | mask & -bit(label, 1)
+        third, fourth = third | mask & -bit(label, 2), fourth | mask & -bit(label, 3)
+    count = count if popcount(firsts) == count else 0
+    return Parts(count, phase, occupied, firsts, (first, second, third, fourth))
+
+
+@helper
+def key_of(helix: Helix, parts: Parts, occupied: int) -> int:
+    """With only these places occupied, among which must be the oldest of each component."""
+    places, (first, second, third, fourth) = occupied & occupied - 1, parts.planes
+    size = popcount(places)
+    bits = size * (highest_bit(parts.components - 1) + 1) + helix.phase_bits
+    if not 0 < parts.components <= MOST_COMPONENTS or bits > helix.room:
         return NO_STATE
-    return _packed(helix, after, without_cell(cells, 0), 0)
+    labels = (gather(fourth, places) << size | gather(third, places)) << size
+    labels = (labels | gather(second, places)) << size | gather(first, places)
+    return occupied << helix.room | labels << helix.phase_bits | parts.phase
 
 
-def successors(helix: Helix, states: Array) -> Array:
-    found = np.empty(2 * len(states), np.int64)
-    _successors(helix, states, found)
+@helper
+def key_without(helix: Helix, parts: Parts, masks: Array, places: int) -> int:
+    """The key of the shadow that forgets some places, or NO_STATE."""
+    if places & parts.firsts:
+        parts = arranged(masks, parts.components, parts.phase, ~places)
+    return key_of(helix, parts, parts.occupied & ~places)
+
+
+@helper
+def reach_of(helix: Helix, phase: int, mask: int) -> int:
+    reach = 0
+    for offset in range(len(helix.lags)):
+        reach |= (mask & helix.having[phase, offset]) >> helix.lags[offset]
+    return reach
+
+
+@helper
+def fill(helix: Helix, masks: Array, count: int, phase: int) -> None:
+    occupied = 0
+    for index in range(count):
+        occupied |= masks[index]
+    free = helix.live[phase] & ~occupied & below(max(0, highest_bit(occupied)))
+    for index in range(count):
+        beyond, extra = ~reach_of(helix, phase, masks[index]), free
+        for offset in range(len(helix.lags)):
+            extra &= ~(beyond << helix.lags[offset] & helix.having[phase, offset])
+        masks[index], free = masks[index] | extra, free ^ extra
+
+
+@helper
+def successor(helix: Helix, parts: Parts, masks: Array, cell: int, after: Array) -> Parts:
+    phase = parts.phase + 1 if parts.phase + 1 < helix.phases else 0
+    touching, live = helix.touchers[parts.phase, 0] * cell, helix.live[phase]
+    merged, count, is_alive = cell << helix.width, 0, True
+    for index in range(parts.components):
+        is_joined = masks[index] & touching != 0
+        merged |= masks[index] * is_joined
+        after[count] = masks[index] >> 1 & live
+        is_alive &= is_joined | (after[count] != 0)
+        count += not is_joined
+    after[count] = merged >> 1 & live
+    count = (count + cell) * (is_alive & (after[count] >= cell))
+    if helix.fills:
+        fill(helix, after, count, phase)
+    return arranged(after, count, phase, -1)
+
+
+def successors(helix: Helix, keys: Array) -> Array:
+    """`[state, letter]`, with NO_STATE for one that is dead or has no key."""
+    found = np.empty((len(keys), 2), np.int64)
+    _successors(helix, keys, found, new_scratch())
     return found
 
 
 @kernel
-def _successors(helix: Helix, states: Array, found: Array) -> None:
-    for i in range(len(found)):
-        found[i] = successor(helix, states[i >> 1], i & 1)
+def _successors(helix: Helix, keys: Array, found: Array, scratch: Scratch) -> None:
+    for index in range(len(keys)):
+        parts = unpacked(helix, keys[index], scratch.here)
+        for cell in range(2):
+            after = successor(helix, parts, scratch.here, cell, scratch.there)
+            found[index, cell] = key_of(helix, after, after.occupied)
 
 
-def cell_counts(helix: Helix, states: Array) -> Array:
-    return np.asarray(np.bitwise_count(states >> 2 * helix.room))
-
-
-@helper
-def forgetting(helix: Helix, state: int, cell: int) -> int:
-    """The state without a cell, given as a mask; NO_STATE if it is all of its component."""
-    occupied, cells = unpacked(helix, state)
-    rank = popcount(occupied & cell - 1)
-    if is_alone(cells, rank):
-        return NO_STATE
-    return _packed(helix, occupied ^ cell, without_cell(cells, rank), rank)
-
-
-@helper
-def locate(helix: Helix, states: StateSet, state: int) -> int:
-    """The state's index, or NO_STATE."""
-    occupied = state >> 2 * helix.room
-    low, size = (
-        signed(states.start[occupied]),
-        signed(states.start[occupied + 1] - states.start[occupied]),
-    )
-    if size == 0:
-        return NO_STATE
-    while size > 1:
-        half = size >> 1
-        low += half * (states.keys[low + half] <= state)
-        size -= half
-    return low if states.keys[low] == state else NO_STATE
-
-
-def indexed(helix: Helix, keys: Array) -> StateSet:
-    """The set of some states that are already sorted."""
-    start = np.full(2**helix.width + 1, len(keys), np.int32)
-    for low, high in slices(0, 2**helix.width):
-        start[low:high] = np.searchsorted(keys, np.arange(low, high) << 2 * helix.room)
-    return StateSet(keys, start)
-
-
-def state_set(helix: Helix, *parts: Array) -> StateSet:
-    """The set of some distinct states. They are sorted in pieces, so that Ctrl-C is seen."""
-    start = np.zeros(2**helix.width + 1, np.int32)
-    keys = np.empty(sum(map(len, parts)), np.int64)
-    for is_placing in (False, True):
-        for part in parts:
-            for low, high in slices(0, len(part)):
-                _deal(helix, part[low:high], start, keys, is_placing)
-        if not is_placing:
-            np.cumsum(start, out=start)
-    for low, high in slices(0, len(keys)):
-        ends = np.searchsorted(start, np.array([low, high], np.int32))
-        keys[start[ends[0]] : start[ends[1]]].sort()
-    return StateSet(keys, start)
+def filled(helix: Helix, keys: Array) -> Array:
+    found = np.empty_like(keys)
+    _filled(helix, keys, found, new_scratch().here)
+    return found
 
 
 @kernel
-def _deal(helix: Helix, part: Array, start: Array, keys: Array, is_placing: bool) -> None:
-    """Count the states of each occupancy; or place them, which turns the ends into starts."""
-    for state in part:
-        occupied = state >> 2 * helix.room
-        start[occupied] += -1 if is_placing else 1
-        if is_placing:
-            keys[start[occupied]] = state
+def _filled(helix: Helix, keys: Array, found: Array, masks: Array) -> None:
+    for index in range(len(keys)):
+        parts = unpacked(helix, keys[index], masks)
+        fill(helix, masks, parts.components, parts.phase)
+        parts = arranged(masks, parts.components, parts.phase, -1)
+        found[index] = key_of(helix, parts, parts.occupied)
+
+
+def single_cells(helix: Helix) -> Array:
+    places = np.ndindex(helix.phases, helix.width)
+    return np.array(
+        [1 << p + helix.room | phase for phase, p in places if helix.live[phase] >> p & 1]
+    )

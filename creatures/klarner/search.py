@@ -1,63 +1,77 @@
-"""Bounds from the twisted cylinder: on all its states, or on the ones that matter.
+"""Bounds from a lattice rolled into a helix: on all its states, or on the ones that matter.
 
-The set of states doubles in each round, and every round ends with a proved bound.
+The set of states doubles in each round, and every round ends with a proved bound. The last round
+holds 20 bytes for each state: its targets (8), its worth (4), and in turn its key (8) or its next
+worth (4). The other rounds have at most half the states, and hold all that they need.
 """
 
 import dataclasses
-import math
 import warnings
-from collections.abc import Iterator
+from fractions import Fraction
 
 import numpy as np
 
-from creatures.frontier.motzkin import motzkin_number
+from creatures.klarner import brackets
 from creatures.klarner.bound import Certificate, KlarnerBound, rounded_down
-from creatures.klarner.folded import Folded, link, prove, settle, settle_flow
-from creatures.klarner.helix import (
-    Helix,
-    indexed,
-    state_set,
-)
-from creatures.klarner.selection import (
-    FLOW_SWEEPS,
-    ROUGH,
-    Round,
-    enlarged,
-    reachable,
-    seed,
-    thinned,
-)
+from creatures.klarner.choice import MIN_WIDTH, helix_name, rolling_for, suited_width
+from creatures.klarner.folding import link
+from creatures.klarner.forecast import distances
+from creatures.klarner.helix import Helix
+from creatures.klarner.selection import Outlook, enlarge, forecast_from, reachable, seed, thin
+from creatures.klarner.shelf import Shelf, open_shelf
+from creatures.klarner.solving import prove, settle, settle_flow
+from creatures.klarner.states import States
+from creatures.lattices.built_in import as_lattice
+from creatures.lattices.lattice import Lattice
+from creatures.lattices.rolling import Rolling
 from markov.arguments import flag, integer, shown, unfloated
-from markov.compiled.jit import Array
 from markov.running.job import Job, start_job
 from markov.running.run import Run
 from markov.running.watch import reserve
 
-MIN_WIDTH, MAX_WIDTH = 3, 28
 MAX_STATES = 2**31 - 2
-BYTES_PER_STATE = 54
-_FIRST_ROUND, _WARM_UP_ROUNDS = 1000, 4
-_OVERSHOOT = 1.5  # a round tries so many times the states that it keeps
-_FINE = 1e-5, 1000  # a tolerance, and the most sweeps
+BYTES_PER_STATE = 20
+_BYTES_IN_FULL, _BYTES_ON_SHELF, _BYTES_SAVED = 80, 20, 24
+_FIRST_ROUND, _WARM_UP_ROUNDS = 1500, 3
+_KEPT = 0.8  # of the states, from one round to the next
+_OVERSHOOT, _MOST_WITH_OVERSHOOT = 1.5, 2_000_000  # a small search tries more than it keeps
+_FIRST_THRESHOLD = 0.02
+# A tolerance, and the most sweeps.
+_EARLY, _ROUGH, _FINE, _EXACT = (2e-3, 100), (2e-3, 12), (3e-5, 150), (1e-9, 2000)
+_FEW = 5000  # states, whose early rounds take more sweeps
+_PARTS = "keys", "targets", "weights"
 
 
-def cylinder_bound(width: int, *, diagonal: bool = False, run: Run | None = None) -> KlarnerBound:
+def cylinder_bound(
+    width: int, *, diagonal: bool = False, run: Run | None = None, lattice: str | Lattice = "square"
+) -> KlarnerBound:
     """The growth rate of all animals on a twisted cylinder, rounded down.
 
-    Each unit of width triples the states, or on the diagonal cylinder, nearly quadruples them.
+    width: how far apart two neighbours can be along the helix. On the square lattice each unit
+        triples the states.
+    diagonal: turn the square lattice by 45°.
+    run: a `markov.Run`.
+    lattice: a name or a `Lattice`.
 
     >>> cylinder_bound(5)
     lambda >= 3.314099 (twisted cylinder of width 5; 49 states)
     """
     width, diagonal = integer(width, "width", MIN_WIDTH), flag(diagonal, "diagonal")
+    lattice = as_lattice(lattice)
+    is_square = lattice is as_lattice("square")
+    if diagonal and not is_square:
+        raise ValueError("diagonal is for the square lattice; any other has one helix for a width")
     with start_job(run, f"the cylinder of width {shown(width)}") as job:
-        capped = min(width, 300)
-        reserve(2 * BYTES_PER_STATE * (4**capped // 16 if diagonal else motzkin_number(capped + 1)))
-        helix = _helix(width, diagonal)
-        states = state_set(helix, reachable(helix, width))
-        y = np.ones(len(states.keys))
-        chain = link(helix, states, y, False, job)
-        return _proved(chain, y, *settle(chain, y, 0, 40 * width, job), helix.name, job)
+        growth = 2.6 if is_square else 2 ** (1 / len(lattice._sites))  # at the least
+        reserve(_BYTES_IN_FULL * growth ** min(width, 300) / 8)
+        rolling = rolling_for(lattice, width, diagonal)
+        helix = Helix.of(rolling, fills=diagonal or not is_square)
+        keys = reachable(helix, width, _BYTES_IN_FULL)
+        y = np.ones(len(keys))
+        links = link(helix, keys, y, False, job)
+        value = prove(links, y, settle(links, y, 2.0, _EXACT, job), job)
+    certificate = Certificate(rolling, keys, links.targets, y)
+    return KlarnerBound(value, helix_name(rolling), len(keys), _certificate=certificate)
 
 
 def klarner_bound(
@@ -67,87 +81,142 @@ def klarner_bound(
     diagonal: bool = True,
     fold: bool = True,
     run: Run | None = None,
+    lattice: str | Lattice = "square",
 ) -> KlarnerBound:
-    """The best lower bound on Klarner's constant that the search finds with so many states.
+    """The best lower bound on the growth of animals that the search finds with so many states.
 
-    It takes at least 54 bytes a state. The width of the cylinder is chosen to suit, unless given.
-    `diagonal=False` uses the upright cylinder, and `fold=False` drops the successors outside the
-    set; both give weaker bounds. Ctrl-C ends the search, and returns the best bound so far.
+    Ctrl-C ends the search, and returns the best bound so far.
+
+    states: the budget. Each takes 20 bytes of memory, and past five million as many of disk, in the
+        checkpoint folder or else in TMPDIR.
+    width: of the helix. It is chosen to suit, unless given.
+    diagonal: if False, the square lattice's upright cylinder, which gives weaker bounds.
+    fold: if False, drop the successors outside the set, which gives weaker bounds.
+    run: a `markov.Run`.
+    lattice: a name or a `Lattice`.
 
     >>> klarner_bound(states=20_000).value > 3.85
     True
     """
-    states = integer(unfloated(states), "states", least=100)
+    budget, lattice = integer(unfloated(states), "states", least=100), as_lattice(lattice)
     diagonal, fold = flag(diagonal, "diagonal"), flag(fold, "fold")
-    best = None
-    try:
-        with start_job(run, f"a bound from {shown(states)} states") as job:
-            reserve(BYTES_PER_STATE * states)
-            if states > MAX_STATES:
-                raise ValueError(f"states can be at most {MAX_STATES:,}")
-            helix = _helix(_best_width(states, diagonal) if width is None else width, diagonal)
-            for bound in _search(helix, states, fold, job):
-                best = bound if best is None else max(best, bound)
-                job.progress.note(f"lambda >= {rounded_down(best.value)}")
-                del bound
-    except KeyboardInterrupt:
-        if best is None:
-            raise
-        warnings.warn("interrupted; this is the best bound so far", stacklevel=2)
-        return dataclasses.replace(best, interrupted=True)
-    assert best
-    return best
+    is_square = lattice is as_lattice("square")
+    if not diagonal and not is_square:
+        raise ValueError("diagonal is for the square lattice; any other has one helix for a width")
+    with start_job(run, f"a bound from {shown(budget)} states") as job:
+        reserve(BYTES_PER_STATE * budget)
+        if budget > MAX_STATES:
+            raise ValueError(f"states can be at most {MAX_STATES:,}")
+        if width is None and is_square and job.checkpoint:
+            earlier = rolling_for(lattice, brackets.first_width(budget, diagonal), diagonal)
+            width = (
+                earlier.width if job.checkpoint.has(_first_name(earlier, fold, budget)) else None
+            )
+        width = suited_width(lattice, budget, diagonal) if width is None else width
+        rolling = rolling_for(lattice, integer(width, "width", MIN_WIDTH), diagonal)
+        folder = job.checkpoint.folder if job.checkpoint else None
+        saved = _BYTES_SAVED * budget if folder else 0
+        with open_shelf(_BYTES_ON_SHELF * budget, folder, saved) as shelf:
+            search = _Search(rolling, budget, fold, shelf, job)
+            try:
+                return search.run()
+            except KeyboardInterrupt:
+                if search.best is None:
+                    raise
+            warnings.warn("interrupted; this is the best bound so far", stacklevel=2)
+            return dataclasses.replace(search.shelved(), interrupted=True)
 
 
-def _helix(width: int, diagonal: bool) -> Helix:
-    if (width := integer(width, "width", MIN_WIDTH)) > MAX_WIDTH:
-        raise ValueError(f"width can be at most {MAX_WIDTH}, not {shown(width)}")
-    reserve(12 * 2**width)
-    return Helix.of(width, diagonal)
+def _first_name(rolling: Rolling, fold: bool, budget: int) -> str:
+    return (
+        f"klarner search, {helix_name(rolling)}, {'folded' if fold else 'pruned'}, {budget} states"
+    )
 
 
-def _best_width(states: int, diagonal: bool) -> int:
-    """A line through the widths that measured best."""
-    width = 2.5 * math.log10(states)
-    return min(round(width if diagonal else 1.25 * width), MAX_WIDTH)
+class _Search:
+    def __init__(self, rolling: Rolling, budget: int, fold: bool, shelf: Shelf, job: Job) -> None:
+        self.rolling, self.budget, self.fold, self.shelf, self.job = (
+            rolling,
+            budget,
+            fold,
+            shelf,
+            job,
+        )
+        self.helix, self.distance = Helix.of(rolling), distances(rolling)
+        self.method = f"{helix_name(rolling)}, {'folded' if fold else 'pruned'}"
+        self.name = f"helix search, {rolling.offsets}, {self.method}, {budget} states"
+        self.best: KlarnerBound | None = None  # whose certificate is on the shelf
+        self.rate, self.threshold = 2.0, _FIRST_THRESHOLD
 
+    def run(self) -> KlarnerBound:
+        doublings = (self.budget // _FIRST_ROUND // 2).bit_length()
+        sizes = [
+            self.budget >> k for k in [doublings] * _WARM_UP_ROUNDS + [*range(doublings, -1, -1)]
+        ]
+        if self.budget <= _MOST_WITH_OVERSHOOT:
+            sizes += [int(_OVERSHOOT * self.budget)] * 2 + [0]  # the last only thins
+        done, states = self._start(sizes)
+        for number in range(done, len(sizes)):
+            self.job.progress.stage(f"round {number + 1} of {len(sizes)}, {len(states):,} states")
+            self._solve(states)
+            self._choose(states, sizes[number])
+            numbers = np.array([self.rate, self.threshold, number + 1])
+            self.job.save(self.name, (states.keys, states.x, states.y, numbers))
+        self.job.progress.stage(f"the proof, {len(states):,} states")
+        keys, y = states.keys, states.y
+        del states
+        links = link(self.helix, keys, y, self.fold, self.job)
+        self.shelf.put("last keys", keys)
+        del keys
+        value = prove(links, y, settle(links, y, self.rate, _FINE, self.job), self.job)
+        if self.best and self.best.value > value:
+            del links, y
+            return self.shelved()
+        certificate = Certificate(self.rolling, self.shelf.take("last keys"), links.targets, y)
+        return KlarnerBound(value, self.method, len(y), _certificate=certificate)
 
-def _search(helix: Helix, budget: int, fold: bool, job: Job) -> Iterator[KlarnerBound]:
-    method = f"{helix.name}, {'folded' if fold else 'pruned'}"
-    name = f"klarner search, {method}, {budget} states"
-    this, done = seed(helix, job), 0
-    overshoot = min(_OVERSHOOT, max(1, job.room() / (BYTES_PER_STATE * budget)))
-    doublings = max(0, int(math.log2(budget / max(_FIRST_ROUND, len(this.keys)))))
-    sizes = [budget >> k for k in [doublings] * _WARM_UP_ROUNDS + [*range(doublings, -1, -1)]]
-    if overshoot == _OVERSHOOT:  # with room to spare, one more round improves the choice
-        sizes.append(budget)
-    if saved := job.load(name):
-        this, done = Round._make([*saved[:3], *saved[3].tolist()]), int(saved[4][0])
-        del saved
-    for number in range(min(max(0, done - 1), len(sizes) - 1), len(sizes)):
-        size, is_last = sizes[number], number == len(sizes) - 1
-        job.progress.stage(f"round {number + 1} of {len(sizes)}, {size:,} states")
-        if number >= done:
-            most = int(size * (overshoot if size == budget else _OVERSHOOT))
-            this = enlarged(helix, this, most, fold, job)
-            this = thinned(helix, this, size, fold, job)
-        chain = link(helix, indexed(helix, this.keys), this.y, fold, job)
-        if number >= done:
-            numbers = np.array([this.growth, this.threshold]), np.array([number + 1])
-            job.save(name, (*this[:3], *numbers))
-        growth, lowest = settle(chain, this.y, *(_FINE if is_last else ROUGH), job)
-        if is_last:
-            this = this._replace(x=this.x[:0].copy())
-        else:
-            this = this._replace(growth=growth)
-            settle_flow(chain, this.x, growth, FLOW_SWEEPS // 2)
-        yield _proved(chain, this.y, growth, lowest, method, job)
-        del chain
+    def shelved(self) -> KlarnerBound:
+        assert self.best
+        arrays = (self.shelf.take(f"{part} of {self.best.value}") for part in _PARTS)
+        return dataclasses.replace(self.best, _certificate=Certificate(self.rolling, *arrays))
 
+    def _start(self, sizes: list[int]) -> tuple[int, States]:
+        """The rounds that are done, and their states."""
+        if saved := self.job.load(self.name):
+            self.rate, self.threshold, done = saved[3].tolist()
+            return int(done), States.of(*saved[:3])
+        if saved := self.job.load(_first_name(self.rolling, self.fold, self.budget)):
+            self.rate, states = float(saved[3][0]), brackets.converted(self.helix, *saved[:3])
+            return min(sum(0 < size <= len(states) for size in sizes), len(sizes) - 1), states
+        return 0, seed(self.helix)
 
-def _proved(
-    chain: Folded, y: Array, growth: float, lowest: float, method: str, job: Job
-) -> KlarnerBound:
-    value, weights = prove(chain, y, growth, lowest, job)
-    certificate = Certificate(*chain.helix[:2], chain.states.keys, chain.targets, weights)
-    return KlarnerBound(value, method, len(y), _certificate=certificate)
+    def _solve(self, states: States) -> None:
+        """Find the eigenvectors, roughly, and shelve a certificate."""
+        links, is_early = (
+            link(self.helix, states.keys, states.y, self.fold, self.job),
+            len(states) < _FEW,
+        )
+        growth = settle(links, states.y, self.rate, _EARLY if is_early else _ROUGH, self.job)
+        if not (rate := growth.rate):
+            raise ValueError(f"{self.budget:,} states are too few for the {self.method}")
+        self.rate = rate
+        settle_flow(links, states.x, rate, 60 if is_early else 8)
+        if len(states) <= self.budget:
+            value = prove(links, weights := states.y.copy(), growth, self.job)
+            if value > (beaten := self.best.value if self.best else Fraction(0)):
+                for part, array in zip(_PARTS, (states.keys, links.targets, weights), strict=True):
+                    self.shelf.put(f"{part} of {value}", array)
+                self.best = KlarnerBound(value, self.method, len(states))
+                self.shelf.drop(*(f"{part} of {beaten}" for part in _PARTS))
+                self.job.progress.note(f"lambda >= {rounded_down(value)}")
+
+    def _choose(self, states: States, size: int) -> None:
+        if not size:
+            thin(self.helix, states, self.budget, self.fold, self.job)
+            return
+        forecast = forecast_from(self.helix, self.distance, states, self.fold)
+        if len(states) > size / 3:
+            kept = min(_KEPT * len(states), size / _OVERSHOOT)
+            thin(self.helix, states, int(kept), self.fold, self.job)
+        outlook = Outlook(self.helix, forecast, 1 / self.rate)
+        self.threshold = enlarge(outlook, states, size, self.threshold, self.job)

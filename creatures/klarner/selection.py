@@ -1,213 +1,220 @@
 """Choosing the states that matter.
 
-`enlarged` follows the flow out of the set, as far as the flow times the forecast loss from folding
-it stays over a threshold. `thinned` solves the chain, and keeps the states that it would miss most.
+A state's flow, x, is how often animals pass through it. Its loss is how much more it is worth than
+the shadow that would stand in for it. Its score is their product: about what the bound would lose
+without it. `thin` drops the states of least score. `enlarge` follows the flow out of the set, and
+adds the states whose forecast score is over a threshold.
 """
 
-from typing import NamedTuple
+import math
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from creatures.klarner.folded import best_fold, in_pieces, link, settle, settle_flow
-from creatures.klarner.forecast import MOST_FEATURES, SAMPLE, fit, forecast
+from creatures.klarner.folding import FOLD_COST, Chosen, best_fold
+from creatures.klarner.forecast import SAMPLE, Forecast, fit, foresee
 from creatures.klarner.helix import (
     NO_STATE,
     Helix,
-    StateSet,
-    cell_counts,
-    indexed,
-    locate,
-    state_set,
+    Scratch,
+    filled,
+    key_of,
+    new_scratch,
+    single_cells,
     successor,
     successors,
+    unpacked,
 )
+from creatures.klarner.states import Lookup, States, in_pieces, locate, lookup_of
 from markov.compiled.jit import Array, kernel
 from markov.compiled.table import new_table, number_all, with_room
 from markov.running.job import Job
-from markov.running.watch import pulse, slices
+from markov.running.watch import pulse, reserve, slices
 
-ROUGH = 2e-3, 15  # a tolerance, and the most sweeps
-FLOW_SWEEPS = 16
-_TRUST_AHEAD, _TRUST_BEHIND = 0.9, 0.97  # in a fold, when adding states and when removing them
-_ATTEMPTS, _FILL = 8, 0.85  # at finding the threshold that nearly fills the room
-_THRESHOLD_POWER = 1.2  # measured: the threshold falls as this power of the set's size
-
-
-class Round(NamedTuple):
-    keys: Array
-    x: Array
-    y: Array
-    growth: float
-    threshold: float  # for new states, before it is scaled to the size of the set
+_TRUST_AHEAD, _TRUST_BEHIND = 0.95, 0.93  # in a fold, when adding states and when removing them
+_PASSES, _FULL_ENOUGH = 16, 0.96
+# Measured: the threshold falls as these powers of the size, from round to round and within one.
+_THRESHOLD_POWER, _PASS_POWER = 1.2, 2
+_CAUTION, _STEEPEST, _LEAST_CONSTANT = 1.2, 0.25, 1e-4
+_TRICKLE = 2e-4  # of the set: a generation of new states that is not worth following
+_RIPPLE = 0.01  # of a pass: a generation that it can do without
 
 
-def reachable(helix: Helix, most_cells: int) -> Array:
-    """The states that can be reached without ever having more cells on the frontier."""
-    table, done = new_table(1, 1), 0
-    number_all(table, np.array([[helix.one_cell]]))
+def reachable(helix: Helix, most_cells: int, each: int = 0) -> Array:
+    """The states that one cell leads to without ever having more cells, in order.
+
+    Each will need so many bytes.
+    """
+    table, done = new_table(helix.phases * helix.width, 1), 0
+    number_all(table, single_cells(helix)[:, None])
     while len(keys := table.keys[done : min(done + 2**20, table.used[0]), 0]):
-        done, found = done + len(keys), successors(helix, keys)
-        found = found[(found != NO_STATE) & (cell_counts(helix, found) <= most_cells)]
+        done, found = done + len(keys), successors(helix, keys).ravel()
+        found = found[(found != NO_STATE) & (np.bitwise_count(found >> helix.room) <= most_cells)]
+        reserve(each * done)
         table = with_room(table, len(found))
         number_all(table, found[:, None])
         pulse()
-    return table.keys[:done, 0]
+    return np.sort(table.keys[:done, 0])
 
 
-def seed(helix: Helix, job: Job) -> Round:
-    """The states of at most three cells, which already form cycles round the cylinder."""
-    states = state_set(helix, reachable(helix, 3))
-    x, y = np.ones((2, len(states.keys)), np.float32)
-    chain = link(helix, states, y, True, job)
-    growth, _ = settle(chain, y, 0, 100, job)
-    settle_flow(chain, x, growth, 50)
-    return Round(states.keys, x, y, growth, 1.0)
+def seed(helix: Helix) -> States:
+    """The states of a few cells, which already form cycles round the helix."""
+    cells = 2 if helix.phases == 1 else 3
+    return fresh_states(helix, reachable(helix._replace(fills=False), cells))
 
 
-def enlarged(helix: Helix, this: Round, most: int, fold: bool, job: Job) -> Round:
-    """With the states outside that promise most, up to `most` in all."""
-    if len(this.keys) >= most:
-        return this
-    old = indexed(helix, this.keys)
-    sample = slice(None, None, len(this.keys) // SAMPLE + 1)
-    keys, y = this.keys[sample].copy(), this.y[sample].copy()
-    losses = np.empty_like(y)
-    _losses(helix, old, this.y, _TRUST_AHEAD * fold, (keys, y, losses), 0, len(y))
-    model, loss_model = fit(helix, keys, y), fit(helix, keys, losses)
-    total = sum(float(this.x[a:b].astype(float) @ this.y[a:b]) for a, b in slices(0, len(this.x)))
-    # Too low a threshold is as bad as too high: the search would fill up before it went deep.
-    wanted, constant = most - len(old.keys), this.threshold
-    for _ in range(_ATTEMPTS):
-        least = constant * total / most**_THRESHOLD_POWER
-        found = _outflow(helix, old, this, loss_model, least, wanted, job)
-        filled = len(found) / wanted
-        constant *= 1.5 if filled == 1 else max(filled / _FILL, 0.3) ** 0.7
-        if _FILL**2 < filled < 1:
-            break
-    states = state_set(helix, old.keys, found)
-    del found
-    x, y = np.empty((2, len(states.keys)), np.float32)
-    after = Round(states.keys, x, y, this.growth, constant)
-    in_pieces(job, _inherit, 0, len(x), _Outlook(helix, old, model), this, after)
-    return after
+def fresh_states(helix: Helix, keys: Array) -> States:
+    keys = np.unique(filled(helix, keys) if helix.fills else keys)
+    keys = keys[keys != NO_STATE]
+    return States.of(keys, np.ones(len(keys), np.float32), np.ones(len(keys), np.float32))
 
 
-def _outflow(
-    helix: Helix, old: StateSet, this: Round, model: Array, least: float, most: int, job: Job
-) -> Array:
-    """New states, breadth first, each reached by a flow whose forecast worth exceeds `least`."""
-    table, keys, flows = new_table(min(most, 1024), 1), old.keys, this.x
-    while len(keys) and (known := int(table.used[0])) < most:
-        arguments = _Outlook(helix, old, model), 1 / this.growth, least, keys, flows
-        pieces = in_pieces(job, _promising, 0, len(keys), *arguments, piece=1 << 19)
-        flows = np.zeros(min(most - known, sum(len(keys) for keys, _ in pieces)), np.float32)
-        while pieces and (free := most - int(table.used[0])):
-            keys, arriving = (column[:free] for column in pieces.pop())
-            table = with_room(table, len(keys), most)
-            places = number_all(table, keys[:, None]) - known
-            np.add.at(flows, places[places >= 0], arriving[places >= 0])
-            pulse()
-        keys = table.keys[known : table.used[0], 0]
-    return table.keys[: table.used[0], 0]
-
-
-class _Outlook(NamedTuple):
-    """What is known of the states outside the set."""
-
-    helix: Helix
-    old: StateSet
-    model: Array
-
-
-def _promising(
-    outlook: _Outlook,
-    per_cell: float,
-    least: float,
-    keys: Array,
-    flows: Array,
-    start: int,
-    stop: int,
-) -> tuple[Array, Array]:
-    """The successors outside the set that are worth adding, and the flow into each."""
-    found = np.empty(2 * (stop - start), np.int64), np.empty(2 * (stop - start), np.float32)
-    sources, scratch = (keys[start:stop], flows[start:stop]), np.empty(MOST_FEATURES, np.int64)
-    count = _follow_flow(outlook, per_cell, least, sources, found, scratch)
-    return found[0][:count].copy(), found[1][:count].copy()
-
-
-@kernel
-def _follow_flow(
-    outlook: _Outlook,
-    per_cell: float,
-    least: float,
-    sources: tuple[Array, Array],
-    found: tuple[Array, Array],
-    scratch: Array,
-) -> int:
-    (helix, old, model), (keys, flows), count = outlook, sources, 0
-    for index in range(len(keys)):
-        for cell in range(2):
-            state = successor(helix, keys[index], cell)
-            if state != NO_STATE and locate(helix, old, state) == NO_STATE:
-                flow = flows[index] * (per_cell if cell else 1.0)
-                if flow * forecast(helix, model, state, scratch) > least:
-                    found[0][count], found[1][count] = state, flow
-                    count += 1
-    return count
-
-
-def _inherit(outlook: _Outlook, before: Round, after: Round, start: int, stop: int) -> None:
-    """Start x and y from their old values, or from the forecast."""
-    vectors = before.x, before.y, after.x[start:stop], after.y[start:stop]
-    _copy_vectors(outlook, after.keys[start:stop], vectors, np.empty(MOST_FEATURES, np.int64))
-
-
-@kernel
-def _copy_vectors(
-    outlook: _Outlook, keys: Array, vectors: tuple[Array, ...], scratch: Array
-) -> None:
-    (helix, old, model), (old_x, old_y, x, y) = outlook, vectors
-    for index in range(len(keys)):
-        was = locate(helix, old, keys[index])
-        x[index] = 0 if was == NO_STATE else old_x[was]
-        if was == NO_STATE or old_y[was] == 0:
-            y[index] = forecast(helix, model, keys[index], scratch)
-        else:
-            y[index] = old_y[was]
-
-
-def thinned(helix: Helix, this: Round, size: int, fold: bool, job: Job) -> Round:
-    """Only the `size` states of highest score."""
-    chain = link(helix, indexed(helix, this.keys), this.y, fold, job)
-    growth, _ = settle(chain, this.y, *ROUGH, job)
-    settle_flow(chain, this.x, growth, FLOW_SWEEPS)
-    if len(this.keys) <= size:
-        return this._replace(growth=growth)
-    scores = np.empty_like(this.y)
-    arguments = helix, chain.states, this.y, _TRUST_BEHIND * fold, (this.keys, this.y, scores)
-    in_pieces(job, _losses, 0, len(scores), *arguments, piece=1 << 19)
-    scores *= this.x
-    del chain
-    scores[np.searchsorted(this.keys, helix.one_cell >> np.arange(helix.width))] = np.inf  # a cycle
+def thin(helix: Helix, states: States, size: int, fold: bool, job: Job) -> None:
+    """Keep at most so many."""
+    if len(states) <= size:
+        return
+    chosen, scores = Chosen(helix, lookup_of(states.keys), states.y), np.empty_like(states.y)
+    columns = states.keys, states.y, scores
+    in_pieces(job, _losses, (0, len(states)), chosen, _TRUST_BEHIND * fold, columns, cost=FOLD_COST)
+    scores *= states.x
     sample = scores[:: len(scores) // 10**6 + 1]
     cutoff = np.quantile(sample, 1 - size / len(scores), method="lower")
     while np.count_nonzero(kept := scores > cutoff) > size:
         cutoff = cutoff * np.float32(1.002) + np.float32(1e-37)
-    return Round(this.keys[kept], this.x[kept], this.y[kept], growth, this.threshold)
+    states.keep(kept)
 
 
 @kernel
 def _losses(
-    helix: Helix,
-    states: StateSet,
-    y: Array,
-    trust: float,
-    columns: tuple[Array, Array, Array],
-    start: int,
-    stop: int,
+    chosen: Chosen, trust: float, columns: Any, scratch: Scratch, start: int, stop: int
 ) -> None:
-    """What each unit of flow would lose without each state: its worth over its best fold's."""
     keys, worths, losses = columns
     for i in range(start, stop):
-        other = best_fold(helix, states, y, keys[i], keys[i] >> 2 * helix.room)
-        losses[i] = worths[i] - (0.0 if other == NO_STATE else trust * min(y[other], worths[i]))
+        parts = unpacked(chosen.helix, keys[i], scratch.here)
+        other = best_fold(chosen, parts, scratch.here, scratch.listed, False)
+        losses[i] = worths[i] - (
+            0 if other == NO_STATE else trust * min(chosen.y[other], worths[i])
+        )
+
+
+def forecast_from(helix: Helix, distance: Array, states: States, fold: bool) -> Forecast:
+    sample = slice(None, None, len(states) // SAMPLE + 1)
+    keys, y = states.keys[sample].copy(), states.y[sample].copy()
+    chosen, losses = Chosen(helix, lookup_of(states.keys), states.y), np.empty_like(y)
+    _losses(chosen, _TRUST_AHEAD * fold, (keys, y, losses), new_scratch(), 0, len(y))
+    return fit(helix, distance, keys, np.column_stack([y, losses]).astype(float))
+
+
+class Outlook(NamedTuple):
+    helix: Helix
+    forecast: Forecast
+    per_cell: float  # what an occupied cell multiplies the flow by
+
+
+def enlarge(outlook: Outlook, states: States, most: int, constant: float, job: Job) -> float:
+    """Add states, nearly up to `most` in all. `constant` sets the threshold; returns a better one.
+
+    A new state is of use only with its own successors, so the set must not fill up before the
+    search has gone deep. Each pass therefore aims short, and one that overflows is undone.
+    """
+    spans = slices(0, len(states), first=1 << 16)
+    total = sum(float(np.sum(states.x[a:b] * states.y[a:b], dtype=float)) for a, b in spans)
+    states.make_room(most)
+    constant, too_low, retreat = max(constant, _LEAST_CONSTANT) * _CAUTION, 0.0, _CAUTION
+    for _ in range(_PASSES):
+        if len(states) >= _FULL_ENOUGH * most:
+            break
+        if _pass(outlook, states, most, constant * total / most**_THRESHOLD_POWER, job):
+            lower = constant * max((len(states) / most) ** _PASS_POWER, _STEEPEST)
+            constant, retreat = max(lower, math.sqrt(constant * too_low)), _CAUTION
+        else:
+            constant, too_low, retreat = (
+                constant * retreat,
+                constant,
+                min(retreat**2, 1 / _STEEPEST),
+            )
+    return constant
+
+
+def _pass(outlook: Outlook, states: States, most: int, least: float, job: Job) -> bool:
+    """Add one generation of successors after another. If they do not all fit, add none."""
+    new, added = (states.keys, states.x, states.y), list[Array]()
+    while not added or len(added[-1]) > _TRICKLE * len(states):
+        new = _generation(outlook, states, least, new, job)
+        if len(states) + len(new[0]) > most:
+            if len(new[0]) < _RIPPLE * sum(map(len, added)):
+                return True
+            is_old = np.ones(len(states), np.bool_)
+            for keys in added:
+                is_old[np.searchsorted(states.keys, keys)] = False
+            states.keep(is_old)
+            return False
+        states.insert(*new)
+        added.append(new[0])
+    return True
+
+
+def _generation(
+    outlook: Outlook, states: States, least: float, sources: tuple[Array, ...], job: Job
+) -> tuple[Array, Array, Array]:
+    """The successors that are worth adding, in order, with their flows and forecast worths."""
+    arguments = outlook, lookup_of(states.keys), least, sources
+    pieces = in_pieces(job, _promising, (0, len(sources[0])), *arguments, cost=FOLD_COST // 3)
+    keys, x, y = (np.concatenate([piece.pop(0) for piece in pieces]) for _ in range(3))
+    order = np.argsort(keys, kind="stable")
+    new = np.empty_like(keys), np.empty_like(x), np.empty_like(y)
+    count = _combine(order, (keys, x, y), new)
+    return new[0][:count], new[1][:count], new[2][:count]
+
+
+@kernel
+def _combine(order: Array, found: Any, new: Any) -> int:
+    (keys, x, y), count = new, 0
+    for index in order:
+        if count == 0 or keys[count - 1] != found[0][index]:
+            keys[count], x[count], y[count], count = found[0][index], 0, found[2][index], count + 1
+        x[count - 1] += found[1][index]
+    return count
+
+
+def _promising(
+    outlook: Outlook,
+    lookup: Lookup,
+    least: float,
+    sources: tuple[Array, ...],
+    scratch: Scratch,
+    start: int,
+    stop: int,
+) -> list[Array]:
+    """Keys, flows and worths."""
+    found = tuple(np.empty(2 * (stop - start), column.dtype) for column in sources)
+    part = tuple(column[start:stop] for column in sources)
+    count = _follow_flow(outlook, lookup, least, part, found, scratch)
+    order = np.argsort(found[0][:count])  # here, where all threads can share the sorting
+    return [column[order] for column in found]
+
+
+@kernel
+def _follow_flow(
+    outlook: Outlook, lookup: Lookup, least: float, sources: Any, found: Any, scratch: Scratch
+) -> int:
+    (helix, forecast, per_cell), (keys, x, y), count = outlook, sources, 0
+    for index in range(len(keys)):
+        if x[index] * y[index] < least and y[index] > 0:
+            continue  # a successor has only a share of that
+        parts = unpacked(helix, keys[index], scratch.here)
+        for cell in range(2):
+            after = successor(helix, parts, scratch.here, cell, scratch.there)
+            key = key_of(helix, after, after.occupied)
+            if key != NO_STATE and locate(lookup, key) == NO_STATE:
+                flow = x[index] * (per_cell if cell else 1.0)
+                worth, loss = foresee(helix, forecast, after, scratch.there, scratch)
+                if y[index] > 0 and flow * worth > x[index] * y[index]:
+                    worth, loss = (
+                        x[index] * y[index] / flow,
+                        x[index] * y[index] / flow * loss / worth,
+                    )
+                if flow * loss > least:
+                    found[0][count], found[1][count], found[2][count] = key, flow, worth
+                    count += 1
+    return count

@@ -8,6 +8,8 @@ import numpy as np
 from flint import fmpq, fmpz_poly
 
 from creatures.klarner.bound import KlarnerBound
+from creatures.lattices.built_in import as_lattice
+from creatures.lattices.lattice import Lattice
 from creatures.strips.families import Animals
 from creatures.strips.tally import site_chain
 from creatures.whole.counts import count_animals
@@ -25,6 +27,9 @@ _VECTOR_BITS = 44  # a sweep multiplies the largest entry by less than 2^18: see
 
 def family_bound(family: Animals, *, run: Run | None = None) -> KlarnerBound:
     """The growth rate of animals in a strip, locally skinny, or with given boards, rounded down.
+
+    family: an `Animals`.
+    run: a `markov.Run`.
 
     >>> family_bound(Animals(width=4, local=True))
     lambda >= 3.298959 (local animals of width 4; 75 states)
@@ -61,21 +66,33 @@ def _sweep(
             new[state] += old[target[edge]] if is_cell[edge] else new[target[edge]]
 
 
-def renewal_bound(series: int | Iterable[int], *, run: Run | None = None) -> KlarnerBound:
+def renewal_bound(
+    series: int | Iterable[int], *, run: Run | None = None, lattice: str | Lattice = "square"
+) -> KlarnerBound:
     """Rands and Welsh's bound, from the numbers of animals up to some size.
 
-    Give that size, to have them counted; or give the numbers, from size 0, to have them trusted.
+    series: that size, to have them counted; or the numbers, from size 0, to have them trusted.
+    run: a `markov.Run`.
+    lattice: a name or a `Lattice`, with one site to its unit cell.
 
     >>> renewal_bound([0, 1, 2, 6, 19, 63])
     lambda >= 3.156992 (renewal, to 5 cells; rests on the series given)
     """
+    if len((lattice := as_lattice(lattice))._sites) > 1:
+        raise ValueError(
+            "renewal glues animals by translation, which needs one site to the unit cell; "
+            f"the {lattice.name} lattice has {len(lattice._sites)}"
+        )
+    is_square, pairs = lattice is as_lattice("square"), lattice.degree // 2
     is_given = isinstance(series, Iterable)
     if isinstance(series, Iterable):
         counts = integers(series, "term", least=0)
     else:
-        counts = count_animals(integer(series, "the number of cells", least=2), run=run)
-    if counts[1:3] != [1, 2]:
-        raise ValueError("the series must start at size 0, so that its next terms are 1 and 2")
+        counts = count_animals(integer(series, "the number of cells", least=2), lattice, run=run)
+    if counts[1:3] != [1, pairs]:
+        raise ValueError(
+            f"the series must start at size 0, so that its next terms are 1 and {pairs}"
+        )
     # With b(n) the animals of n + 1 cells, B = 1 / (1 − U), where U counts those that do not split.
     terms = len(counts) - 1
     unsplit = 1 - inverse_series(fmpz_poly(counts[1:]), terms)
@@ -84,15 +101,19 @@ def renewal_bound(series: int | Iterable[int], *, run: Run | None = None) -> Kla
             raise ValueError(
                 f"these are not the numbers of animals: that for size {size} is too low"
             )
-    low, high = 2 * _DENOMINATOR, math.ceil(4.65 * _DENOMINATOR)  # Klarner and Rivest's upper bound
+    ceiling = 4.65 if is_square else math.e * lattice.degree  # Klarner and Rivest's; or Eden's
+    low, high = pairs * _DENOMINATOR, math.ceil(ceiling * _DENOMINATOR)
 
     def is_below_root(numerator: int) -> bool:
         return bool(unsplit(fmpq(_DENOMINATOR, numerator)) >= 1)
 
     if is_below_root(high):
-        raise ValueError("these are not the numbers of animals: they grow faster than 4.65^n")
+        raise ValueError(
+            f"these are not the numbers of animals: they grow faster than {ceiling:.3g}^n"
+        )
     while high - low > 1:
         middle = (low + high) // 2
         low, high = (middle, high) if is_below_root(middle) else (low, middle)
-    rests_on = "the series given" if is_given else None
+    trusted = ["the series given"] * is_given + ["Rands and Welsh's theorem"] * (not is_square)
+    rests_on = " and ".join(trusted) or None
     return KlarnerBound(Fraction(low, _DENOMINATOR), f"renewal, to {terms} cells", None, rests_on)

@@ -19,6 +19,7 @@ from creatures.frontier.state import (
     code,
     dead,
     emptied,
+    first_slot,
     gained,
     has_code_from,
     only_if,
@@ -41,7 +42,7 @@ class Pieces(NamedTuple):
     unoriented: bool = False  # both ends are free, so whichever comes first is called the start
     max_length: int = UNBOUNDED
     spanning: bool = False  # it crosses from each column of a strip to the next
-    contacts: bool = False  # which are the extra count
+    contacts: bool = False  # which are the extra count; only if it is spanning
 
     @property
     def coding(self) -> Coding:
@@ -75,7 +76,7 @@ def _can_be(state: State, slot: int, is_head: int) -> bool:
 @helper
 def _completed(rule: Pieces, state: State) -> State:
     is_alone = not has_code_from(state, _first_end(state))
-    state = state if rule.hamiltonian or rule.contacts else emptied(state)
+    state = state if rule.hamiltonian or rule.spanning else emptied(state)
     return only_if(with_notes(state, _COMPLETE), is_alone)
 
 
@@ -160,4 +161,5 @@ def _step(rule: Pieces, event: Event, state: State, choice: int) -> State:
         return only_if(put(state, u, ABSENT * choice), not (is_needed and state.notes & _COMPLETE))
     if event.kind == END:
         return only_if(state, state.notes == _COMPLETE)
-    return only_if(state, not rule.spanning or has_code_from(state, _first_end(state)))
+    crosses = first_slot(state, FULL) != NOWHERE or has_code_from(state, _first_end(state))
+    return only_if(state, crosses or not rule.spanning)

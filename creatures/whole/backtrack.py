@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from creatures.lattices.built_in import as_lattice
 from creatures.lattices.estimate import estimated_walks
 from creatures.lattices.lattice import Ball, Lattice
 from markov.compiled.jit import Array, kernel
@@ -48,23 +49,53 @@ def walks(lattice: Lattice, upto: int, job: Job) -> list[int]:
     return _paths(maze, ball, [0], lattice.point_group, upto, f"walks, {lattice._definition}", job)
 
 
-def polygons(square: Lattice, upto: int, job: Job) -> list[int]:
-    """Leave the first vertex of the lowest row to the east, and come back from the north."""
-    check_counter(upto, 3, "backtrack")
-    job.expect(_SECONDS_PER_VISIT * estimated_walks(square, upto) / max(upto, 1) ** 2)
-    ball = square._ball(max(upto, 1))
-    x, y = ball.points.T
-    distance = abs(x) + abs(y - 1)
-    maze = _Maze(ball.neighbours, _precedes_origin(ball), (distance == 0) * 1, distance)
-    east, identity = int(np.argmax((x == 1) & (y == 0))), np.eye(2, dtype=int)[None]
-    return [0, *_paths(maze, ball, [0, east], identity, max(upto - 1, 1), "polygons", job)][
-        : upto + 1
-    ]
+def polygons(lattice: Lattice, upto: int, job: Job) -> list[int]:
+    """Leave the first vertex by one step, and come back by a later one.
+
+    That finds each polygon once, and not once for each of its vertices and directions.
+    """
+    check_counter(upto, lattice.degree - 1, "backtrack")
+    job.expect(_SECONDS_PER_VISIT * estimated_walks(lattice, upto) / max(upto, 1) ** 2)
+    ball, roots = _rooted_ball(lattice, upto // 2 + 1)
+    identity, counts = np.eye(lattice.dimension, dtype=int)[None], np.zeros(max(upto, 2), object)
+    for root in roots:
+        blocked = _precedes(ball, root)
+        exits = [site for site in ball.neighbours[root].tolist() if not blocked[site]]
+        for index, first in enumerate(exits[:-1]):
+            score = np.isin(np.arange(len(blocked)), exits[index + 1 :])
+            maze = _Maze(ball.neighbours, blocked, score * 1, _steps_to(ball, score))
+            name = f"polygons{_where(lattice)}"
+            counts += _paths(maze, ball, [root, first], identity, len(counts) - 1, name, job)
+    return [0, *counts.tolist()][: upto + 1]
 
 
-def _precedes_origin(ball: Ball) -> Array:
-    x, y = ball.points.T
-    return np.asarray((y < 0) | (y == 0) & (x < 0))
+def _where(lattice: Lattice) -> str:
+    return "" if lattice is as_lattice("square") else f", {lattice._definition}"
+
+
+def _rooted_ball(lattice: Lattice, radius: int) -> tuple[Ball, list[int]]:
+    """A site of each kind in the unit cell, in a ball that has so many steps round each."""
+    near, kinds = lattice._ball(len(lattice._sites)), {0: 0}
+    for site in np.flatnonzero(near.depth < len(lattice._sites) - 1).tolist():
+        arrivals = zip(near.neighbours[site].tolist(), lattice._arrival[kinds[site]], strict=True)
+        kinds = {**dict(arrivals), **kinds}
+    roots = sorted({kind: site for site, kind in sorted(kinds.items(), reverse=True)}.values())
+    return lattice._ball(radius + int(near.depth[roots].max())), roots
+
+
+def _precedes(ball: Ball, root: int) -> Array:
+    """Whether each site comes before the root, in order of the last coordinate first."""
+    rank = np.argsort(np.lexsort(ball.points.T))
+    return np.asarray(rank < rank[root])
+
+
+def _steps_to(ball: Ball, is_goal: Array) -> Array:
+    steps, reached = np.where(is_goal, 0, len(is_goal)), is_goal
+    inner = ball.depth < ball.depth.max()  # whose neighbours are all real
+    for distance in range(1, 2 * int(ball.depth.max()) + 1):
+        reached = inner & (steps > distance) & reached[ball.neighbours].any(axis=1)
+        steps[reached] = distance
+    return steps
 
 
 def _paths(
@@ -140,24 +171,34 @@ class _Growth(NamedTuple):
     ticket: Array  # numbers the animals of _SPLIT_CELLS cells, to deal them out to the tasks
 
 
-def animals(square: Lattice, upto: int, job: Job) -> list[int]:
-    """Redelmeier's algorithm: grow each animal once, from the first cell of its lowest row."""
-    check_counter(upto, 4.65, "backtrack")  # Klarner and Rivest's bound
-    job.expect(_SECONDS_PER_VISIT * 4.06 ** (upto - 3))
-    ball, parts = square._ball(upto), _LEAST_TASKS if upto > _SPLIT_CELLS else 1
-    job.progress.stage("backtracking", parts)
+def animals(lattice: Lattice, upto: int, job: Job) -> list[int]:
+    """Redelmeier's algorithm: grow each animal once, from its first cell."""
+    degree, is_square = lattice.degree, lattice is as_lattice("square")
+    as_tree = (degree - 1) ** (degree - 1) / max(degree - 2, 1) ** (degree - 2)  # Eden's bound
+    check_counter(upto, 4.65 if is_square else as_tree, "backtrack")  # Klarner and Rivest's
+    job.expect(_SECONDS_PER_VISIT * max(1, 0.6 * as_tree) ** (upto - 3))
+    (ball, roots), parts = _rooted_ball(lattice, upto), _LEAST_TASKS if upto > _SPLIT_CELLS else 1
+    job.progress.stage("backtracking", parts * len(roots))
     results = job.results(
-        Task(_animals, (ball, upto, part, parts), f"animals to {upto}, {part} of {parts}", work=1)
+        Task(
+            _animals,
+            (ball, root, upto, part, parts),
+            f"animals to {upto}, {part} of {parts}{_where(lattice)}"
+            + f", from {root}" * (root > 0),
+            work=1,
+        )
+        for root in roots
         for part in range(parts)
     )
-    counts = np.array([found for (found,) in results])
-    return [*counts[0, : _SPLIT_CELLS + 1].tolist(), *counts[:, _SPLIT_CELLS + 1 :].sum(0).tolist()]
+    counts = np.array([found for (found,) in results], object)
+    small, large = counts[::parts, : _SPLIT_CELLS + 1], counts[:, _SPLIT_CELLS + 1 :]
+    return [*small.sum(axis=0).tolist(), *large.sum(axis=0).tolist()]
 
 
-def _animals(ball: Ball, upto: int, part: int, parts: int) -> Result:
+def _animals(ball: Ball, root: int, upto: int, part: int, parts: int) -> Result:
     first, last, counts = np.zeros((3, upto + 1), np.int64)
-    untried, seen = np.zeros(4 * upto + 1, np.int64), _precedes_origin(ball)
-    seen[0], last[0] = True, upto > 0
+    untried, seen = np.full(ball.neighbours.shape[1] * upto + 1, root), _precedes(ball, root)
+    seen[root], last[0] = True, upto > 0
     growth = _Growth(ball.neighbours, seen, untried, first, last, counts, np.array([part]))
     cells = 0
     while cells >= 0:
@@ -178,6 +219,14 @@ def _grow(growth: _Growth, cells: int, parts: int) -> int:
             cells -= 1
         elif cells + 2 == len(counts):
             counts[cells + 1] += last[cells] - first[cells]
+            first[cells] = last[cells]
+        elif cells + 3 == len(counts) and cells >= _SPLIT_CELLS:  # count the last two at once
+            choices, fresh = last[cells] - first[cells], 0
+            for i in range(first[cells], last[cells]):
+                for neighbour in neighbours[untried[i]]:
+                    fresh += not seen[neighbour]
+            counts[cells + 1] += choices
+            counts[cells + 2] += choices * (choices - 1) // 2 + fresh
             first[cells] = last[cells]
         else:
             cell = untried[first[cells]]

@@ -73,8 +73,11 @@ def check(
 ) -> Comparison:
     """Count "saw", "sap" or "animals" by every method that applies, and compare.
 
-    Each method goes to `upto`, or stops sooner where the next size would take more than about
-    `seconds`, or not fit in memory.
+    family: one of those three.
+    upto: the last size.
+    lattice: a name or a `Lattice`.
+    seconds: a method stops sooner where the next size would take longer, or not fit in memory.
+    run: a `markov.Run`.
 
     >>> bool(check("sap", 12))
     True
@@ -82,7 +85,11 @@ def check(
     upto, lattice = integer(upto, "upto"), as_lattice(lattice)
     if not isinstance(seconds, int | float) or not seconds > 0:
         raise ValueError(f"seconds must be a positive number, not {shown(seconds)}")
-    methods = counts.methods_for(family, lattice)
+    if len(methods := counts.methods_for(family, lattice)) < 2:
+        raise ValueError(
+            f"only backtracking counts {counts.NOUNS[family]} on the {lattice.name} lattice, so "
+            "there is nothing to compare it with"
+        )
     return Comparison({m: _as_far_as(family, upto, lattice, m, seconds, run) for m in methods})
 
 

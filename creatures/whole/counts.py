@@ -23,11 +23,14 @@ def count_saw(
     tile: Sequence[int] | None = None,
     run: Run | None = None,
 ) -> list[int]:
-    """The number of directed self-avoiding walks from the origin, of 0 to `upto` steps.
+    """The number of directed self-avoiding walks from the origin, of each number of steps.
 
-    "doubling" and "backtrack" work on any lattice; "finite-lattice", "strips" and "tiles" on the
-    square one. "auto" takes the fastest. `tile` is the width and height for "tiles": (3, 3) unless
-    given, and at most (4, 4).
+    upto: the most steps.
+    lattice: a name or a `Lattice`.
+    method: "doubling" and "backtrack" work on any lattice; "finite-lattice", "strips" and "tiles"
+        on the square one. "auto" takes the fastest.
+    tile: the width and height for "tiles": (3, 3) unless given, and at most (4, 4).
+    run: a `markov.Run`.
 
     >>> count_saw(5), count_saw(5, "cubic")
     ([1, 4, 12, 36, 100, 284], [1, 6, 30, 150, 726, 3534])
@@ -38,9 +41,13 @@ def count_saw(
 def count_sap(
     upto: int, lattice: str | Lattice = "square", method: str = "auto", *, run: Run | None = None
 ) -> list[int]:
-    """The number of polygons on the square lattice, of perimeter 0 to `upto`, up to translation.
+    """The number of self-avoiding polygons of each perimeter, up to translation.
 
-    The methods are "finite-lattice", which is the fastest, "strips" and "backtrack".
+    upto: the greatest perimeter.
+    lattice: a name or a `Lattice`.
+    method: "backtrack" works on any lattice; "finite-lattice" and "strips" on the square one.
+        "auto" takes the fastest.
+    run: a `markov.Run`.
 
     >>> count_sap(10)
     [0, 0, 0, 0, 1, 0, 2, 0, 7, 0, 28]
@@ -51,7 +58,12 @@ def count_sap(
 def count_animals(
     upto: int, lattice: str | Lattice = "square", method: str = "auto", *, run: Run | None = None
 ) -> list[int]:
-    """The number of fixed polyominoes of 0 to `upto` cells. The methods are those of `count_sap`.
+    """The number of animals of each size, up to translation: fixed polyominoes, polyhexes, …
+
+    upto: the most cells.
+    lattice: a name or a `Lattice`, whose sites are the cells. Polyhexes are on "triangular".
+    method: as for `count_sap`.
+    run: a `markov.Run`.
 
     >>> count_animals(6)
     [0, 1, 2, 6, 19, 63, 216]
@@ -64,7 +76,9 @@ def saw_squared_distances(
 ) -> list[int]:
     """For each length, the sum over all directed walks of the squared end-to-end distance.
 
-    Steps have length 1. The method is length doubling.
+    upto: the most steps. Each has length 1. The method is length doubling.
+    lattice: a name or a `Lattice`.
+    run: a `markov.Run`.
 
     >>> saw_squared_distances(3, "cubic")
     [0, 6, 72, 582]
@@ -80,12 +94,7 @@ def methods_for(family: str, lattice: Lattice) -> tuple[str, ...]:
         raise ValueError(f"unknown family {shown(family)}; choose from {', '.join(NOUNS)}")
     if lattice is as_lattice("square"):
         return METHODS if family == "saw" else ("finite-lattice", "strips", "backtrack")
-    if family != "saw":
-        raise ValueError(
-            f"{NOUNS[family]} are counted on the square lattice only, not on {lattice.name}; "
-            "walks are counted on any"
-        )
-    return "doubling", "backtrack"
+    return ("doubling", "backtrack") if family == "saw" else ("backtrack",)
 
 
 def count(

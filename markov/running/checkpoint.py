@@ -70,6 +70,9 @@ class Checkpoint:
             return None
         return tuple(arrays)
 
+    def has(self, task: str) -> bool:
+        return self._path(task).exists()
+
     def discard(self, task: str) -> None:
         self._path(task).unlink(missing_ok=True)
 
