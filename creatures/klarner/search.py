@@ -33,12 +33,13 @@ MAX_STATES = 2**31 - 2
 BYTES_PER_STATE = 20
 _BYTES_IN_FULL, _BYTES_ON_SHELF, _BYTES_SAVED = 80, 20, 24
 _FIRST_ROUND, _WARM_UP_ROUNDS = 1500, 3
-_KEPT = 0.8  # of the states, from one round to the next
+_KEPT = 0.75  # of the states, from one round to the next
 _OVERSHOOT, _MOST_WITH_OVERSHOOT = 1.5, 2_000_000  # a small search tries more than it keeps
 _FIRST_THRESHOLD = 0.02
 # A tolerance, and the most sweeps.
-_EARLY, _ROUGH, _FINE, _EXACT = (2e-3, 100), (2e-3, 12), (3e-5, 150), (1e-9, 2000)
-_FEW = 5000  # states, whose early rounds take more sweeps
+_EARLY, _ROUGH, _FINE, _EXACT = (2e-3, 60), (2e-3, 32), (3e-5, 150), (1e-9, 2000)
+_FLOW_SWEEPS = 10
+_FEW = 300_000  # states, whose early rounds take more sweeps
 _PARTS = "keys", "targets", "weights"
 
 
@@ -200,7 +201,7 @@ class _Search:
         if not (rate := growth.rate):
             raise ValueError(f"{self.budget:,} states are too few for the {self.method}")
         self.rate = rate
-        settle_flow(links, states.x, rate, 60 if is_early else 8)
+        settle_flow(links, states.x, rate, _EARLY[1] if is_early else _FLOW_SWEEPS)
         if len(states) <= self.budget:
             value = prove(links, weights := states.y.copy(), growth, self.job)
             if value > (beaten := self.best.value if self.best else Fraction(0)):

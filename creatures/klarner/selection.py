@@ -16,6 +16,7 @@ from creatures.klarner.forecast import SAMPLE, Forecast, fit, foresee
 from creatures.klarner.helix import (
     NO_STATE,
     Helix,
+    Parts,
     Scratch,
     filled,
     key_of,
@@ -25,8 +26,8 @@ from creatures.klarner.helix import (
     successors,
     unpacked,
 )
-from creatures.klarner.states import Lookup, States, in_pieces, locate, lookup_of
-from markov.compiled.jit import Array, kernel
+from creatures.klarner.states import States, in_pieces, locate, lookup_of
+from markov.compiled.jit import Array, helper, kernel
 from markov.compiled.table import new_table, number_all, with_room
 from markov.running.job import Job
 from markov.running.watch import pulse, reserve, slices
@@ -36,6 +37,7 @@ _PASSES, _FULL_ENOUGH = 16, 0.96
 # Measured: the threshold falls as these powers of the size, from round to round and within one.
 _THRESHOLD_POWER, _PASS_POWER = 1.2, 2
 _CAUTION, _STEEPEST, _LEAST_CONSTANT = 1.2, 0.25, 1e-4
+_SLACK = 1.1
 _TRICKLE = 2e-4  # of the set: a generation of new states that is not worth following
 _RIPPLE = 0.01  # of a pass: a generation that it can do without
 
@@ -158,7 +160,7 @@ def _generation(
     outlook: Outlook, states: States, least: float, sources: tuple[Array, ...], job: Job
 ) -> tuple[Array, Array, Array]:
     """The successors that are worth adding, in order, with their flows and forecast worths."""
-    arguments = outlook, lookup_of(states.keys), least, sources
+    arguments = outlook, Chosen(outlook.helix, lookup_of(states.keys), states.y), least, sources
     pieces = in_pieces(job, _promising, (0, len(sources[0])), *arguments, cost=FOLD_COST // 3)
     keys, x, y = (np.concatenate([piece.pop(0) for piece in pieces]) for _ in range(3))
     order = np.argsort(keys, kind="stable")
@@ -179,7 +181,7 @@ def _combine(order: Array, found: Any, new: Any) -> int:
 
 def _promising(
     outlook: Outlook,
-    lookup: Lookup,
+    chosen: Chosen,
     least: float,
     sources: tuple[Array, ...],
     scratch: Scratch,
@@ -189,32 +191,48 @@ def _promising(
     """Keys, flows and worths."""
     found = tuple(np.empty(2 * (stop - start), column.dtype) for column in sources)
     part = tuple(column[start:stop] for column in sources)
-    count = _follow_flow(outlook, lookup, least, part, found, scratch)
+    count = _follow_flow(outlook, chosen, least, part, found, scratch)
     order = np.argsort(found[0][:count])  # here, where all threads can share the sorting
     return [column[order] for column in found]
 
 
 @kernel
 def _follow_flow(
-    outlook: Outlook, lookup: Lookup, least: float, sources: Any, found: Any, scratch: Scratch
+    outlook: Outlook,
+    chosen: Chosen,
+    least: float,
+    sources: Any,
+    found: Any,
+    scratch: Scratch,
 ) -> int:
-    (helix, forecast, per_cell), (keys, x, y), count = outlook, sources, 0
+    (keys, x, y), count = sources, 0
     for index in range(len(keys)):
         if x[index] * y[index] < least and y[index] > 0:
             continue  # a successor has only a share of that
-        parts = unpacked(helix, keys[index], scratch.here)
-        for cell in range(2):
-            after = successor(helix, parts, scratch.here, cell, scratch.there)
-            key = key_of(helix, after, after.occupied)
-            if key != NO_STATE and locate(lookup, key) == NO_STATE:
-                flow = x[index] * (per_cell if cell else 1.0)
-                worth, loss = foresee(helix, forecast, after, scratch.there, scratch)
-                if y[index] > 0 and flow * worth > x[index] * y[index]:
-                    worth, loss = (
-                        x[index] * y[index] / flow,
-                        x[index] * y[index] / flow * loss / worth,
-                    )
-                if flow * loss > least:
-                    found[0][count], found[1][count], found[2][count] = key, flow, worth
-                    count += 1
+        parts = unpacked(outlook.helix, keys[index], scratch.here)
+        empty = _prospect(outlook, chosen, parts, 0, scratch)
+        occupied = _prospect(outlook, chosen, parts, 1, scratch)
+        # The successors are together worth what their state is. A forecast may say otherwise.
+        total = empty[1] + occupied[1] * outlook.per_cell
+        scale = _SLACK * y[index] / total if total > _SLACK * y[index] > 0 else 1.0
+        for cell, (key, worth, loss) in enumerate((empty, occupied)):
+            flow = x[index] * (outlook.per_cell if cell else 1.0)
+            if flow * loss * scale > least:
+                found[0][count], found[1][count], found[2][count] = key, flow, worth * scale
+                count += 1
     return count
+
+
+@helper
+def _prospect(
+    outlook: Outlook, chosen: Chosen, parts: Parts, cell: int, scratch: Scratch
+) -> tuple[int, float, float]:
+    """A successor's key, its worth, and what is lost while it is not in the set."""
+    after = successor(outlook.helix, parts, scratch.here, cell, scratch.there)
+    key = key_of(outlook.helix, after, after.occupied)
+    index, worth, loss = locate(chosen.lookup, key), np.float32(0), np.float32(0)
+    if index != NO_STATE:
+        worth = chosen.y[index]
+    elif key != NO_STATE:
+        worth, loss = foresee(outlook.helix, outlook.forecast, after, scratch.there, scratch)
+    return key, worth, loss
