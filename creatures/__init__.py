@@ -9,7 +9,6 @@ from creatures.klarner.simple import family_bound, renewal_bound
 from creatures.lattices.lattice import Lattice
 from creatures.lattices.strip import Strip
 from creatures.models.paths import count_cycles, count_paths
-from creatures.pictures import graphs as _painters  # noqa: F401 (all painters register themselves)
 from creatures.pictures.canvas import draw
 from creatures.strips.animal_letters import AnimalLetter
 from creatures.strips.counts import (

@@ -1,5 +1,6 @@
 """The transfer-matrix method: combinatorial Markov chains, and their exact solution."""
 
+from markov.analysis import Estimate, analyse
 from markov.chain import Chain
 from markov.marked import MarkedGF
 from markov.rational import RationalGF
@@ -12,9 +13,11 @@ __all__ = [
     "Chain",
     "CheckpointError",
     "CheckpointWarning",
+    "Estimate",
     "MarkedGF",
     "MemoryLimitError",
     "RationalGF",
     "Run",
+    "analyse",
     "from_json",
 ]

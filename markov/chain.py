@@ -12,6 +12,7 @@ from markov.arguments import flag, integer, point_of
 from markov.describing.blueprint import Blueprint, Path, read_graph
 from markov.describing.compiled_followers import read_compiled_followers
 from markov.describing.followers import read_followers
+from markov.describing.matrix import read_matrix
 from markov.describing.profile import read_profile, write_profile
 from markov.engine.answers import function_of, series_of
 from markov.engine.growth import growth
@@ -84,6 +85,19 @@ class Chain:
         """
         is_text = isinstance(profile, str | bytes)
         return cls._of(read_profile(read_maple(profile) if is_text else profile, type, size))
+
+    @classmethod
+    def from_matrix(cls, matrix: Any, start: Iterable[int], finish: Iterable[int]) -> Self:
+        """The chain of a transfer matrix, in which every edge weighs 1.
+
+        matrix: nested lists, or from numpy, scipy or sympy. Entry (i, j) is the number of edges
+            from i to j, or a polynomial in marks.
+        start, finish: the indices, from 0, at which a path may begin and end.
+
+        >>> print(Chain.from_matrix([[1, 1], [1, 0]], [0], [0]).gf())
+        (1)/(1 - t - t^2)
+        """
+        return cls._of(read_matrix(matrix, start, finish))
 
     @classmethod
     def explore(

@@ -8,10 +8,11 @@ from typing import Any, Literal, Self, TypeAlias
 from flint import arb, fmpz, fmpz_poly
 
 from markov.arguments import integer, integers, shown
-from markov.functions.asymptotics import Asymptotics, asymptotics
+from markov.functions.asymptotics import Asymptotics, asymptotics, with_powered_roots
 from markov.functions.formats import check_style, fraction_text, function_text
 from markov.functions.guess import guess
 from markov.functions.poles import dominant_roots, graeffe, halves, inverse_series, squarefree
+from markov.functions.symbolic import quotient_of
 from markov.running.job import make_room, start_job
 from markov.running.run import Run
 
@@ -25,8 +26,10 @@ Coefficients: TypeAlias = fmpz_poly | Iterable[int] | int
 class RationalGF:
     """A power series in t with integer coefficients that is a quotient of two polynomials.
 
-    It is immutable, and always in lowest terms with denominator(0) = 1. The polynomials are given
-    as `flint.fmpz_poly`, or as coefficients from the lowest power up.
+    It is immutable, and always in lowest terms with denominator(0) = 1.
+
+    numerator, denominator: each a `flint.fmpz_poly`, a sympy expression in one variable, or the
+        coefficients from the lowest power up.
 
     >>> fibonacci = RationalGF([0, 1], [1, -1, -1])
     >>> print(fibonacci)
@@ -39,6 +42,8 @@ class RationalGF:
     __iter__ = None  # or else `list(f)` would index for ever
 
     def __init__(self, numerator: Coefficients, denominator: Coefficients = 1) -> None:
+        if getattr(numerator, "free_symbols", None) or getattr(denominator, "free_symbols", None):
+            numerator, denominator = quotient_of(numerator / denominator, None)  # type: ignore[operator]
         top, bottom = _polynomial(numerator), _polynomial(denominator)
         if bottom == 0:
             raise ValueError("the denominator is zero")
@@ -72,6 +77,19 @@ class RationalGF:
         """
         return cls._reduced(*guess(integers(terms, "term")), "guessed")
 
+    @classmethod
+    def from_sympy(cls, expression: Any, symbol: Any = None) -> Self:
+        """From a sympy expression, or a sympy `Poly`, that is a quotient of two polynomials.
+
+        expression: with integer or rational coefficients. Text is not evaluated, and is refused.
+        symbol: its variable, which is needed only to tell it from others.
+
+        >>> from sympy.abc import x
+        >>> RationalGF.from_sympy(1 / (1 - x / (1 - x))).series(4)
+        [1, 1, 2, 4, 8]
+        """
+        return cls(*quotient_of(expression, symbol))
+
     @property
     def numerator(self) -> fmpz_poly:
         return fmpz_poly(self._numerator)
@@ -98,21 +116,52 @@ class RationalGF:
         product = top.mul_low(inverse_series(bottom, terms), terms)
         return [int(c) for c in product.coeffs()] + [0] * (terms - product.length())
 
-    def __getitem__(self, size: int) -> int:
-        """One coefficient, in O(log size) products of polynomials (Bostan and Mori)."""
+    def term(self, size: int, modulus: int | None = None) -> int:
+        """One coefficient, in O(log size) products of polynomials (Bostan and Mori).
+
+        size: the power of t.
+        modulus: give only the remainder modulo this, prime or not. The size may then be huge.
+
+        >>> RationalGF([0, 1], [1, -1, -1]).term(10**18, modulus=10**9 + 7)
+        209783453
+        """
         size = integer(size, "the index of a term")
-        self._make_room(size, 30, 4 * _PRODUCT_COPIES * self._length())
+        if modulus is None:
+            self._make_room(size, 30, 4 * _PRODUCT_COPIES * self._length())
+        else:
+            modulus = integer(modulus, "modulus", least=1)
         top, bottom = self._numerator, self._denominator
         while size:
             needed = min(size + 1, max(top.length(), bottom.length()))
             top, bottom = top.truncate(needed), bottom.truncate(needed)
+            if modulus:
+                top, bottom = (fmpz_poly([c % modulus for c in p.coeffs()]) for p in (top, bottom))
             (top_even, top_odd), (even, odd) = halves(top), halves(bottom)
             if size % 2:
                 top = top_odd * even - top_even * odd
             else:
                 top = top_even * even - (top_odd * odd).left_shift(1)
             size, bottom = size // 2, graeffe(bottom)
-        return int(top[0])
+        return int(top[0] % modulus if modulus else top[0])
+
+    def __getitem__(self, index: int | slice) -> Any:
+        """A term, or a list of them. A slice with no end gives the function of those terms.
+
+        >>> fibonacci = RationalGF([0, 1], [1, -1, -1])
+        >>> fibonacci[3:8], str(fibonacci[::2])
+        ([2, 3, 5, 8, 13], '(t)/(1 - 3*t + t^2)')
+        """
+        if not isinstance(index, slice):
+            return self.term(index)
+        start = integer(0 if index.start is None else index.start, "the start of a slice")
+        step = integer(1 if index.step is None else index.step, "the step of a slice", least=1)
+        if index.stop is not None:
+            return self.series(integer(index.stop, "the end of a slice"))[start:-1:step]
+        length = self._length() + 1
+        terms = self[start : start + step * length : step]
+        bottom = self._denominator
+        bottom = with_powered_roots(bottom, step) if step > 1 and bottom != 1 else bottom
+        return self._like(RationalGF(bottom.mul_low(fmpz_poly(terms), length), bottom), self)
 
     def recurrence(self) -> list[int]:
         """c such that a(n) = c[0]·a(n−1) + c[1]·a(n−2) + … once n exceeds the numerator's degree.
@@ -183,6 +232,30 @@ class RationalGF:
 
     __radd__, __rmul__ = __add__, __mul__
 
+    def __truediv__(self, other: "RationalGF | int") -> Self:
+        """Raises `ValueError` if the quotient is no power series with integer coefficients."""
+        if (divisor := _coerced(other)) is None:
+            return NotImplemented
+        if divisor == 0:
+            raise ZeroDivisionError("division by the function 0")
+        self._make_room_with(divisor)
+        top, bottom = self._numerator * divisor._denominator, self._denominator * divisor._numerator
+        return self._like(RationalGF(top, bottom), divisor)
+
+    def __rtruediv__(self, other: int) -> "RationalGF":
+        return NotImplemented if (dividend := _coerced(other)) is None else dividend / self
+
+    def __pow__(self, exponent: int) -> "RationalGF":
+        if (exponent := integer(exponent, "the exponent", None)) < 0:
+            return (1 / self) ** -exponent
+        length = self._length()
+        bits = max(sum(map(abs, p.coeffs())) - 1 for p in (self._numerator, self._denominator))
+        size = (1 + (length - 1) * exponent) * (8 + bits.bit_length() * exponent // 8)
+        make_room(
+            min(_PRODUCT_COPIES * size, 10**100), f"a function to the power {shown(exponent)}"
+        )
+        return self._reduced(self._numerator**exponent, self._denominator**exponent, self._status)
+
     def __neg__(self) -> Self:
         return self._reduced(-self._numerator, self._denominator, self._status)
 
@@ -244,6 +317,10 @@ class RationalGF:
         bits = 2 * max(part.height_bits() for part in parts)
         length = self._length() + other._length()
         make_room(_PRODUCT_COPIES * length * (8 + bits / 8), "the sum or product of two functions")
+
+    def _like(self, result: "RationalGF", other: "RationalGF") -> Self:
+        """The result of an operation on this function and another, with the status that is due."""
+        return self._reduced(result._numerator, result._denominator, self._weaker(other))
 
     def _weaker(self, other: "RationalGF") -> Status:
         return min(self._status, other._status, key=STATUSES.index)

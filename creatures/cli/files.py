@@ -1,8 +1,10 @@
-"""`creatures solve` and `creatures guess`, which read the user's files."""
+"""`creatures solve`, `creatures guess` and `creatures analyse`, which read the user's files."""
 
 import sys
 from typing import Any
 
+import creatures
+import markov
 from creatures.cli.inputs import (
     add_graph_options,
     add_terms_options,
@@ -16,15 +18,18 @@ from creatures.cli.options import (
     add_command,
     add_offset,
     add_run_options,
+    check_picture,
     print_function,
     print_series,
     run_of,
     whole,
 )
 from markov import Chain, MarkedGF, RationalGF, from_json
+from markov.describing.matrix import of_entries
 from markov.functions.formats import FUNCTION_FORMATS, SERIES_FORMATS
 from markov.reading.choices import Choices
 from markov.reading.maple import is_maple
+from markov.reading.matrices import read_matrix
 from markov.reading.stored import is_json
 from markov.reading.text import decoded, read_file
 from markov.running.job import start_job
@@ -38,6 +43,9 @@ def add_commands(commands: Any) -> None:
         solving.add_argument(
             name, action="append", type=decoded, metavar="VERTEX", help="for a graph; repeatable"
         )
+    solving.add_argument(
+        "--matrix", action="store_true", help="the file is a transfer matrix, indexed from 0"
+    )
     solving.add_argument("--type", type=whole, help="a profile's type, 1 to 4, if not its shape's")
     solving.add_argument("--size", metavar="VARIABLE", help="of a profile that has several")
     solving.add_argument("--proof", action="store_true", help="leave nothing to chance (slower)")
@@ -53,13 +61,19 @@ def add_commands(commands: Any) -> None:
     add_terms_options(guessing)
     add_run_options(solving)
     add_run_options(guessing)
+    examples = "b001411.txt", "terms.txt --growth 2.63815853033 --output ratios.svg"
+    analysing = add_command(commands, "analyse", analyse, *examples)
+    analysing.add_argument("file", help="a b-file, a list of terms or an OEIS entry; or -")
+    analysing.add_argument("--growth", type=float, help="if it is known; it sharpens the power")
+    analysing.add_argument("--output", metavar="FILE", help="also draw, to a .svg or .png file")
+    add_terms_options(analysing)
 
 
 def solve(options: Options) -> None:
     """The generating function or the series of a chain in a file."""
     _check_format(options)
     text = read_file(options.file, options.encoding)
-    is_graph = bool(options.input_format) or not (is_json(text) or is_maple(text))
+    is_graph = bool(options.input_format) or options.matrix or not (is_json(text) or is_maple(text))
     if not is_graph and (options.start or options.finish):
         raise ValueError("--start and --finish are for an edge list; this file has its own")
     if not is_graph and choices_of(options) != Choices():
@@ -73,7 +87,9 @@ def solve(options: Options) -> None:
         )
         report(f"a JSON function: {about}", options)
         return _print(function, options)
-    if is_graph:
+    if options.matrix:
+        chain = _matrix_chain(text, options)
+    elif is_graph:
         chain = _graph_chain(text, options)
     else:
         chain = Chain.from_profile(text, options.type, size=options.size)
@@ -83,6 +99,20 @@ def solve(options: Options) -> None:
             print_function(chain.gf(options.proof, run=run), options)
         else:
             print_series(chain.series(options.upto, run=run), options)
+
+
+def _matrix_chain(text: str, options: Options) -> Chain:
+    if options.type is not None or options.size or not (options.start and options.finish):
+        raise ValueError("--matrix needs --start and --finish, and no --type or --size")
+    file = read_matrix(text, choices_of(options))
+    report(f"{file.summary}; its indices are 0 to {file.size - 1}", options)
+    ends = [
+        [part for name in end for part in name.split(",")]
+        for end in (options.start, options.finish)
+    ]
+    if wrong := [name for end in ends for name in end if not name.strip().isdecimal()]:
+        raise ValueError(f"with --matrix, a vertex is an index from 0, not {wrong[0]!r}")
+    return Chain._of(of_entries(file.size, file.entries, *([*map(int, end)] for end in ends)))
 
 
 def _graph_chain(text: str, options: Options) -> Chain:
@@ -115,6 +145,15 @@ def guess(options: Options) -> None:
     _print(function, options)
     if not options.quiet:
         print(f"creatures: guessed from {len(terms)} terms, not proved", file=sys.stderr)
+
+
+def analyse(options: Options) -> None:
+    """Estimates of the growth and the exponent of the terms in a file."""
+    if options.output is not None:
+        check_picture(options.output)
+    print(estimate := markov.analyse(terms_in(options.file, options), options.growth))
+    if options.output is not None:
+        creatures.draw(estimate, options.output)
 
 
 def _check_format(options: Options) -> None:

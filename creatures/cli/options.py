@@ -5,9 +5,11 @@ import logging
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from decimal import Decimal, InvalidOperation
+from pathlib import Path
 from typing import Any, NoReturn
 
 from markov.functions.formats import FUNCTION_FORMATS, SERIES_FORMATS, series_text
+from markov.running.replacing import check_writable
 from markov.running.run import Run
 
 Options = argparse.Namespace
@@ -114,3 +116,9 @@ def print_function(function: Any, options: Options) -> None:
 
 def print_series(series: Sequence[Any], options: Options) -> None:
     print(series_text(series, options.format, options.offset or 0))
+
+
+def check_picture(path: str) -> None:
+    if not path.lower().endswith((".svg", ".png")):
+        raise ValueError(f"--output must end in .svg or .png, not {path!r}")
+    check_writable(Path(path))

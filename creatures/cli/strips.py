@@ -4,7 +4,6 @@ import argparse
 import dataclasses
 import functools
 from collections.abc import Callable
-from pathlib import Path
 from typing import Any
 
 import creatures
@@ -28,6 +27,7 @@ from creatures.cli.options import (
     add_function_format,
     add_run_options,
     add_series_format,
+    check_picture,
     print_function,
     print_series,
     run_of,
@@ -35,7 +35,6 @@ from creatures.cli.options import (
     whole_list,
 )
 from markov.reading.text import decoded
-from markov.running.replacing import check_writable
 
 _ONLY_FOR = {"boards": "animals", "directed": "saw", "start": "saw", "end": "saw"}
 
@@ -161,9 +160,7 @@ def series(options: Options) -> None:
 
 def draw(options: Options) -> None:
     """A picture of one skinny creature or one object of a model, chosen uniformly."""
-    if not options.output.lower().endswith((".svg", ".png")):
-        raise ValueError(f"--output must end in .svg or .png, not {options.output!r}")
-    check_writable(Path(options.output))
+    check_picture(options.output)
     if options.family in FAMILIES:
         refuse_others(options, ["rows", "column"], f"a picture of {options.family}; give --width")
         kinds = {"animals": creatures.Animals, "sap": creatures.Polygons, "saw": creatures.Walks}

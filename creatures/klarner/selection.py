@@ -230,7 +230,7 @@ def _prospect(
     """A successor's key, its worth, and what is lost while it is not in the set."""
     after = successor(outlook.helix, parts, scratch.here, cell, scratch.there)
     key = key_of(outlook.helix, after, after.occupied)
-    index, worth, loss = locate(chosen.lookup, key), np.float32(0), np.float32(0)
+    index, worth, loss = locate(chosen.lookup, key), 0.0, 0.0
     if index != NO_STATE:
         worth = chosen.y[index]
     elif key != NO_STATE:

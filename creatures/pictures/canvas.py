@@ -1,6 +1,7 @@
 """The figure that a thing is drawn on. Each kind of thing registers a painter with `paint`."""
 
 import functools
+import importlib
 import io
 import os
 from typing import Any
@@ -9,6 +10,7 @@ from markov.arguments import shown
 
 Frame = tuple[float, float, float, float]  # left, right, bottom, top
 
+_PAINTERS = "painters", "graphs", "estimates"
 _INCHES_PER_UNIT, _LARGEST_SIDE = 0.3, 14.0
 
 
@@ -16,7 +18,8 @@ _INCHES_PER_UNIT, _LARGEST_SIDE = 0.3, 14.0
 def paint(thing: Any, axes: Any) -> Frame:
     """Paint a thing on matplotlib axes, and say which part of the plane it takes."""
     raise TypeError(
-        f"only a creature, a letter, a chain, a strip or a sample can be drawn, not {shown(thing)}"
+        "only a creature, a letter, a chain, a strip, a sample or an estimate can be drawn, "
+        f"not {shown(thing)}"
     )
 
 
@@ -33,7 +36,8 @@ class Drawable:
 def draw(thing: Any, path: str | os.PathLike[str] | None = None, *, axes: Any = None) -> Any:
     """Draw something, and return the matplotlib figure.
 
-    thing: a creature, a letter, a small chain, a `Strip`, or a model's sample.
+    thing: a creature, a letter, a small chain, a `Strip`, a model's sample, or the result
+        of `markov.analyse`.
     path: also save it there, in the format of its suffix, such as .svg or .png.
     axes: draw on these matplotlib axes, and not in a new figure.
     """
@@ -43,6 +47,8 @@ def draw(thing: Any, path: str | os.PathLike[str] | None = None, *, axes: Any = 
         raise ImportError(
             'pictures need matplotlib: run pip install ".[plot]" in a clone'
         ) from None
+    for module in _PAINTERS:  # which register themselves
+        importlib.import_module(f"creatures.pictures.{module}")
     is_new = axes is None
     axes = _displayable(Figure)().add_axes((0, 0, 1, 1)) if is_new else axes
     left, right, bottom, top = paint(thing, axes)

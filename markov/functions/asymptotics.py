@@ -108,7 +108,7 @@ def _several_poles(simple: fmpz_poly, dominant: Dominant) -> list[tuple[acb, Fra
     period = math.lcm(*(turn.denominator for turn in turns))
     if any(abs(angle - turn) > 1e-14 for angle, turn in zip(angles, turns, strict=True)) or (
         not dominant.modulus == 1
-        and dominant_roots(squarefree(_with_powered_roots(simple, period)), _BITS).roots > 1
+        and dominant_roots(squarefree(with_powered_roots(simple, period)), _BITS).roots > 1
     ):
         raise ValueError(
             "the terms have no asymptotic form with a period: their dominant poles are not at "
@@ -117,7 +117,7 @@ def _several_poles(simple: fmpz_poly, dominant: Dominant) -> list[tuple[acb, Fra
     return [(pole, turn % 1) for pole, turn in zip(poles, turns, strict=True)]
 
 
-def _with_powered_roots(polynomial: fmpz_poly, power: int) -> fmpz_poly:
+def with_powered_roots(polynomial: fmpz_poly, power: int) -> fmpz_poly:
     """Π(1 − r^power·t) from Π(1 − r·t), by Newton's identities."""
     terms = polynomial.degree() * power
     sums = (-polynomial.derivative()).mul_low(inverse_series(polynomial, terms), terms)

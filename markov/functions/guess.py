@@ -16,12 +16,18 @@ SPARE_TERMS = 2  # that the function must predict
 
 def guess(terms: list[int]) -> tuple[fmpz_poly, fmpz_poly]:
     """Its numerator and denominator. Zeros in front, or in a regular pattern, are no evidence."""
-    places = [place for place, term in enumerate(terms) if term]
-    if not places:
+    if not any(terms):
         raise ValueError("too few terms: a guess needs some that are not zero")
-    shift, period = places[0], math.gcd(*(place - places[0] for place in places)) or 1
-    numerator, denominator = _fit(terms[shift::period], period)
+    dense, shift, period = stripped(terms)
+    numerator, denominator = _fit(dense, period)
     return numerator.inflate(period).left_shift(shift), denominator.inflate(period)
+
+
+def stripped(terms: list[int]) -> tuple[list[int], int, int]:
+    """The terms without the zeros in front or in a regular pattern; their shift; their period."""
+    places = [place for place, term in enumerate(terms) if term]
+    shift, period = places[0], math.gcd(*(place - places[0] for place in places)) or 1
+    return terms[shift::period], shift, period
 
 
 def _fit(terms: list[int], period: int) -> tuple[fmpz_poly, fmpz_poly]:
@@ -31,10 +37,12 @@ def _fit(terms: list[int], period: int) -> tuple[fmpz_poly, fmpz_poly]:
         residues = lanes.encoded(np.array([[term % p for p in moduli] for term in terms]), moduli)
         recurrence = Recurrence(moduli)
         recurrence.fit(residues)
-        if (missing := 2 * recurrence.order + SPARE_TERMS - len(terms)) > 0:
+        if 2 * recurrence.order + SPARE_TERMS > len(terms):
+            most = max(0, len(terms) - SPARE_TERMS) // 2 * period
             raise ValueError(
-                f"too few terms to settle a rational function: the simplest that fits has order "
-                f"{recurrence.order * period}, and would need at least {missing * period} more"
+                f"no rational function of order up to {most} fits, and there are too few terms to "
+                "settle a higher one; if the series is not rational, try markov.analyse or "
+                "'creatures analyse'"
             )
         fractions.add(*recurrence.fraction(residues))
         if block & block - 1:  # lift after 1, 2, 4, … blocks

@@ -77,7 +77,7 @@ def find_table(data: list[Row], choices: Choices, known: set[str]) -> Table:
         _add_row_names(table, data[start - 1], choices)
     if header[1:] and not header[0] and table.cells(0) == header[1:] and len(header) > 2:
         raise ReadError(
-            data[0].line, "this is an adjacency matrix; save it as an edge list or Matrix Market"
+            data[0].line, "this is an adjacency matrix; save it as an edge list, or solve --matrix"
         )
     if again := next((row for row in table.body if row.fields == header), None):
         notice(again.line, "the header stands here again, and is read as an edge; remove it")

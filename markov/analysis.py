@@ -1,0 +1,198 @@
+"""`analyse`: from the first terms of a series to estimates of its growth and its exponent."""
+
+import math
+from collections.abc import Iterable
+from dataclasses import dataclass
+from fractions import Fraction
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from markov.arguments import integers, shown
+from markov.functions.approximants import MOST_TERMS, Equation, equations
+from markov.functions.guess import stripped
+from markov.functions.holonomic import PolynomialRecurrence, growth_and_power, guess_recurrence
+from markov.running.job import start_job
+
+LEAST_TERMS = 12  # that are not zero
+_LEAST_SOUND = 6
+_CROWDED, _NEAR_AXIS, _ON_AXIS, _INSIDE = 1e-3, 0.01, 1e-6, 0.9  # shares of the radius
+_OUTLIER = 4  # median deviations
+_WIDEST_SPREAD = 0.02, 0.5  # of the growth, as a share; and of the power
+_WORST_RATIO = 0.05
+_NO_SINGULARITY = "these terms show no dominant singularity on the positive axis"
+
+
+class Approximant(NamedTuple):
+    growth: float
+    power: float
+    order: int  # of its differential equation
+
+
+@dataclass(frozen=True, repr=False)
+class Estimate:
+    """a(n) ~ C · n^power · growth^n, for the n in one class modulo `period`. It is not a bound.
+
+    growth_spread, power_spread: the scatter among the approximants. The true error is often many
+        times larger, since they all share the same terms.
+    recurrence: one with polynomial coefficients that predicted spare terms, or None. If there is
+        one, the growth and the power come from it.
+    approximants: the growth and power by each that was sound.
+    defective: how many were set aside.
+    terms: the series.
+    """
+
+    growth: float
+    power: float
+    growth_spread: float
+    power_spread: float
+    period: int
+    recurrence: PolynomialRecurrence | None
+    approximants: tuple[Approximant, ...]
+    defective: int
+    terms: tuple[int, ...]
+
+    def __repr__(self) -> str:
+        def line(name: str, value: float, spread: float) -> str:
+            places = min(15, max(2, 1 - math.floor(math.log10(spread or 1e-15))))
+            text = f"{value:.{places}f}" if spread > 1e-15 else repr(value)
+            return f"  {name:<7}{text}" + f"  (spread {spread:.0e})" * (spread > 1e-15)
+
+        lines = [
+            "estimate, not a bound: a(n) ~ C * n^power * growth^n"
+            + f", with period {self.period}" * (self.period > 1),
+            line("growth", self.growth, self.growth_spread),
+            line("power", self.power, self.power_spread),
+        ]
+        if self.recurrence:
+            lines.append(f"  recurrence {self.recurrence}")
+        if self.approximants:
+            lines.append(
+                f"  from {len(self.approximants)} approximants, with {self.defective} set aside; "
+                "the error may be ten times the spread, or more"
+            )
+        return "\n".join(lines)
+
+
+def analyse(terms: Iterable[int], growth: Any = None) -> Estimate:
+    """Estimate the growth and the power in a(n) ~ C · n^power · growth^n.
+
+    If a recurrence with polynomial coefficients predicts spare terms, they come from that.
+    Otherwise they come from differential approximants of second and third order. Raises
+    `ValueError` if the terms are too few, or do not behave so.
+
+    terms: a(0), a(1), …, which are integers. They may begin with zeros, and have a period.
+    growth: if it is known, it biases the approximants, and the power is then sharper.
+
+    >>> import math
+    >>> analyse([math.comb(2 * n, n) for n in range(12)])
+    estimate, not a bound: a(n) ~ C * n^power * growth^n
+      growth 4.0
+      power  -0.5
+      recurrence (n)*a(n) + (2 - 4*n)*a(n - 1) = 0 for n >= 1 (guessed; 8 spare terms)
+    """
+    series, growth = integers(terms, "term"), _positive(growth)
+    dense, shift, period = stripped(series) if any(series) else ([], 0, 1)
+    with start_job(None, "the analysis"):
+        recurrence = guess_recurrence(dense, shift, period)
+        if recurrence:
+            if not (found := growth_and_power(recurrence, dense, shift, period)):
+                raise ValueError(f"{_NO_SINGULARITY}, though they satisfy {recurrence}")
+            if growth is not None and not math.isclose(growth, found[0], rel_tol=1e-3):
+                raise ValueError(f"the growth is {found[0]}, not {growth}, if {recurrence}")
+            return Estimate(*found[:2], 0.0, found[2], period, recurrence, (), 0, tuple(series))
+        if (count := len(dense) - dense.count(0)) < LEAST_TERMS:
+            raise ValueError(
+                f"too few terms: an estimate needs {LEAST_TERMS} that are not zero, not {count}"
+            )
+        sound, tried = _approximants(dense, period, growth)
+    values = np.array(sound).reshape(-1, 3)[:, :2]
+    if len(sound) < max(_LEAST_SOUND, tried / 5):
+        raise ValueError(f"{_NO_SINGULARITY}: only {len(sound)} of {tried} approximants agree")
+    (rate, power), spreads = values.mean(axis=0).tolist(), values.std(axis=0).tolist()
+    if growth is not None:
+        rate, spreads[0] = growth, 0.0
+    is_scattered = spreads[0] > _WIDEST_SPREAD[0] * rate or spreads[1] > _WIDEST_SPREAD[1]
+    if is_scattered or not _fits(dense, rate**period, power):
+        where = "" if growth is None else f", at the growth {growth}"
+        raise ValueError(f"{_NO_SINGULARITY}{where}: the approximants do not settle on one")
+    return Estimate(
+        rate, power, spreads[0], spreads[1], period, None, (*sound,), tried - len(sound), (*series,)
+    )
+
+
+def _positive(growth: Any) -> float | None:
+    if growth is None:
+        return None
+    if isinstance(growth, str | bool) or not hasattr(growth, "__float__"):
+        raise TypeError(f"growth must be a number, not {shown(growth)}")
+    if not 0 < (value := float(growth)) < math.inf:
+        raise ValueError(f"growth must be positive and finite, not {value}")
+    return value
+
+
+def _log_ratio(terms: list[int], last: int, stride: int) -> float:
+    if terms[last] * terms[last - stride] <= 0:
+        return math.nan
+    return (math.log(abs(terms[last])) - math.log(abs(terms[last - stride]))) / stride
+
+
+def _approximants(
+    terms: list[int], period: int, growth: float | None
+) -> tuple[list[Approximant], int]:
+    """The sound ones, and how many were tried."""
+    head = terms[:MOST_TERMS]
+    slope = _log_ratio(head, len(head) - 1, 6)
+    if not abs(slope) < 300 or len({term > 0 for term in terms[-6:]}) > 1:
+        raise ValueError(
+            f"{_NO_SINGULARITY}: the last ones do not keep their sign, or grow too fast"
+        )
+    known = None if growth is None else 1 / Fraction(growth) ** period
+    root = known and Fraction(float(known))
+    found = list(equations(head, math.exp(-slope), root))
+    radius = float(root) if root else _consensus(found, math.exp(-slope))
+    sound = []
+    for equation in found:
+        if (rough := _physical_root(equation, radius)) is not None:
+            place, power = equation.singularity(rough)
+            if place > 0 and math.isfinite(power):
+                sound.append(Approximant(place ** (-1 / period), power, equation.order))
+    if sound:
+        values = np.array(sound)[:, :2]
+        deviations = abs(values - np.median(values, axis=0))
+        is_near = (deviations <= _OUTLIER * np.median(deviations, axis=0) + 1e-14).all(axis=1)
+        sound = [each for each, kept in zip(sound, is_near, strict=True) if kept]
+    return sound, len(found)
+
+
+def _consensus(found: list[Equation], rough: float) -> float:
+    """The median of the approximants' first roots on the positive axis, near the ratios' radius."""
+    firsts = []
+    for equation in found:
+        real = equation.roots[abs(equation.roots.imag) < _ON_AXIS * rough].real
+        firsts += sorted(real[(rough / 2 < real) & (real < 2 * rough)])[:1]
+    return float(np.median(firsts)) if firsts else rough
+
+
+def _physical_root(equation: Equation, radius: float) -> float | None:
+    """None if it is defective: it has no real root there, or another crowds or precedes it."""
+    roots = equation.roots[np.argsort(abs(equation.roots - radius))] / radius
+    if not len(roots) or abs(roots[0].imag) > _ON_AXIS or abs(roots[0] - 1) > 0.1:
+        return None
+    others = roots[1:]
+    is_in_front = (abs(others.imag) < _NEAR_AXIS) & (others.real > _INSIDE) & (others.real < 1)
+    if (is_in_front | (abs(others - roots[0]) < _CROWDED)).any():
+        return None
+    return float(roots[0].real * radius)
+
+
+def _fits(terms: list[int], growth: float, power: float) -> bool:
+    """Whether the last ratios are near the estimate's, over some stride that evens them out."""
+
+    def misfit(last: int, stride: int) -> float:
+        expected = math.log(growth) + power * math.log((last + 1) / (last + 1 - stride)) / stride
+        return abs(_log_ratio(terms, last, stride) - expected) * stride
+
+    allowed = _WORST_RATIO * max(1, 10 * (1 + power**2) ** 0.5 / len(terms))
+    lasts = range(len(terms) - 6, len(terms))
+    return any(all(misfit(last, stride) < allowed for last in lasts) for stride in (2, 3, 4))

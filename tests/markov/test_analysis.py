@@ -1,0 +1,96 @@
+import math
+import random
+
+import pytest
+from known import KNOWN, SQUARE_LATTICE
+
+from creatures import draw
+from markov import RationalGF, analyse
+
+MU = 2.63815853033  # Jacobsen, Scullard and Guttmann (2016)
+
+
+@pytest.mark.parametrize(
+    ("terms", "growth", "within", "power", "power_within", "period"),
+    [
+        (SQUARE_LATTICE["sap"][:131], MU, 1e-9, -2.5, 1e-6, 2),
+        (SQUARE_LATTICE["saw"][:80], MU, 3e-8, 11 / 32, 2e-5, 1),
+        (SQUARE_LATTICE["saw"][:42], MU, 1e-5, 11 / 32, 2e-3, 1),
+        (SQUARE_LATTICE["animals"][:57], 4.0625696, 2e-6, -1, 1e-3, 1),  # Jensen (2003)
+        (KNOWN["A001207"], 5.183145, 2e-5, -1, 2e-3, 1),  # Guttmann and Jensen (2009)
+        (SQUARE_LATTICE["animals"][:17], 4.0625696, 2e-2, -1, 0.1, 1),
+    ],
+)
+def test_lattice_series(terms, growth, within, power, power_within, period):
+    estimate = analyse(terms)
+    assert abs(estimate.growth - growth) < within and abs(estimate.power - power) < power_within
+    assert estimate.period == period and estimate.recurrence is None
+    assert "not a bound" in str(estimate) and "ten times the spread" in str(estimate)
+
+
+def test_a_known_growth_biases_the_power():
+    free, biased = (analyse(SQUARE_LATTICE["saw"][:31], growth) for growth in (None, MU))
+    assert biased.growth == MU and abs(biased.power - 11 / 32) < abs(free.power - 11 / 32)
+    with pytest.raises(ValueError, match="at the growth 3"):
+        analyse(SQUARE_LATTICE["saw"][:31], 3)
+
+
+def apery(n):
+    return sum(math.comb(n, k) ** 2 * math.comb(n + k, k) ** 2 for k in range(n + 1))
+
+
+@pytest.mark.parametrize(
+    ("term", "growth", "power", "order"),
+    [
+        (lambda n: math.comb(2 * n, n) // (n + 1), 4, -1.5, 1),
+        (lambda n: math.comb(2 * n, n), 4, -0.5, 1),
+        (apery, 17 + 12 * math.sqrt(2), -1.5, 2),
+        (lambda n: 0 if n % 2 or n < 6 else math.comb(n - 6, n // 2 - 3), 2, -0.5, 2),
+        (lambda n: n**2 * 3**n + 2**n, 3, 2, 2),
+        (lambda n: RationalGF([1], [1, -1, -1])[n], (1 + math.sqrt(5)) / 2, 0, 2),
+    ],
+)
+def test_recurrences(term, growth, power, order):
+    estimate = analyse([term(n) for n in range(30)])
+    assert estimate.growth == pytest.approx(growth, rel=1e-15)
+    assert estimate.power == pytest.approx(power, abs=1e-14)
+    assert estimate.recurrence.order == order and "guessed" in str(estimate)
+    for n in range(estimate.recurrence.start, 60):
+        assert sum(c(n) * term(n - i) for i, c in enumerate(estimate.recurrence.coefficients)) == 0
+
+
+@pytest.mark.parametrize("seed", range(24))
+def test_random_integers_give_no_estimate(seed):
+    rng = random.Random(seed)
+    low, high = rng.choice([(1, 10**6), (-99, 99), (1, 9), (10**20, 10**21)])
+    terms = [rng.randint(low, high) for _ in range(rng.choice([14, 20, 30, 45]))]
+    with pytest.raises(ValueError, match="no dominant singularity") as refusal:
+        analyse(terms)
+    assert "satisfy" not in str(refusal.value)
+
+
+@pytest.mark.parametrize(
+    ("terms", "message"),
+    [
+        ([], "too few terms"),
+        ([0] * 30, "too few terms"),
+        (SQUARE_LATTICE["saw"][:8], "too few terms"),
+        ([math.factorial(n) for n in range(20)], "no dominant singularity"),
+        ([(-1) ** n * a for n, a in enumerate(SQUARE_LATTICE["saw"][:30])], "keep their sign"),
+        (RationalGF([1], [1, -1, 2]).series(30), "no dominant singularity"),
+        ([2 ** (n * n) + n for n in range(20)], "no dominant singularity"),
+    ],
+)
+def test_other_refusals(terms, message):
+    with pytest.raises(ValueError, match=message):
+        analyse(terms)
+
+
+def test_guess_says_how_far_it_looked():
+    with pytest.raises(ValueError, match=r"order up to 9 .*analyse"):
+        RationalGF.guess([math.comb(2 * n, n) // (n + 1) for n in range(20)])
+
+
+def test_picture(tmp_path):
+    draw(analyse(SQUARE_LATTICE["sap"][:60]), tmp_path / "estimate.svg")
+    assert "Approximants" in (tmp_path / "estimate.svg").read_text()
