@@ -1,67 +1,27 @@
-"""Exact counts of lattice animals, self-avoiding polygons and self-avoiding walks."""
+"""Exact counts of lattice animals, polygons and walks, and of any model on any strip or graph.
 
-from creatures import models
-from creatures.grids.counts import gf_grid_cycles, gf_grid_paths, grid_cycles, grid_paths
-from creatures.klarner.bound import KlarnerBound
-from creatures.klarner.checker import CertificateError, verify_certificate
-from creatures.klarner.search import cylinder_bound, klarner_bound
-from creatures.klarner.simple import family_bound, renewal_bound
-from creatures.lattices.lattice import Lattice
-from creatures.lattices.strip import Strip
-from creatures.models.paths import count_cycles, count_paths
-from creatures.pictures.canvas import draw
-from creatures.strips.animal_letters import AnimalLetter
-from creatures.strips.counts import (
-    gf_animals,
-    gf_sap,
-    gf_saw,
-    series_animals,
-    series_sap,
-    series_saw,
-)
-from creatures.strips.families import Animals, Polygons, Walks
-from creatures.strips.path_letters import FINISH, START, PathLetter
-from creatures.strips.shapes import Animal, Polygon, Walk
-from creatures.whole.comparison import check
-from creatures.whole.counts import count_animals, count_sap, count_saw, saw_squared_distances
+The names in `creatures.public` are imported when one is first used, so that the command starts
+quickly.
+"""
 
-__all__ = [
-    "FINISH",
-    "START",
-    "Animal",
-    "AnimalLetter",
-    "Animals",
-    "CertificateError",
-    "KlarnerBound",
-    "Lattice",
-    "PathLetter",
-    "Polygon",
-    "Polygons",
-    "Strip",
-    "Walk",
-    "Walks",
-    "check",
-    "count_animals",
-    "count_cycles",
-    "count_paths",
-    "count_sap",
-    "count_saw",
-    "cylinder_bound",
-    "draw",
-    "family_bound",
-    "gf_animals",
-    "gf_grid_cycles",
-    "gf_grid_paths",
-    "gf_sap",
-    "gf_saw",
-    "grid_cycles",
-    "grid_paths",
-    "klarner_bound",
-    "models",
-    "renewal_bound",
-    "saw_squared_distances",
-    "series_animals",
-    "series_sap",
-    "series_saw",
-    "verify_certificate",
-]
+import importlib.util
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from creatures.public import *  # noqa: F403
+
+
+def __getattr__(name: str) -> Any:
+    if name.isidentifier() and importlib.util.find_spec(f"creatures.{name}"):
+        return importlib.import_module(f"creatures.{name}")
+    if name.startswith("_") and name != "__all__":
+        raise AttributeError(f"module 'creatures' has no attribute {name!r}")
+    public = importlib.import_module("creatures.public")
+    globals().update({each: getattr(public, each) for each in [*public.__all__, "__all__"]})
+    if name not in globals():
+        raise AttributeError(f"module 'creatures' has no attribute {name!r}")
+    return globals()[name]
+
+
+def __dir__() -> list[str]:
+    return sorted({*__getattr__("__all__"), *globals()})

@@ -16,7 +16,7 @@ from markov.running.job import start_job
 
 LEAST_TERMS = 12  # that are not zero
 _LEAST_SOUND = 6
-_CROWDED, _NEAR_AXIS, _ON_AXIS, _INSIDE = 1e-3, 0.01, 1e-6, 0.9  # shares of the radius
+_ON_AXIS, _CROWDED, _ASTRAY = 1e-6, 1e-3, 0.1  # shares of the radius
 _OUTLIER = 4  # median deviations
 _WIDEST_SPREAD = 0.02, 0.5  # of the growth, as a share; and of the power
 _WORST_RATIO = 0.05
@@ -149,7 +149,7 @@ def _approximants(
         )
     known = None if growth is None else 1 / Fraction(growth) ** period
     root = known and Fraction(float(known))
-    found = list(equations(head, math.exp(-slope), root))
+    found = list(equations(head, root))
     radius = float(root) if root else _consensus(found, math.exp(-slope))
     sound = []
     for equation in found:
@@ -166,24 +166,21 @@ def _approximants(
 
 
 def _consensus(found: list[Equation], rough: float) -> float:
-    """The median of the approximants' first roots on the positive axis, near the ratios' radius."""
-    firsts = []
-    for equation in found:
-        real = equation.roots[abs(equation.roots.imag) < _ON_AXIS * rough].real
-        firsts += sorted(real[(rough / 2 < real) & (real < 2 * rough)])[:1]
-    return float(np.median(firsts)) if firsts else rough
+    """Where on the positive axis, near the ratios' radius, the approximants' roots crowd most."""
+    roots = np.concatenate([[], *(equation.roots for equation in found)])
+    real = np.sort(roots[abs(roots.imag) < _ON_AXIS * rough].real)
+    real, count = real[(rough / 2 < real) & (real < 2 * rough)], len(found) // 3
+    if not 0 < count < len(real):
+        return rough
+    return float(real[np.argmin(real[count:] - real[:-count]) + count // 2])
 
 
 def _physical_root(equation: Equation, radius: float) -> float | None:
-    """None if it is defective: it has no real root there, or another crowds or precedes it."""
+    """None if it is defective: it has no real root there, or another one crowds it."""
     roots = equation.roots[np.argsort(abs(equation.roots - radius))] / radius
-    if not len(roots) or abs(roots[0].imag) > _ON_AXIS or abs(roots[0] - 1) > 0.1:
+    if not len(roots) or abs(roots[0].imag) > _ON_AXIS or abs(roots[0] - 1) > _ASTRAY:
         return None
-    others = roots[1:]
-    is_in_front = (abs(others.imag) < _NEAR_AXIS) & (others.real > _INSIDE) & (others.real < 1)
-    if (is_in_front | (abs(others - roots[0]) < _CROWDED)).any():
-        return None
-    return float(roots[0].real * radius)
+    return None if (abs(roots[1:] - roots[0]) < _CROWDED).any() else float(roots[0].real * radius)
 
 
 def _fits(terms: list[int], growth: float, power: float) -> bool:

@@ -16,6 +16,7 @@ from markov.describing.matrix import read_matrix
 from markov.describing.profile import read_profile, write_profile
 from markov.engine.answers import function_of, series_of
 from markov.engine.growth import growth
+from markov.engine.order import order_of
 from markov.engine.sample import Latest, Sampler, generator
 from markov.functions.formats import few_digits
 from markov.reading.maple import read_maple
@@ -158,6 +159,16 @@ class Chain:
         proof = flag(proof, "proof")
         with start_job(run, "the chain's function") as job:
             return function_of(self._arrays, proof, self._arrays.digest, job)
+
+    def order(self, *, run: Run | None = None) -> int:
+        """The degree of the function's denominator, without finding the function.
+
+        It comes from fresh random primes, and is as sure as a function whose status is "checked".
+
+        run: a `markov.Run`.
+        """
+        with start_job(run, "the chain's order") as job:
+            return order_of([(self._arrays, 1)], job)
 
     def series(self, upto: int, by_length: bool = False, *, run: Run | None = None) -> list[Any]:
         """The number of accepted paths of each weight from 0 to `upto`.

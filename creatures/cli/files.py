@@ -70,7 +70,6 @@ def add_commands(commands: Any) -> None:
 
 
 def solve(options: Options) -> None:
-    """The generating function or the series of a chain in a file."""
     _check_format(options)
     text = read_file(options.file, options.encoding)
     is_graph = bool(options.input_format) or options.matrix or not (is_json(text) or is_maple(text))
@@ -137,7 +136,6 @@ def _graph_chain(text: str, options: Options) -> Chain:
 
 
 def guess(options: Options) -> None:
-    """The simplest rational function that fits the terms in a file."""
     _check_format(options)
     terms = terms_in(options.file, options)
     with run_of(options) as run, start_job(run, "guessing"):
@@ -148,7 +146,6 @@ def guess(options: Options) -> None:
 
 
 def analyse(options: Options) -> None:
-    """Estimates of the growth and the exponent of the terms in a file."""
     if options.output is not None:
         check_picture(options.output)
     print(estimate := markov.analyse(terms_in(options.file, options), options.growth))

@@ -36,14 +36,12 @@ def add_commands(commands: Any) -> None:
 
 
 def grid(options: Options) -> None:
-    """The number of paths between opposite corners of a grid, or of its cycles."""
     count = grid_paths if options.kind == "paths" else grid_cycles
     with run_of(options) as run:
         print(digits(count(options.rows, options.columns, options.hamiltonian, run=run)))
 
 
 def graph(options: Options) -> None:
-    """The number of paths, cycles, trees and so on in a graph in a file."""
     ends = list(given(options, ["source", "target"]).values())
     file = graph_in(read_file(options.file, options.encoding), options, False, ends)
     if options.kind == "paths":

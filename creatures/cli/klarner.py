@@ -60,7 +60,6 @@ def _add_lattice(parser: Parser) -> None:
 
 
 def klarner(options: Options) -> None:
-    """Proved lower bounds on Klarner's constant, or on the growth of animals on another lattice."""
     if all(getattr(options, method) is None for method in _METHODS):
         options.states = 10**6
     if options.width is not None and options.states is None:
@@ -97,7 +96,6 @@ def _bounds(options: Options, run: Run) -> Iterator[KlarnerBound]:
 
 
 def verify(options: Options) -> None:
-    """Check a certificate, and print the bound that it proves."""
     with run_of(options) as run:
         value = creatures.verify_certificate(options.file, run=run, lattice=options.lattice)
     print(f"lambda >= {rounded_down(value)} (verified: exactly {value})")

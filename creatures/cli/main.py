@@ -1,16 +1,14 @@
 """The entry point: one message for whatever goes wrong, and never a traceback."""
 
 import argparse
+import importlib
 import os
 import sys
 import warnings
 from collections.abc import Sequence
-from importlib.metadata import version
 from typing import Any
 
-from creatures.cli import files, graphs, klarner, strips, whole
-from creatures.cli.options import Parser, check_offset
-from markov.running.progress import CompileNotice
+from creatures.cli.parser import COMMANDS, Parser
 
 _EXPECTED = (ValueError, TypeError, MemoryError, OSError, ImportError, ArithmeticError)
 _EXAMPLES = """examples:
@@ -20,21 +18,34 @@ _EXAMPLES = """examples:
   creatures count saw --upto 24 --lattice cubic
   creatures grid paths 12 12
   creatures klarner --states 1e6
+  creatures analyse b001411.txt
 
 'creatures COMMAND --help' has more."""
 
 
-def build_parser() -> argparse.ArgumentParser:
+def build_parser(arguments: Sequence[str]) -> argparse.ArgumentParser:
+    """Only the module of the command that is asked for is loaded."""
     parser = Parser(prog="creatures", description="Exact counting on lattices.", epilog=_EXAMPLES)
-    parser.add_argument("--version", action="version", version=version("skinny-creatures"))
+    release = ""
+    if "--version" in arguments:
+        release = importlib.import_module("importlib.metadata").version("skinny-creatures")
+    parser.add_argument("--version", action="version", version=release)
     commands = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
-    for module in (strips, whole, graphs, klarner, files):
-        module.add_commands(commands)
+    asked = next((COMMANDS[word][0] for word in arguments if word in COMMANDS), None)
+    if asked:
+        importlib.import_module(f"creatures.cli.{asked}").add_commands(commands)
+    for name, (module, summary) in COMMANDS.items():
+        if module != asked:
+            commands.add_parser(name, help=summary)
     return parser
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
-    options = build_parser().parse_args(arguments)
+    arguments = sys.argv[1:] if arguments is None else arguments
+    options = build_parser(arguments).parse_args(arguments)
+    from creatures.cli.options import check_offset
+    from markov.running.progress import CompileNotice
+
     CompileNotice.enable()
     try:
         with warnings.catch_warnings():

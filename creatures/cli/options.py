@@ -6,8 +6,10 @@ from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from decimal import Decimal, InvalidOperation
 from pathlib import Path
-from typing import Any, NoReturn
+from typing import Any
 
+from creatures.cli.parser import COMMANDS
+from creatures.cli.parser import Parser as Parser
 from markov.functions.formats import FUNCTION_FORMATS, SERIES_FORMATS, series_text
 from markov.running.replacing import check_writable
 from markov.running.run import Run
@@ -17,21 +19,11 @@ FAMILIES = ("animals", "sap", "saw")
 _CONNECT_SECONDS = 10
 
 
-class Parser(argparse.ArgumentParser):
-    def __init__(self, **settings: Any) -> None:
-        formatter = argparse.RawDescriptionHelpFormatter
-        super().__init__(formatter_class=formatter, allow_abbrev=False, **settings)
-
-    def error(self, message: str) -> NoReturn:
-        self.exit(2, f"creatures: error: {message} (see '{self.prog} --help')\n")
-
-
 def add_command(
     commands: Any, name: str, command: Callable[[Options], int | None], *examples: str
 ) -> Parser:
-    """A command, described by its function's docstring."""
     epilog = "examples:\n" + "\n".join(f"  creatures {name} {example}" for example in examples)
-    summary = command.__doc__
+    summary = COMMANDS[name][1]
     parser: Parser = commands.add_parser(name, help=summary, description=summary, epilog=epilog)
     parser.set_defaults(command=command)
     return parser

@@ -34,6 +34,7 @@ from creatures.cli.options import (
     whole,
     whole_list,
 )
+from creatures.strips.question import Question
 from markov.reading.text import decoded
 
 _ONLY_FOR = {"boards": "animals", "directed": "saw", "start": "saw", "end": "saw"}
@@ -51,6 +52,9 @@ def add_commands(commands: Any) -> None:
     _add_family_options(parser)
     _add_count_options(parser)
     parser.add_argument("--proof", action="store_true", help="leave nothing to chance (slower)")
+    parser.add_argument(
+        "--order", action="store_true", help="only the degree of the denominator (far quicker)"
+    )
     add_function_format(parser)
     add_run_options(parser)
 
@@ -143,15 +147,37 @@ def _asker(question: str, options: Options) -> Callable[..., Any]:
 
 
 def gf(options: Options) -> None:
-    """The exact generating function of creatures or of a model, in a strip."""
+    if options.order:
+        _print_order(options)
+        return
     ask = _asker("gf", options)
     with run_of(options) as run:
         result = ask(proof=options.proof, run=run)
     print_function(result, options)
 
 
+def _print_order(options: Options) -> None:
+    if options.proof or options.marks or options.format != "text":
+        raise ValueError("--order does not go with --proof, --marks or --format")
+    with run_of(options) as run:
+        if options.family not in FAMILIES:
+            model, strip = _model_on_strip(options)
+            print(model.chain(strip, run=run).order(run=run))
+            return
+        get = _family_arguments(options).get
+        question = Question(
+            get("width"), get("local", False), get("exact", False), get("strip"), None
+        )
+        if options.family == "saw":
+            tally = question.walks(get("directed", False), get("start"), get("end"))
+        else:
+            tally = (
+                question.polygons() if options.family == "sap" else question.animals(get("boards"))
+            )
+        print(tally.order(run))
+
+
 def series(options: Options) -> None:
-    """The count for each size, or for each number of columns, as lines 'n value'."""
     ask = _asker("series", options)
     with run_of(options) as run:
         result = ask(options.upto, run=run)
@@ -159,7 +185,6 @@ def series(options: Options) -> None:
 
 
 def draw(options: Options) -> None:
-    """A picture of one skinny creature or one object of a model, chosen uniformly."""
     check_picture(options.output)
     if options.family in FAMILIES:
         refuse_others(options, ["rows", "column"], f"a picture of {options.family}; give --width")

@@ -40,14 +40,12 @@ def _add_problem_options(parser: Parser) -> None:
 
 
 def count(options: Options) -> None:
-    """The number of creatures of each size on the whole lattice."""
     problem = options.family, options.upto, options.lattice, options.method
     with run_of(options) as run:
         print_series(counts.count(*problem, run, options.tile), options)
 
 
 def check(options: Options) -> int:
-    """Count by every method that applies, and compare."""
     problem = options.family, options.upto, options.lattice
     with run_of(options) as run:
         print(result := comparison.check(*problem, seconds=options.seconds, run=run))

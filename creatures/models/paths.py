@@ -4,6 +4,7 @@ A path or a cycle is a set of edges. So parallel edges give different paths, two
 a cycle, and so does a loop.
 """
 
+import contextlib
 import dataclasses
 import math
 from collections.abc import Callable, Hashable
@@ -16,6 +17,7 @@ from creatures.frontier.columns import Roles
 from creatures.frontier.order import Cost
 from creatures.frontier.state import Coding
 from creatures.lattices.strip import Strip
+from creatures.models import walker
 from creatures.models.first_release import resumed
 from creatures.models.local import EdgeModel, Setting
 from creatures.models.path_step import (
@@ -34,6 +36,9 @@ if TYPE_CHECKING:
     import networkx as nx
 
 MOST_LENGTH = 2**40
+_FEW, _TRIFLE = 4, 10_000  # vertices; states
+_MANY_TWINS = 0.85  # classes, for each vertex
+_WORK_RATIO = 0.5  # states to try from one end, for each that the frontier would have
 
 
 class PieceModel(EdgeModel):
@@ -44,11 +49,15 @@ class PieceModel(EdgeModel):
         return float(3.0 ** min(slots - 1, 300) / (slots + 1) ** 1.5)
 
     def _in_block(self, block: Any, ends: tuple[Any, ...], marked: bool, job: Job) -> fmpz_poly:
+        count = None
         if job.checkpoint and not marked and not block.is_directed():
-            rule = self._rule(Setting([]))[0]
-            if (count := resumed(block, ends, rule, job)) is not None:
-                return count
-        return super()._count(block, marked, job)
+            count = resumed(block, ends, self._rule(Setting([]))[0], job)
+        if count is None:
+            count = self._from_one_end(block, marked, job)
+        return super()._count(block, marked, job) if count is None else count
+
+    def _from_one_end(self, block: Any, marked: bool, job: Job) -> fmpz_poly | None:
+        return None
 
 
 @dataclass(frozen=True)
@@ -120,6 +129,8 @@ class Paths(PieceModel):
         if self.source is None or self.target is None:
             return super()._count(graph, marked, job)
         simple = _simple(graph)
+        if self.max_length is not None:
+            _drop_far_edges(simple, self.source, self.target, self.max_length)
         if not nx.has_path(simple, self.source, self.target):
             return fmpz_poly()
         # Every path passes through the same blocks, and enters and leaves each where this one does.
@@ -135,12 +146,35 @@ class Paths(PieceModel):
         marked |= bound is not None and len(crossed) > 1
         product = fmpz_poly([1])
         for block, source, target in crossed:
-            if len(block) == 2 and bound != 0:
+            if len(block) == 2:
                 product *= fmpz_poly([0] * marked + [graph.number_of_edges(source, target)])
-            else:
-                model = dataclasses.replace(self, source=source, target=target)
-                product *= model._in_block(_block(graph, block), (source, target), marked, job)
+                continue
+            # The other blocks take their share of the length.
+            others = len(route) - 1 - (place[target] - place[source])
+            own = None if bound is None or bound - others >= len(block) - 1 else bound - others
+            model = dataclasses.replace(self, source=source, target=target, max_length=own)
+            product *= model._in_block(_block(graph, block, simple), (source, target), marked, job)
         return product if bound is None else product.truncate(bound + 1)
+
+    def _from_one_end(self, block: Any, marked: bool, job: Job) -> fmpz_poly | None:
+        """If there is a bound or there are twins, and while that beats the frontier method."""
+        simple = _simple(block)
+        is_plain = not block.is_directed() and simple.size() == block.size()
+        if self.hamiltonian or not is_plain or not _FEW < len(block) <= walker.MOST_VERTICES:
+            return None
+        classes = walker.twin_classes(simple, (self.source, self.target))
+        if self.max_length is None and len(classes) > _MANY_TWINS * len(block):
+            return None
+        try:
+            slots = dataclasses.replace(self, max_length=None)._on_graph(block)[0].slots
+            patience = _WORK_RATIO * block.size() * super()._fewest_states(slots)
+        except MemoryError:
+            patience = math.inf
+        bound = len(block) - 1 if self.max_length is None else self.max_length
+        with contextlib.suppress(MemoryError) if patience < math.inf else contextlib.nullcontext():
+            found = walker.count_by_length(simple, classes, bound, max(patience, _TRIFLE), job)
+            return found if marked or found is None else fmpz_poly([found(1)])
+        return None
 
 
 @dataclass(frozen=True)
@@ -167,11 +201,11 @@ class Cycles(PieceModel):
 
         loops = 0 if self.hamiltonian and len(graph) > 1 else nx.number_of_selfloops(graph)
         total = fmpz_poly([0] * marked + [loops])
-        for block in nx.biconnected_components(_simple(graph)):
+        for block in nx.biconnected_components(simple := _simple(graph)):
             if len(block) == 2 and not graph.is_multigraph() and not graph.is_directed():
                 continue
             if not self.hamiltonian or len(block) == len(graph):
-                total += self._in_block(_block(graph, block), (), marked, job)
+                total += self._in_block(_block(graph, block, simple), (), marked, job)
         return total
 
 
@@ -184,13 +218,25 @@ def _simple(graph: Any) -> "nx.Graph[Any]":
     return simple
 
 
-def _block(graph: Any, vertices: set[Any]) -> Any:
-    """The graph on these vertices, without its loops."""
+def _drop_far_edges(graph: Any, source: Hashable, target: Hashable, bound: int) -> None:
+    """Those that lie on no walk between the ends that is short enough."""
+    import networkx as nx
+
+    there, back = (nx.single_source_shortest_path_length(graph, end) for end in (source, target))
+
+    def through(u: Hashable, v: Hashable) -> float:
+        return there.get(u, math.inf) + 1 + back.get(v, math.inf)
+
+    graph.remove_edges_from([e for e in graph.edges if min(through(*e), through(*e[::-1])) > bound])
+
+
+def _block(graph: Any, vertices: set[Any], simple: Any) -> Any:
+    """The graph on these vertices, with the edges that the simple graph has."""
     import networkx as nx
 
     block: Any = nx.MultiDiGraph() if graph.is_directed() else nx.MultiGraph()
     block.add_nodes_from((vertex, {}) for vertex in vertices)
-    block.add_edges_from((u, v) for u, v in graph.subgraph(vertices).edges() if u != v)
+    block.add_edges_from((u, v) for u, v in graph.subgraph(vertices).edges() if v in simple[u])
     return block
 
 

@@ -1,6 +1,7 @@
 """How strips are painted, and the samples that models take from graphs."""
 
 import math
+from collections import defaultdict
 from collections.abc import Iterable, Mapping
 from typing import Any
 
@@ -45,9 +46,13 @@ def _edges(axes: Any, places: Places, edges: Iterable[Any], colour: str, width: 
     """An edge that would pass through other vertices of its column bows out."""
     from matplotlib.collections import LineCollection
 
-    lines = []
+    lines, columns = [], defaultdict(list)
+    for x, y in places.values():
+        columns[x].append(y)
     for (x, y), (to_x, to_y) in ((places[edge[0]], places[edge[1]]) for edge in edges):
-        bow = 0.35 * (x == to_x and abs(to_y - y) > 1)
+        bow = 0.35 * (
+            x == to_x and any(min(y, to_y) < other < max(y, to_y) for other in columns[x])
+        )
         shares = [i / 12 for i in range(13)] if bow else [0, 1]
         lines.append(
             [(x + s * (to_x - x) + 4 * bow * s * (1 - s), y + s * (to_y - y)) for s in shares]

@@ -17,6 +17,7 @@ from markov.engine.answers import function_of, series_of
 from markov.engine.arrays import Arrays
 from markov.engine.explore import BYTES_PER_STATE, explore
 from markov.engine.growth import growth
+from markov.engine.order import order_of
 from markov.functions.multivariate import ring
 from markov.marked import MarkedGF
 from markov.rational import RationalGF
@@ -93,6 +94,10 @@ class Tally:
                 total = [so_far + times * count for so_far, count in zip(total, flat, strict=True)]
         starts = range(0, len(total), upto + 1)
         return [total[start : start + upto + 1] for start in starts] if by_length else total
+
+    def order(self, run: Run | None) -> int:
+        with start_job(run, f"the order of {self.title}") as job:
+            return order_of([(_named_chain(rule, job)[0], n) for rule, n in self._terms()], job)
 
     def growth(self, point: Mapping[str, Fraction], run: Run | None) -> arb:
         """That of the widest chain, whose creatures include all the others."""

@@ -15,15 +15,17 @@ from llvmlite import ir
 from numba import types
 from numba.extending import intrinsic
 
+from markov.compiled.bits import signed
 from markov.compiled.jit import Array, helper
 from markov.compiled.vectors import Vector, VectorType, lanewise, least, loader_and_storer
 
 LANES = 16
 LINE_BYTES = 4 * LANES
-PRIMES_ROW, ONE_ROW = 0, 3  # in `field_constants`
+PRIMES_ROW, _INVERSES_ROW, ONE_ROW = 0, 1, 3  # in `field_constants`
 
 _VECTOR = VectorType(LANES, 32)
-_NARROW, _WIDE = _VECTOR.llvm, VectorType(LANES // 2, 64).llvm
+_HALF = VectorType(LANES // 2, 64)
+_NARROW, _WIDE = _VECTOR.llvm, _HALF.llvm
 
 load, store = loader_and_storer(_VECTOR)
 
@@ -69,6 +71,30 @@ def _montgomery(_: Any, left: Any, right: Any, primes: Any, inverses: Any) -> An
         return builder.bitcast(builder.or_(builder.lshr(even, half), odd), _NARROW)
 
     return _VECTOR(_VECTOR, _VECTOR, _VECTOR, _VECTOR), emit
+
+
+def _widening(odd: bool) -> Any:
+    @intrinsic
+    def products(_: Any, left: Any, right: Any) -> Any:
+        def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+            pairs = [builder.bitcast(arg, _WIDE) for arg in args]
+            if odd:
+                return builder.mul(
+                    *(builder.lshr(pair, _WIDE([32] * _WIDE.count)) for pair in pairs)
+                )
+            low = _WIDE([2**32 - 1] * _WIDE.count)
+            return builder.mul(*(builder.and_(pair, low) for pair in pairs))
+
+        return _HALF(_VECTOR, _VECTOR), emit
+
+    return products
+
+
+_even_products, _odd_products = _widening(odd=False), _widening(odd=True)
+_store_wide = loader_and_storer(_HALF)[1]
+_plus_high = lanewise(
+    lambda builder, a, b: builder.add(a, builder.lshr(b, _WIDE([32] * _WIDE.count)))
+)
 
 
 class Field(NamedTuple):
@@ -121,3 +147,39 @@ def minus(field: Field, left: Vector, right: Vector) -> Vector:
 @helper
 def times(field: Field, left: Vector, right: Vector) -> Vector:
     return _reduced(field, _montgomery(left, right, field.primes, field.inverses))
+
+
+@helper
+def convolution(constants: Array, left: Array, right: Array, count: int, scratch: Array) -> Vector:
+    """The sum of left[i] · right[count − 1 − i]. `scratch` is `uint32[5, LANES]`.
+
+    Four products fit a word. Such words are summed twice over: wrapping round, and by their high
+    halves. That fixes the total, which is reduced once.
+    """
+    field, last = load_field(constants), count - 1
+    even = odd = even_high = odd_high = _even_products(field.zero, field.zero)
+    for start in range(0, count - 3, 4):
+        evens = odds = _even_products(field.zero, field.zero)
+        for i in range(4):
+            a, b = load(left, start + i), load(right, last - start - i)
+            evens, odds = _add(evens, _even_products(a, b)), _add(odds, _odd_products(a, b))
+        even, even_high = _add(even, evens), _plus_high(even_high, evens)
+        odd, odd_high = _add(odd, odds), _plus_high(odd_high, odds)
+    for row, sums in enumerate((even, odd, even_high, odd_high)):
+        _store_wide(scratch, row, sums)
+    for lane in range(LANES):
+        prime, place = signed(constants[PRIMES_ROW, lane]), lane & ~1
+        wrapped, high = _word(scratch, lane & 1, place), _word(scratch, 2 + (lane & 1), place)
+        low = wrapped - (high << 32)
+        quotient = low * signed(constants[_INVERSES_ROW, lane]) & 2**32 - 1
+        carried = (low & 2**32 - 1) + quotient * prime >> 32
+        scratch[4, lane] = (high + (low >> 32) + carried) % prime
+    total = load(scratch, 4)
+    for i in range(count & ~3, count):
+        total = plus(field, total, times(field, load(left, i), load(right, last - i)))
+    return total
+
+
+@helper
+def _word(halves: Array, row: int, place: int) -> int:
+    return signed(halves[row, place]) | signed(halves[row, place + 1]) << 32

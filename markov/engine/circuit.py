@@ -6,10 +6,13 @@ Each edge starts as one gate: `right` counts the paths from its target, and `lef
 edges of its state. Gates that merely copy are then bypassed, and equal gates merged. The result has
 no loop of varying length, so a sweep over it mispredicts no branch.
 
-A gate's recent values sit in a ring just deep enough for its readers. Gates with rings of one depth
-share a region, laid out time by time, so that a sweep writes consecutive cache lines:
+Values sit on a tape. A gate that is read later has a run of cells there, one for each delay, and
+the whole tape slides by one cell for each size. So each address is ready-made:
 
-    address = region's start + (n mod depth) · gates in the region + slot
+    address = the gate's first cell + delay − n
+
+A gate that is read only at once borrows a cell until its last reader, and such cells stay in the
+cache. To make most gates of that kind, delays are put off to the end of a column where they can be.
 """
 
 import math
@@ -18,8 +21,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from markov.compiled.jit import Array, helper
-from markov.compiled.table import distinct, new_table, number_all
+from markov.compiled.jit import Array, kernel
+from markov.compiled.table import new_table, number_all
 from markov.engine.arrays import FINISH, START, Arrays, depth_first_order
 from markov.engine.polynomial import Multiplicity, norm
 from markov.running.watch import pulse, reserve
@@ -28,40 +31,20 @@ ZERO, IMPULSE = 0, 1  # inputs: the series 0 and the series 1
 INPUTS = 2
 LEFT, RIGHT, OUT = 0, 1, 2
 UNIT = 0  # the factor 1
+_RUN = 1024
+_FOR_GOOD = -1  # in place of a gate's last reader, if it has a run of its own
 _WORTH_ANOTHER_ROUND = 0.02  # the share of gates that a round of merging must save
-
-
-class Wiring(NamedTuple):
-    """The circuit as kernels see it. A tap is a region together with a delay.
-
-    The last gate is the output: it counts the paths from START.
-    """
-
-    slot: Array  # int32[gates, 3], for LEFT, RIGHT and OUT
-    tap: Array  # int32[gates, 3]
-    factor: Array  # int32[gates]
-    taps: Array  # int64[taps, 4]: the region's start, its gates, its depth, and the delay
-
-
-@helper
-def turn_rings(wiring: Wiring, size: int, offsets: Array) -> None:
-    for tap in range(len(wiring.taps)):
-        start, gates, depth, delay = wiring.taps[tap]
-        offsets[tap] = start + (size - delay) % depth * gates
-
-
-@helper
-def address(wiring: Wiring, offsets: Array, gate: int, side: int) -> int:
-    return offsets[wiring.tap[gate, side]] + wiring.slot[gate, side]
 
 
 @dataclass(frozen=True)
 class Circuit:
     """The chain's function is t^shift · g(t^period), where the output's series is g."""
 
-    wiring: Wiring
+    addresses: Array  # [gate, LEFT, RIGHT or OUT]; the last gate counts the paths from START
+    factor: Array  # of each gate, as a place in `factors`
     factors: list[Multiplicity]
-    cells: int  # values in all the rings
+    cells: int  # on the tape
+    longest_delay: int
     shift: int
     period: int
     order_bound: int  # g = A/B with deg A < order_bound and deg B ≤ order_bound,
@@ -69,7 +52,7 @@ class Circuit:
 
     @property
     def gates(self) -> int:
-        return len(self.wiring.factor)
+        return len(self.factor)
 
     def terms_upto(self, size: int) -> int:
         """How many terms of g give the chain's series up to a size."""
@@ -86,6 +69,7 @@ def build_circuit(arrays: Arrays, upto: int | None = None) -> Circuit:
     """The circuit of a chain that has an accepted path, exact up to the size `upto` if given."""
     reserve(130 * len(arrays.target))
     shift, period, delay = _divide_by_period(arrays)
+    delay = _put_off(arrays, delay)
     multiplicities = [kind.multiplicity for kind in arrays.kinds]
     numbers = {factor: i for i, factor in enumerate(dict.fromkeys([1, *multiplicities]))}
     factor = np.array([numbers[each] for each in multiplicities], np.int32)[arrays.kind]
@@ -99,9 +83,11 @@ def build_circuit(arrays: Arrays, upto: int | None = None) -> Circuit:
     if upto is not None:
         too_late = gates.delays > upto // period
         gates.reads[too_late], gates.delays[too_late] = ZERO, 0
-    wiring, cells = _lay_out(gates)
+    gates = _staggered(gates)
+    addresses, cells = _lay_out(gates)
     order_bound, height_bits = _bounds(gates, [*map(norm, numbers)])
-    return Circuit(wiring, list(numbers), cells, shift, period, order_bound, height_bits)
+    tape = addresses, gates.factor, list(numbers), cells, int(gates.delays.max())
+    return Circuit(*tape, shift, period, order_bound, height_bits)
 
 
 def _divide_by_period(arrays: Arrays) -> tuple[int, int, Array]:
@@ -110,6 +96,31 @@ def _divide_by_period(arrays: Arrays) -> tuple[int, int, Array]:
     period = int(np.gcd.reduce(distance[source] + weight - distance[arrays.target])) or 1
     phase = distance % period
     return int(phase[FINISH]), period, (phase[source] + weight) // period
+
+
+def _put_off(arrays: Arrays, delay: Array) -> Array:
+    """Let each state owe the least delay from the start of its column, until the column ends.
+
+    A column ends with an edge that has a length. Every accepted path keeps its total delay.
+    """
+    if not any(kind.weight and not kind.length for kind in arrays.kinds):
+        return delay
+    owed = np.full(arrays.states, 2**62)
+    ends_column = np.array([kind.length for kind in arrays.kinds], np.bool_)[arrays.kind]
+    owed[[START, FINISH]] = owed[arrays.target[ends_column]] = 0
+    while _relax(arrays.first, arrays.target, delay, owed):
+        pulse()
+    return np.asarray(owed[arrays.source] + delay - owed[arrays.target])
+
+
+@kernel
+def _relax(first: Array, target: Array, delay: Array, owed: Array) -> bool:
+    is_changed = False
+    for state in range(len(owed)):
+        for edge in range(first[state], first[state + 1]):
+            if owed[state] + delay[edge] < owed[target[edge]]:
+                owed[target[edge]], is_changed = owed[state] + delay[edge], True
+    return is_changed
 
 
 def _one_gate_per_edge(arrays: Arrays, delay: Array, factor: Array) -> _Gates:
@@ -171,25 +182,64 @@ def _merge_equal(gates: _Gates) -> _Gates:
     return _replace(gates, np.flatnonzero(is_first)[classes])
 
 
-def _lay_out(gates: _Gates) -> tuple[Wiring, int]:
-    count = len(gates.factor)
-    own = np.arange(count, dtype=np.int32)[:, None]
-    # A reader that comes later in the sweep finds the ring already turned.
-    depth = np.ones(count, np.int64)
-    np.maximum.at(depth, gates.reads.ravel(), (gates.delays + (own > gates.reads)).ravel())
-    depths, region = distinct(depth)
-    sizes = np.bincount(region)
-    reserve(8.0 * (sizes * depths.astype(float)).sum())
-    starts = np.cumsum(sizes * depths) - sizes * depths
-    slot = np.empty(count, np.int32)
-    slot[np.argsort(region, kind="stable")] = np.concatenate([np.arange(size) for size in sizes])
+def _staggered(gates: _Gates) -> _Gates:
+    """Within each short run, the gates that wait for none in it come first, and so on.
+
+    A processor works on several gates at once, unless each needs the one before.
+    """
+    turn = np.arange(len(gates.factor)) // _RUN * _RUN
+    _take_turns(gates.reads, gates.delays, turn)
+    turn[-1] = 2**62
+    order = np.argsort(turn, kind="stable")
+    place = np.empty(len(order), np.int32)
+    place[order] = np.arange(len(order))
+    return _Gates(place[gates.reads[order]], gates.delays[order], gates.factor[order])
+
+
+@kernel
+def _take_turns(reads: Array, delays: Array, turn: Array) -> None:
+    for gate in range(INPUTS, len(turn)):
+        for side in range(2):
+            if delays[gate, side] == 0 and reads[gate, side] >= INPUTS:
+                turn[gate] = max(turn[gate], turn[reads[gate, side]] + 1)
+
+
+def _lay_out(gates: _Gates) -> tuple[Array, int]:
+    """The addresses at size 0, and the number of cells."""
+    count, longest = len(gates.factor), _longest_delays(gates)
+    last_reader = np.zeros(count, np.int32)
+    np.maximum.at(last_reader, gates.reads.ravel(), np.arange(count, dtype=np.int32).repeat(2))
+    last_reader[longest > 0] = last_reader[[ZERO, IMPULSE, -1]] = _FOR_GOOD
+    runs = np.where(last_reader == _FOR_GOOD, longest + 1, 0)
+    reserve(8.0 * runs.sum(dtype=float))
+    cell = np.cumsum(runs) - runs
+    cells = _lend(gates.reads, last_reader, int(runs.sum()), cell, np.empty(count, np.int64))
+    addresses = np.column_stack([cell[gates.reads] + gates.delays, cell])
     pulse()
-    touched = np.hstack([gates.reads, own])
-    delays = np.hstack([gates.delays, np.zeros_like(own)])
-    codes, tap = distinct((delays * len(depths) + region[touched]).ravel())
-    delay, tapped = np.divmod(codes, len(depths))
-    taps = np.column_stack([starts[tapped], sizes[tapped], depths[tapped], delay])
-    return Wiring(slot[touched], tap.reshape(-1, 3), gates.factor, taps), int(sizes @ depths)
+    return addresses.astype(np.int32 if cells < 2**30 else np.int64), cells
+
+
+@kernel
+def _lend(reads: Array, last_reader: Array, cells: int, cell: Array, free: Array) -> int:
+    """Give each gate that has no run the cell that was freed last."""
+    spare = 0
+    for gate in range(INPUTS, len(cell)):
+        for source in reads[gate]:
+            if last_reader[source] == gate:
+                free[spare], last_reader[source], spare = cell[source], 0, spare + 1
+        if last_reader[gate] == _FOR_GOOD:
+            continue
+        if spare == 0:
+            free[0], spare, cells = cells, 1, cells + 1
+        spare -= 1
+        cell[gate] = free[spare]
+    return cells
+
+
+def _longest_delays(gates: _Gates) -> Array:
+    longest = np.zeros(len(gates.factor), np.int64)
+    np.maximum.at(longest, gates.reads.ravel(), gates.delays.ravel())
+    return longest
 
 
 def _bounds(gates: _Gates, multiplicities: list[int]) -> tuple[int, int]:
@@ -198,7 +248,6 @@ def _bounds(gates: _Gates, multiplicities: list[int]) -> tuple[int, int]:
     A column's degree is the longest delay at which its gate is read. No coefficient exceeds the
     product of the rows' 1-norms.
     """
-    longest = np.zeros(len(gates.factor), np.int64)
-    np.maximum.at(longest, gates.reads.ravel(), gates.delays.ravel())
+    longest = _longest_delays(gates)
     row_bits = np.array([math.log2(2 + multiplicity) for multiplicity in multiplicities])
     return int(longest.sum()) + 1, math.ceil(row_bits[gates.factor].sum() * (1 + 1e-9)) + 1

@@ -64,8 +64,7 @@ def solve(arrays: Arrays, proof: bool, name: str, job: Job) -> RationalGF:
 
 def _seconds(circuit: Circuit, terms: int, primes: float) -> float:
     """Sweeping, and a recurrence that is at least as long as the longest delay."""
-    longest = int(circuit.wiring.taps[:, -1].max())
-    return sweep_seconds(circuit.gates + longest, terms, primes)
+    return sweep_seconds(circuit.gates + circuit.longest_delay, terms, primes)
 
 
 class _Lift(Fractions):

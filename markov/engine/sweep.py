@@ -1,7 +1,7 @@
 """Evaluating a circuit size after size: modulo sixteen primes, or in upper bounds."""
 
 import functools
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 
 import numpy as np
 
@@ -17,10 +17,8 @@ from markov.engine.circuit import (
     OUT,
     RIGHT,
     UNIT,
+    ZERO,
     Circuit,
-    Wiring,
-    address,
-    turn_rings,
 )
 from markov.engine.polynomial import norm, powers_of, terms_of
 from markov.modular.interpolation import power
@@ -31,8 +29,29 @@ _LOOK_AHEAD = 24
 _CACHED_CELLS = 1 << 18
 
 
+def _tape_cells(circuit: Circuit) -> int:
+    return circuit.cells + circuit.cells // 16 + 256
+
+
+def _slide(
+    circuit: Circuit, tape: Array, start: int, stop: int, work: float = 0
+) -> Iterator[tuple[Array, int, int]]:
+    """Runs of sizes, each with the part of the tape on which its last size starts at cell 0.
+
+    When the values have slid to the start of the tape, they are moved back to its end.
+    """
+    slack = len(tape) - circuit.cells
+    for low, high in slices(start, stop, work):
+        while low < high:
+            if low and low % slack == 0:
+                tape[slack:] = tape[: circuit.cells]
+            end = min(high, low - low % slack + slack)
+            yield tape[slack - 1 - (end - 1) % slack :], low, end
+            low = end
+
+
 def sweep_bytes(circuit: Circuit, terms: int) -> int:
-    return LINE_BYTES * (circuit.cells + len(circuit.factors) + 4 * terms)
+    return LINE_BYTES * (_tape_cells(circuit) + len(circuit.factors) + 4 * terms)
 
 
 def sweep_seconds(gates: int, terms: int, primes: float) -> float:
@@ -65,10 +84,9 @@ class Sweep:
         if factors is None:
             factors = factors_at(circuit, np.array(primes), {})
         self.constants = lanes.field_constants(primes)
-        self._wiring = circuit.wiring
+        self._circuit = circuit
         self._factors = lanes.encoded(factors, primes)
-        self._values = lanes.zeros(circuit.cells)
-        self._offsets = np.empty(len(circuit.wiring.taps), np.int64)
+        self._tape = lanes.zeros(_tape_cells(circuit))
         self._terms = lanes.zeros(0)
 
     def terms(self, count: int, work: float = 0) -> Array:
@@ -77,72 +95,87 @@ class Sweep:
         if count > known:
             terms = lanes.zeros(count)
             terms[:known] = self._terms
-            state = self._values, self._offsets, terms
-            for start, stop in slices(known, count, work):
-                sweep_residues(self._wiring, self.constants, self._factors, state, start, stop)
+            circuit = self._circuit
+            gates = circuit.addresses, circuit.factor, self._factors
+            for run in _slide(circuit, self._tape, known, count, work):
+                _sweep_residues(gates, self.constants, terms, *run)
             self._terms = terms
         return self._terms[:count]
 
 
 @helper
-def _look_ahead(wiring: Wiring, offsets: Array, values: Array, gate: int) -> None:
+def _look_ahead(addresses: Array, values: Array, gate: int) -> None:
     if len(values) > _CACHED_CELLS:  # past the cache, the processor needs warning
-        ahead = min(gate + _LOOK_AHEAD, len(wiring.factor) - 1)
-        prefetch(values, address(wiring, offsets, ahead, LEFT))
-        prefetch(values, address(wiring, offsets, ahead, RIGHT))
+        ahead = min(gate + _LOOK_AHEAD, len(addresses) - 1)
+        prefetch(values, addresses[ahead, LEFT])
+        prefetch(values, addresses[ahead, RIGHT])
+
+
+@helper
+def _cells(addresses: Array, gate: int) -> tuple[int, int, int]:
+    return addresses[gate, LEFT], addresses[gate, RIGHT], addresses[gate, OUT]
 
 
 @kernel
-def sweep_residues(
-    wiring: Wiring,
+def _sweep_residues(
+    gates: tuple[Array, Array, Array],
     constants: Array,
-    factors: Array,
-    state: tuple[Array, Array, Array],
+    terms: Array,
+    tape: Array,
     start: int,
     stop: int,
 ) -> None:
-    values, offsets, terms = state
-    field, last = load_field(constants), len(wiring.factor) - 1
+    (addresses, factor, factors), field = gates, load_field(constants)
+    count, is_plain = len(addresses), len(factors) == 1 and len(tape) <= _CACHED_CELLS
     for size in range(start, stop):
-        turn_rings(wiring, size, offsets)
-        store(values, address(wiring, offsets, IMPULSE, OUT), field.zero if size else field.one)
-        for gate in range(INPUTS, last + 1):
-            _look_ahead(wiring, offsets, values, gate)
-            left = load(values, address(wiring, offsets, gate, LEFT))
-            right = load(values, address(wiring, offsets, gate, RIGHT))
-            if wiring.factor[gate] != UNIT:
-                right = times(field, right, load(factors, wiring.factor[gate]))
-            store(values, address(wiring, offsets, gate, OUT), plus(field, left, right))
-        store(terms, size, load(values, address(wiring, offsets, last, OUT)))
+        values = tape[stop - 1 - size :]
+        store(values, addresses[ZERO, OUT], field.zero)
+        store(values, addresses[IMPULSE, OUT], field.zero if size else field.one)
+        if is_plain:
+            for gate in range(INPUTS, count):
+                left, right, out = _cells(addresses, gate)
+                store(values, out, plus(field, load(values, left), load(values, right)))
+        else:
+            for gate in range(INPUTS, count):
+                _look_ahead(addresses, values, gate)
+                left, right, out = _cells(addresses, gate)
+                term = load(values, right)
+                if factor[gate] != UNIT:
+                    term = times(field, term, load(factors, factor[gate]))
+                store(values, out, plus(field, load(values, left), term))
+        store(terms, size, load(values, addresses[count - 1, OUT]))
 
 
 def largest_ceiling(circuit: Circuit, count: int, work: float = 0) -> int:
     """A ceiling of the first terms of a circuit's series."""
     factors = np.array([ceiling_of(norm(factor) or 1) for factor in circuit.factors])
-    values, terms = np.zeros(circuit.cells, np.int64), np.zeros(count, np.int64)
-    state = values, np.empty(len(circuit.wiring.taps), np.int64), terms
-    for start, stop in slices(0, count, work):
-        _sweep_ceilings(circuit.wiring, factors, state, start, stop)
+    tape, terms = np.zeros(_tape_cells(circuit), np.int64), np.zeros(count, np.int64)
+    for run in _slide(circuit, tape, 0, count, work):
+        _sweep_ceilings(circuit.addresses, circuit.factor, factors, terms, *run)
     return int(terms.max())
 
 
 @kernel
 def _sweep_ceilings(
-    wiring: Wiring, factors: Array, state: tuple[Array, Array, Array], start: int, stop: int
+    addresses: Array,
+    factor: Array,
+    factors: Array,
+    terms: Array,
+    tape: Array,
+    start: int,
+    stop: int,
 ) -> None:
-    values, offsets, terms = state
-    last = len(wiring.factor) - 1
     for size in range(start, stop):
-        turn_rings(wiring, size, offsets)
-        values[address(wiring, offsets, IMPULSE, OUT)] = 0 if size else ONE
-        for gate in range(INPUTS, last + 1):
-            _look_ahead(wiring, offsets, values, gate)
-            left = values[address(wiring, offsets, gate, LEFT)]
-            right = values[address(wiring, offsets, gate, RIGHT)]
-            if wiring.factor[gate] != UNIT:
-                right = ceiling_product(right, factors[wiring.factor[gate]])
-            values[address(wiring, offsets, gate, OUT)] = ceiling_sum(left, right)
-        terms[size] = values[address(wiring, offsets, last, OUT)]
+        values = tape[stop - 1 - size :]
+        values[addresses[ZERO, OUT]], values[addresses[IMPULSE, OUT]] = 0, 0 if size else ONE
+        for gate in range(INPUTS, len(addresses)):
+            _look_ahead(addresses, values, gate)
+            left, right, out = _cells(addresses, gate)
+            term = values[right]
+            if factor[gate] != UNIT:
+                term = ceiling_product(term, factors[factor[gate]])
+            values[out] = ceiling_sum(values[left], term)
+        terms[size] = values[addresses[len(addresses) - 1, OUT]]
 
 
 def power_ranges(circuit: Circuit, mark: str, count: int) -> tuple[Array, Array]:
@@ -150,25 +183,22 @@ def power_ranges(circuit: Circuit, mark: str, count: int) -> tuple[Array, Array]
     bounds = []
     for sign in -1, 1:
         powers = np.array([max(sign * k for k in powers_of(f, mark)) for f in circuit.factors])
-        values, terms = np.full(circuit.cells, _NO_POWER), np.empty(count, np.int64)
-        state = values, np.empty(len(circuit.wiring.taps), np.int64), terms
-        for start, stop in slices(0, count):
-            _sweep_powers(circuit.wiring, powers, state, start, stop)
+        tape, terms = np.full(_tape_cells(circuit), _NO_POWER), np.empty(count, np.int64)
+        for run in _slide(circuit, tape, 0, count):
+            _sweep_powers(circuit.addresses, circuit.factor, powers, terms, *run)
         bounds.append(np.where(terms < _NO_POWER // 2, 0, sign * terms))
     return bounds[0], bounds[1]
 
 
 @kernel
 def _sweep_powers(
-    wiring: Wiring, powers: Array, state: tuple[Array, Array, Array], start: int, stop: int
+    addresses: Array, factor: Array, powers: Array, terms: Array, tape: Array, start: int, stop: int
 ) -> None:
-    values, offsets, terms = state
-    last = len(wiring.factor) - 1
     for size in range(start, stop):
-        turn_rings(wiring, size, offsets)
-        values[address(wiring, offsets, IMPULSE, OUT)] = _NO_POWER if size else 0
-        for gate in range(INPUTS, last + 1):
-            left = values[address(wiring, offsets, gate, LEFT)]
-            right = values[address(wiring, offsets, gate, RIGHT)] + powers[wiring.factor[gate]]
-            values[address(wiring, offsets, gate, OUT)] = max(left, right)
-        terms[size] = values[address(wiring, offsets, last, OUT)]
+        values = tape[stop - 1 - size :]
+        values[addresses[ZERO, OUT]] = _NO_POWER
+        values[addresses[IMPULSE, OUT]] = _NO_POWER if size else 0
+        for gate in range(INPUTS, len(addresses)):
+            left, right, out = _cells(addresses, gate)
+            values[out] = max(values[left], values[right] + powers[factor[gate]])
+        terms[size] = values[addresses[len(addresses) - 1, OUT]]

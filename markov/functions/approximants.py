@@ -24,6 +24,7 @@ from markov.running.watch import pulse
 
 MOST_TERMS = 100  # more would cost much and add little
 _ORDERS, _FREE_DEGREES = (2, 3), (-1, 0, 1, 2, 4, 6, 8, 10)  # the latter of P
+_BITS = 200
 _EACH = 8  # approximants for each order and degree of P
 _LEAST_SHARE = 0.75  # of the terms, that an approximant uses
 
@@ -36,16 +37,17 @@ class Equation(NamedTuple):
 
     def singularity(self, rough: float) -> tuple[float, float]:
         """A real root, to a float's precision, and the power of n that goes with it."""
-        with precision(200):
+        with precision(_BITS):
             leading, root = arb_poly(self.leading), arb(rough)
             slope = leading.derivative()
-            for _ in range(8):
+            for _ in range(3):
                 root = (root - leading(root) / slope(root)).mid()
-            return float(root), float(self.following(root) / (root * slope(root))) - self.order
+            following = arb_poly(self.following)(root)
+            return float(root), float(following / (root * slope(root))) - self.order
 
 
-def equations(terms: list[int], scale: float, root: Fraction | None) -> Iterator[Equation]:
-    """`scale` is about the radius of convergence. With `root`, each is made singular there."""
+def equations(terms: list[int], root: Fraction | None) -> Iterator[Equation]:
+    """With `root`, each is made singular there."""
     for order, free in itertools.product(_ORDERS, _FREE_DEGREES):
         for degrees in _shapes(order, len(terms) - free - (root is None), len(terms) - free):
             rows = [
@@ -71,12 +73,16 @@ def equations(terms: list[int], scale: float, root: Fraction | None) -> Iterator
             entries = solution.entries()
             leading = fmpz_poly([common, *entries[-top:]])
             following = fmpz_poly(entries[-top - degrees[-2] - 1 : -top])
-            with precision(64):
-                scaled = [
-                    float(c * arb(scale) ** j / common) for j, c in enumerate(leading.coeffs())
-                ]
-            if np.isfinite(scaled).all():
-                yield Equation(order, leading, following, scale * np.roots(scaled[::-1]))
+            yield Equation(order, leading, following, _roots(leading))
+
+
+def _roots(polynomial: fmpz_poly) -> Array:
+    """They crowd together near a singularity, where floats would lose them."""
+    sizes = [abs(c).bit_length() for c in polynomial.coeffs() if c]
+    spare = max(0, min(sizes) - _BITS)
+    with precision(53):
+        roots = fmpz_poly([c >> spare for c in polynomial.coeffs()]).complex_roots()
+    return np.array([complex(root) for root, times in roots for _ in range(times)], complex)
 
 
 def _shapes(order: int, most: int, available: int) -> list[tuple[int, ...]]:

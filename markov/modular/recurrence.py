@@ -19,25 +19,27 @@ from markov.compiled.lanes import (
     LANES,
     Field,
     Vector,
+    convolution,
     is_zero,
     load,
     load_field,
     minus,
-    plus,
     store,
     times,
 )
 from markov.modular.residues import chinese_remainder
 from markov.running.watch import slices
 
-_ORDER, _SPARE_ORDER, _GAP = 0, 1, 2
+_ORDER, _SPARE_ORDER, _GAP, _CURRENT = range(4)
+_ERROR, _INVERSE, _SCRATCH_ROWS = 5, 6, 7  # the first five rows are for a convolution
 
 
 class _State(NamedTuple):
-    denominator: Array
-    spare: Array  # the denominator before the order last grew, divided by the error that it made
-    counters: Array  # _ORDER, _SPARE_ORDER, and the _GAP of terms since the order grew
-    error: Array  # one row of scratch
+    """The spare is the denominator before the order last grew. _INVERSE is that of its error."""
+
+    polynomials: tuple[Array, Array]  # the denominator, which is number _CURRENT, and the spare
+    counters: Array  # _ORDER, _SPARE_ORDER, the _GAP of terms since the order grew, and _CURRENT
+    scratch: Array
     lucky: Array  # for each lane
 
 
@@ -46,8 +48,9 @@ class Recurrence:
         self._primes = primes
         self._constants = lanes.field_constants(primes)
         self.seen = 0
-        one = lanes.encoded(np.ones((1, LANES)), primes)
-        self._state = _State(one, one, np.array([0, 0, 1]), one.copy(), np.ones(LANES, np.bool_))
+        ones = lanes.encoded(np.ones((_SCRATCH_ROWS, LANES)), primes)
+        polynomials = ones[:1].copy(), ones[:1].copy()
+        self._state = _State(polynomials, np.array([0, 0, 1, 0]), ones, np.ones(LANES, np.bool_))
 
     @property
     def order(self) -> int:
@@ -55,10 +58,10 @@ class Recurrence:
 
     def fit(self, terms: Array) -> None:
         """Take in the terms not yet seen."""
-        denominator, spare = lanes.zeros(len(terms) + 2), lanes.zeros(len(terms) + 2)
-        denominator[: self.order + 1] = self._state.denominator[: self.order + 1]
-        spare[: self.order + 1] = self._state.spare[: self.order + 1]
-        self._state = self._state._replace(denominator=denominator, spare=spare)
+        polynomials = lanes.zeros(len(terms) + 2), lanes.zeros(len(terms) + 2)
+        for new, old in zip(polynomials, self._state.polynomials, strict=True):
+            new[: self.order + 1] = old[: self.order + 1]
+        self._state = self._state._replace(polynomials=polynomials)
         for start, stop in slices(self.seen, len(terms)):
             _fit(self._state, self._constants, terms, start, stop)
         self.seen = len(terms)
@@ -66,9 +69,11 @@ class Recurrence:
     def fraction(self, terms: Array) -> tuple[Array, Array]:
         """The lucky primes, and a column for each: `order` coefficients of P, then those of Q."""
         numerator = lanes.zeros(self.order)
-        denominator = self._state.denominator[: self.order + 1]
+        denominator = self._state.polynomials[self._state.counters[_CURRENT]][: self.order + 1]
         for start, stop in slices(0, self.order):
-            _multiply(self._constants, denominator, terms, numerator, start, stop)
+            _multiply(
+                self._constants, denominator, terms, numerator, self._state.scratch, start, stop
+            )
         residues = lanes.decoded(np.vstack([numerator, denominator]), self._primes)
         return np.array(self._primes)[self._state.lucky], residues[:, self._state.lucky]
 
@@ -97,12 +102,12 @@ class Fractions:
 
 
 @helper
-def _coefficient(field: Field, polynomial: Array, degree: int, terms: Array, n: int) -> Vector:
+def _coefficient(
+    constants: Array, polynomial: Array, degree: int, terms: Array, n: int, scratch: Array
+) -> Vector:
     """The coefficient of t^n in the product of a polynomial and the series."""
-    total = field.zero
-    for i in range(min(degree, n) + 1):
-        total = plus(field, total, times(field, load(polynomial, i), load(terms, n - i)))
-    return total
+    degree = min(degree, n)
+    return convolution(constants, polynomial, terms[n - degree :], degree + 1, scratch)
 
 
 @helper
@@ -120,37 +125,48 @@ def _inverse(field: Field, constants: Array, value: Vector, scratch: Array) -> V
 
 @kernel
 def _fit(state: _State, constants: Array, terms: Array, start: int, stop: int) -> None:
-    field = load_field(constants)
-    denominator, spare, counters = state.denominator, state.spare, state.counters
+    field, counters, scratch = load_field(constants), state.counters, state.scratch
     for n in range(start, stop):
         order, spare_order, gap = counters[_ORDER], counters[_SPARE_ORDER], counters[_GAP]
+        first, second = state.polynomials
+        denominator, spare = (second, first) if counters[_CURRENT] else (first, second)
         counters[_GAP] += 1
-        store(state.error, 0, _coefficient(field, denominator, order, terms, n))
+        store(scratch, _ERROR, _coefficient(constants, denominator, order, terms, n, scratch))
         for lane in range(LANES):
-            state.error[0, lane] *= state.lucky[lane]
-        error = load(state.error, 0)
+            scratch[_ERROR, lane] *= state.lucky[lane]
+        error = load(scratch, _ERROR)
         if is_zero(error):
             continue
+        scale = times(field, error, load(scratch, _INVERSE))
         if 2 * order > n:
             for i in range(spare_order + 1):
-                fix = times(field, error, load(spare, i))
+                fix = times(field, scale, load(spare, i))
                 store(denominator, i + gap, minus(field, load(denominator, i + gap), fix))
             continue
         for lane in range(LANES):
-            state.lucky[lane] = state.error[0, lane] != 0
-        inverse = _inverse(field, constants, error, state.error)
-        for i in range(n + 1 - order, -1, -1):  # downwards, so that `spare` is read before written
-            old = load(denominator, i)
-            if gap <= i <= gap + spare_order:
-                store(denominator, i, minus(field, old, times(field, error, load(spare, i - gap))))
-            store(spare, i, times(field, old, inverse))
+            state.lucky[lane] = scratch[_ERROR, lane] != 0
+        store(scratch, _INVERSE, _inverse(field, constants, error, scratch))
+        # The next denominator takes the spare's place: downwards, so that it is read first.
+        for i in range(spare_order + gap, gap - 1, -1):
+            fix = times(field, scale, load(spare, i - gap))
+            store(spare, i, minus(field, load(denominator, i), fix))
+        for i in range(gap):
+            store(spare, i, load(denominator, i))
         counters[_ORDER], counters[_SPARE_ORDER], counters[_GAP] = n + 1 - order, order, 1
+        counters[_CURRENT] ^= 1
 
 
 @kernel
 def _multiply(
-    constants: Array, polynomial: Array, terms: Array, product: Array, start: int, stop: int
+    constants: Array,
+    polynomial: Array,
+    terms: Array,
+    product: Array,
+    scratch: Array,
+    start: int,
+    stop: int,
 ) -> None:
-    field = load_field(constants)
     for n in range(start, stop):
-        store(product, n, _coefficient(field, polynomial, len(polynomial) - 1, terms, n))
+        store(
+            product, n, _coefficient(constants, polynomial, len(polynomial) - 1, terms, n, scratch)
+        )

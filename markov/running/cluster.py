@@ -9,9 +9,9 @@ from typing import Any
 
 from markov.compiled.sources import PACKAGES, package_digest
 from markov.running.machine import cores, memory_limit
-from markov.running.watch import Watch, watching
+from markov.running.watch import Watch, pulse, watching
 
-_PATIENCE_SECONDS = 1.0
+_PATIENCE_SECONDS, _POLL_SECONDS = 1.0, 0.01
 _OTHER_CODE = (
     "{} runs other code than this process, so its results are not used; install the same release "
     "of skinny-creatures everywhere, and restart the workers"
@@ -42,6 +42,24 @@ class Cluster:
         call = self._digests, title, self._memory, function, arguments
         future: Future[Any] = self._executor.submit(_on_worker, *call)
         return future
+
+    @property
+    def can_hold(self) -> bool:
+        return self._dask is not None
+
+    def hold(self, title: str, function: Callable[..., Any], *arguments: Any) -> Any:
+        """A result that stays on its worker. Given as an argument, it goes from worker to worker."""
+        self._check_connection()
+        call = self._digests, title, None, function, arguments
+        return self._dask.submit(_on_worker, *call, pure=False)
+
+    def fetch(self, held: list[Any]) -> list[Any]:
+        while not all(future.done() for future in held):
+            time.sleep(_POLL_SECONDS)
+            pulse()
+            self.attend()
+        results: list[Any] = self._ask(self._dask.gather, held)
+        return results
 
     def result(self, future: Future[Any]) -> Any:
         try:

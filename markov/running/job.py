@@ -71,9 +71,14 @@ class Job:
         if self.checkpoint:
             self.checkpoint.discard(name)
 
+    @property
+    def wants_snapshot(self) -> bool:
+        return self.checkpoint is not None and time.monotonic() >= self._snapshot_due
+
     def snapshot(self, name: str, state: Result) -> None:
         """Save work in progress now and then, spending at most a tenth of the time on it."""
-        if self.checkpoint and (began := time.monotonic()) >= self._snapshot_due:
+        if self.wants_snapshot:
+            began = time.monotonic()
             self.save(name, state)
             ended = time.monotonic()
             self._snapshot_due = ended + max(SNAPSHOT_SECONDS, 10 * (ended - began))

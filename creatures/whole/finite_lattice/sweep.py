@@ -6,12 +6,14 @@ the rest of the frontier keeps its occupancy, which splits the layer into indepe
 ones for tasks, and within those, small ones that fit the cache.
 
 Every rectangle starts as one task for each pair of primes. One whose layer grows large is handed
-back, and goes on with each stage split among all the workers.
+back, and goes on with each stage split among all the workers. On a Dask cluster its shares stay on
+the workers, and go directly from one to another.
 """
 
+import functools
 import math
 from collections.abc import Iterator, Sequence
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -132,7 +134,8 @@ def _tables(
         for primes in batches:
             sweep = Sweep.restored(begun.pop(0))
             if sweep.pieces:
-                stages = _stages(rule, primes, sweep, job)
+                is_held = job.cluster and job.cluster.can_hold
+                stages = (_held_stages if is_held else _stages)(rule, primes, sweep, job)
                 for sweep in stages:
                     column, size = sweep.stage // _STAGES_PER_COLUMN, sweep.signatures
                     job.progress.note(f"{rule.name}, column {column}: {size:,} signatures")
@@ -151,24 +154,68 @@ def sweep_while_small(rule: Rule, primes: tuple[int, ...], upto: int, limit: flo
     return sweep.stored()
 
 
-def _stages(rule: Rule, primes: tuple[int, ...], sweep: Sweep, job: Job) -> Iterator[Sweep]:
-    def tasks_for(signatures: int) -> int:
-        busy = min(4 * job.workers, 4 * signatures // LARGE_LAYER)
-        return max(1, busy, signatures // _LARGEST_SHARE)
+def _tasks_for(signatures: int, most_busy: int) -> int:
+    return max(1, min(most_busy, 4 * signatures // LARGE_LAYER), signatures // _LARGEST_SHARE)
 
-    parts = tasks_for(sweep.signatures)
+
+def _shares(rule: Rule, sweep: Sweep, parts: int) -> list[list[Layer]]:
     fixed = _fixed_places(rule, sweep.stage)
     split = [grouped(piece, fixed, parts, _TASK_SALT) for piece in sweep.pieces]
-    shares = [[group(*piece, part) for piece in split] for part in range(parts)]
-    del split
+    return [[group(*piece, part) for piece in split] for part in range(parts)]
+
+
+def _stages(rule: Rule, primes: tuple[int, ...], sweep: Sweep, job: Job) -> Iterator[Sweep]:
+    shares = _shares(rule, sweep, _tasks_for(sweep.signatures, 4 * job.workers))
     while sweep.pieces:
-        parts = tasks_for(sweep.signatures)
+        parts = _tasks_for(sweep.signatures, 4 * job.workers)
         tasks = [
             Task(_stage, (rule, primes, sweep._replace(pieces=share), parts)) for share in shares
         ]
         sweep, shares = _gathered(sweep, primes, job.results(tasks))
         del tasks
         yield sweep
+
+
+def _held_stages(rule: Rule, primes: tuple[int, ...], sweep: Sweep, job: Job) -> Iterator[Sweep]:
+    """The sweep only when it is due to be saved, and at its end."""
+    assert job.cluster
+    hold, fetch = functools.partial(job.cluster.hold, rule.name), job.cluster.fetch
+    signatures = sweep.signatures
+    shares: list[list[Any]] = _shares(rule, sweep, _tasks_for(signatures, job.workers))
+    while signatures:
+        parts, blank = _tasks_for(signatures, job.workers), sweep.finished[:1]
+        held = [
+            hold(_held_stage, rule, primes, sweep.stage, blank, share, parts) for share in shares
+        ]
+        shares = [[hold(_part, result, part) for result in held] for part in range(parts)]
+        summaries, finished = (
+            fetch([hold(_summary, result) for result in held]),
+            sweep.finished.copy(),
+        )
+        del held
+        for found, _ in summaries:
+            column = finished[sweep.stage // _STAGES_PER_COLUMN]
+            column[:] = (column + found) % np.array(primes)
+        sweep, signatures = Sweep(sweep.stage + 1, finished, []), sum(n for _, n in summaries)
+        job.progress.note(f"{rule.name}, stage {sweep.stage}: {signatures:,} signatures")
+        if not signatures:
+            yield sweep
+        elif job.wants_snapshot:
+            yield sweep._replace(pieces=fetch([piece for share in shares for piece in share]))
+
+
+def _held_stage(
+    rule: Rule, primes: tuple[int, ...], stage: int, blank: Array, pieces: list[Layer], parts: int
+) -> Result:
+    return _stage(rule, primes, Sweep(stage, blank, [Layer(*piece) for piece in pieces]), parts)
+
+
+def _part(result: Result, part: int) -> Layer:
+    return Layer(*map(np.copy, group(Layer(*result[2:]), result[1], part)))
+
+
+def _summary(result: Result) -> tuple[Array, int]:
+    return result[0], len(result[2])
 
 
 def _gathered(

@@ -1,0 +1,67 @@
+"""The public names of `creatures`."""
+
+from creatures import models
+from creatures.grids.counts import gf_grid_cycles, gf_grid_paths, grid_cycles, grid_paths
+from creatures.klarner.bound import KlarnerBound
+from creatures.klarner.checker import CertificateError, verify_certificate
+from creatures.klarner.search import cylinder_bound, klarner_bound
+from creatures.klarner.simple import family_bound, renewal_bound
+from creatures.lattices.lattice import Lattice
+from creatures.lattices.strip import Strip
+from creatures.models.paths import count_cycles, count_paths
+from creatures.pictures.canvas import draw
+from creatures.strips.animal_letters import AnimalLetter
+from creatures.strips.counts import (
+    gf_animals,
+    gf_sap,
+    gf_saw,
+    series_animals,
+    series_sap,
+    series_saw,
+)
+from creatures.strips.families import Animals, Polygons, Walks
+from creatures.strips.path_letters import FINISH, START, PathLetter
+from creatures.strips.shapes import Animal, Polygon, Walk
+from creatures.whole.comparison import check
+from creatures.whole.counts import count_animals, count_sap, count_saw, saw_squared_distances
+
+__all__ = [
+    "FINISH",
+    "START",
+    "Animal",
+    "AnimalLetter",
+    "Animals",
+    "CertificateError",
+    "KlarnerBound",
+    "Lattice",
+    "PathLetter",
+    "Polygon",
+    "Polygons",
+    "Strip",
+    "Walk",
+    "Walks",
+    "check",
+    "count_animals",
+    "count_cycles",
+    "count_paths",
+    "count_sap",
+    "count_saw",
+    "cylinder_bound",
+    "draw",
+    "family_bound",
+    "gf_animals",
+    "gf_grid_cycles",
+    "gf_grid_paths",
+    "gf_sap",
+    "gf_saw",
+    "grid_cycles",
+    "grid_paths",
+    "klarner_bound",
+    "models",
+    "renewal_bound",
+    "saw_squared_distances",
+    "series_animals",
+    "series_sap",
+    "series_saw",
+    "verify_certificate",
+]
