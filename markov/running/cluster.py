@@ -48,7 +48,7 @@ class Cluster:
         return self._dask is not None
 
     def hold(self, title: str, function: Callable[..., Any], *arguments: Any) -> Any:
-        """A result that stays on its worker. Given as an argument, it goes from worker to worker."""
+        """A result that stays on its worker. As an argument, it goes from worker to worker."""
         self._check_connection()
         call = self._digests, title, None, function, arguments
         return self._dask.submit(_on_worker, *call, pure=False)

@@ -31,6 +31,7 @@ from markov.engine.explore import FINISHED, Moves
 
 _NEVER = 1000  # a cost beyond any size
 _GO_DOWN, _GO_UP, _GO_RIGHT = 1, 2, 4  # errands that some piece must run
+Costs = tuple[int, ...]  # of each set of errands
 
 
 @dataclass(frozen=True)
@@ -81,7 +82,11 @@ def _expand(site: Site, closed: bool, layer: Layer, moves: Moves, stack: Array) 
         begin = moves.used[0]
         arriving = crossing(arcs) >> kink & 3
         if arriving == 0:
-            _propose(moves, arcs, 0)
+            if 0 < kink < site.top:
+                _pass_by(site, arcs, flags, source, moves)
+                begin += 1
+            else:
+                _propose(moves, arcs, 0)
             if crossing(arcs) == 0:
                 _begin(moves, kink, closed)
             else:
@@ -109,6 +114,14 @@ class _Step(NamedTuple):
     source: int
     weight: int
     spare: int  # the most edges that finishing may take
+
+
+@helper
+def _pass_by(site: Site, arcs: Arcs, flags: int, source: int, moves: Moves) -> None:
+    """Leave a vertex empty. The cost of finishing stays as it was, so the same terms are needed."""
+    offer(
+        moves, source, (arcs.opens | arcs.loners | flags, arcs.closes | arcs.loners), 0, site.upto
+    )
 
 
 @helper
@@ -237,27 +250,55 @@ def _least_cost(
     turn_down = 2 * (low_row > 0 and low_depth - 1 <= (kink > 0))
     turn_up = 2 * (high_row < top and high_depth == 0)
     errands = _GO_DOWN * (flags & BOTTOM == 0) | _GO_UP * (flags & TOP == 0) | _GO_RIGHT * (far > 0)
-    best, by_one = _NEVER, errands if one.row >= 0 else 0
-    while True:  # over the subsets of the errands for one loner, and of the rest for the other
-        others, first_cost = errands ^ by_one, _loner_cost(one, by_one, top, far)
-        by_two = others if two.row >= 0 else 0
-        while True:
-            by_arcs = others ^ by_two
-            goes_down, goes_up, goes_right = bit(by_arcs, 0), bit(by_arcs, 1), bit(by_arcs, 2)
-            turn = max(goes_down * turn_down, goes_up * turn_up, goes_right * right)
-            total = goes_down * down + goes_up * up + turn + _NEVER * (by_arcs and low_row < 0)
-            best = min(best, total + first_cost + _loner_cost(two, by_two, top, far))
-            if by_two == 0:
-                break
-            by_two = by_two - 1 & others
-        if by_one == 0:
-            return cost + best
-        by_one = by_one - 1 & errands
+    if errands == 0:
+        return cost
+    never = _NEVER * (low_row < 0)
+    down, up, right = down + never, up + never, right + never
+    by_arcs: Costs = (
+        0,
+        down + turn_down,
+        up + turn_up,
+        down + up + max(turn_down, turn_up),
+        right,
+        down + max(turn_down, right),
+        up + max(turn_up, right),
+        down + up + max(turn_down, turn_up, right),
+    )
+    if one.row >= 0:
+        by_loners = _shared_out(_loner_costs(one, top, far), _loner_costs(two, top, far))
+        by_arcs = _shared_out(by_arcs, by_loners)
+    return cost + by_arcs[errands]
 
 
 @helper
-def _loner_cost(loner: _Loner, errands: int, top: int, far: int) -> int:
-    goes_down, goes_up, goes_right = bit(errands, 0), bit(errands, 1), bit(errands, 2)
-    down, up = goes_down * loner.row, goes_up * (top - loner.row)
-    depth = max(loner.past_lower * (down > 0), loner.past_higher * (up > 0), far * goes_right)
-    return down + up + min(down, up) + max(0, depth - loner.depth)
+def _loner_costs(loner: _Loner, top: int, far: int) -> Costs:
+    never, down, up = _NEVER * (loner.row < 0), max(0, loner.row), top - loner.row
+    low = max(0, loner.past_lower * (down > 0) - loner.depth) + never
+    high = max(0, loner.past_higher * (up > 0) - loner.depth) + never
+    right, both = max(0, far - loner.depth) + never, down + up + min(down, up)
+    return (
+        0,
+        down + low,
+        up + high,
+        both + max(low, high),
+        right,
+        down + max(low, right),
+        up + max(high, right),
+        both + max(low, high, right),
+    )
+
+
+@helper
+def _shared_out(a: Costs, b: Costs) -> Costs:
+    """The least cost of each set of errands, when two pieces may share them."""
+    splits = a[1] + b[6], a[6] + b[1], a[2] + b[5], a[5] + b[2], a[3] + b[4], a[4] + b[3]
+    return (
+        0,
+        min(a[1], b[1]),
+        min(a[2], b[2]),
+        min(a[3], b[3], a[1] + b[2], a[2] + b[1]),
+        min(a[4], b[4]),
+        min(a[5], b[5], a[1] + b[4], a[4] + b[1]),
+        min(a[6], b[6], a[2] + b[4], a[4] + b[2]),
+        min(a[7], b[7], *splits),
+    )

@@ -41,6 +41,8 @@ _CACHED_GROUP = 12_000
 _LARGEST_SHARE = 400_000
 _STAGES_PER_COLUMN = 3  # a checkpoint counts its stages in these, so a change must rename the tasks
 _TASK_SALT, _CACHE_SALT = 1, 2
+_SHORT_BYTES = 8e8
+_COSTLIEST = 0.7  # of the way from the lowest rectangle to the highest
 
 # The measured peak of memory, as bytes at a size and the factor for each size beyond it.
 _PEAK = {"saw": (51, 1.4e9, 1.23), "sap": (80, 6.3e8, 1.15), "animals": (46, 1.8e9, 1.31)}
@@ -108,7 +110,11 @@ def count(family: str, upto: int, job: Job) -> list[int]:
     lanes = 2 if peak_bytes(family, upto_even) < job.room() else 1
     batches = [tuple(primes[i : i + lanes]) for i in range(0, len(primes), lanes)]
     totals = [0] * (upto + 1)
-    for rule, tables in _tables(rules, batches, upto_even, job):
+    # A few workers are kept busiest by whole rectangles, the costliest first, if those are short.
+    is_short = job.workers * peak_bytes(family, upto_even) < min(_SHORT_BYTES, job.room() / 2)
+    limit = LARGE_LAYER * (20 if is_short and job.workers <= 4 and not job.cluster else 1)
+    rules = [rules[i] for i in np.argsort(abs(np.arange(len(rules)) - _COSTLIEST * len(rules)))]
+    for rule, tables in _tables(rules, batches, upto_even, limit, job):
         for column, table in enumerate(np.concatenate(tables, axis=2)):
             if rule.copies(column) and table.any():
                 for size, found in enumerate(chinese_remainder(table, primes)):
@@ -117,14 +123,14 @@ def count(family: str, upto: int, job: Job) -> list[int]:
 
 
 def _tables(
-    rules: Sequence[Rule], batches: Sequence[tuple[int, ...]], upto: int, job: Job
+    rules: Sequence[Rule], batches: Sequence[tuple[int, ...]], upto: int, limit: int, job: Job
 ) -> Iterator[tuple[Rule, list[Array]]]:
     def name(rule: Rule, primes: tuple[int, ...]) -> str:
         return f"{rule.name} modulo {list(primes)}"
 
     job.progress.stage("small rectangles", len(rules) * len(batches))
     begun = job.results(
-        Task(sweep_while_small, (rule, primes, upto, LARGE_LAYER), name(rule, primes), work=1)
+        Task(sweep_while_small, (rule, primes, upto, limit), name(rule, primes), work=1)
         for rule in rules
         for primes in batches
     )
