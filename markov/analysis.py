@@ -40,6 +40,9 @@ class Estimate:
     approximants: the growth and power by each that was sound.
     defective: how many were set aside.
     terms: the series.
+
+    growth, power: floats.
+    period: the terms in between are 0.
     """
 
     growth: float

@@ -33,17 +33,16 @@ class Chain:
     """The paths in a digraph from a start vertex to a finish vertex, counted by total weight.
 
     Weights are non-negative integers in the attribute "weight" of the edges, or of the vertices if
-    `weighted="vertices"`; the default is 1. An edge with the attribute "multiplicity" stands for
-    so many parallel edges. It may also be a polynomial with integer coefficients, from sympy or
-    flint, whose variables are the chain's marks. Weight 0 may close no cycle on an accepted path.
-    `start` and `finish` are collections of vertices.
+    `weighted="vertices"`; the default is 1. An edge with the attribute "multiplicity" stands for so
+    many parallel edges. It may also be a polynomial with integer coefficients, from sympy or flint,
+    whose variables are the chain's marks. Weight 0 may close no cycle on an accepted path.
 
-    | type | weights on | parallel edges |
-    |------|------------|----------------|
-    | 1    | vertices   | no             |
-    | 2    | vertices   | yes            |
-    | 3    | edges      | no             |
-    | 4    | edges      | yes            |
+    | type | weights on | parallel edges | |------|------------|----------------| | 1 | vertices |
+    no | | 2 | vertices | yes | | 3 | edges | no | | 4 | edges | yes |
+
+    graph: a networkx `DiGraph` or `MultiDiGraph`.
+    start, finish: collections of vertices.
+    weighted: "edges" or "vertices", whichever have the weights.
 
     >>> import networkx as nx
     >>> no_two_ones = Chain(nx.DiGraph([(0, 0), (0, 1), (1, 0)]), start=[0], finish=[0, 1])
@@ -75,9 +74,10 @@ class Chain:
     def from_profile(cls, profile: Any, type: int | None = None, *, size: Any = None) -> Self:
         """The chain of a profile, as Python data or Maple text. Its shape gives its type.
 
-        A profile of three parts with integers only is of type 3, unless `type=4` says otherwise.
-        If the polynomials of one of type 4 have several variables, `size` names the one whose power
-        is the weight, and the others are marks.
+        profile: as in Zeilberger's MARKOV, with vertices numbered from 1.
+        type: 1 to 4. A profile of three parts with integers only is of type 3, unless this is 4.
+        size: if the polynomials of type 4 have several variables, the one whose power is the
+            weight. The others are marks.
 
         >>> Chain.from_profile([{1}, {1}, [{(1, 2)}], [1]]).series(4)
         [0, 1, 2, 4, 8]
@@ -112,10 +112,13 @@ class Chain:
     ) -> Self:
         """The chain of all states that the start states lead to, which must be finitely many.
 
-        `followers(state)` yields (state, weight), or (state, weight, multiplicity), for each edge.
-        `is_final(state)` says whether a path may end there. With `compiled`, numba compiles them,
-        and the plain functions that they call. States must then be 64-bit integers or tuples of
-        them, and all moves of one length.
+        start: a collection of states, which are any hashable values.
+        followers: `followers(state)` yields (state, weight), or (state, weight, multiplicity), for
+            each edge.
+        is_final: `is_final(state)` says whether a path may end there.
+        run: a `markov.Run`.
+        compiled: have numba compile those two, and the plain functions that they call. States must
+            then be 64-bit integers or tuples of them, and all moves of one length.
 
         >>> coins = Chain.explore([1], lambda last: [(c, c) for c in (1, 2, 5) if c >= last], bool)
         >>> coins.gf()[100]
@@ -154,7 +157,8 @@ class Chain:
     def gf(self, proof: bool = False, *, run: Run | None = None) -> Any:
         """The generating function, exactly: a `RationalGF`, or with marks a `MarkedGF`.
 
-        With `proof`, no step is left to chance.
+        proof: leave no step to chance; much slower.
+        run: a `markov.Run`.
         """
         proof = flag(proof, "proof")
         with start_job(run, "the chain's function") as job:
@@ -174,8 +178,11 @@ class Chain:
         """The number of accepted paths of each weight from 0 to `upto`.
 
         With marks, each is a `flint.fmpz_mpoly`.
-        With `by_length`, `table[weight][length]`. A path's length is the number of its edges, or
-        in types 1 and 2 of its vertices, leaving out those of weight 0.
+
+        upto: the last weight.
+        by_length: give `table[weight][length]`. A path's length is the number of its edges, or in
+            types 1 and 2 of its vertices, leaving out those of weight 0.
+        run: a `markov.Run`.
         """
         upto = integer(upto, "upto")
         by_length = flag(by_length, "by_length")
@@ -187,6 +194,7 @@ class Chain:
 
         at: integers, fractions or floats for the marks, at which no multiplicity is negative. A
             mark that is left out is 1.
+        run: a `markov.Run`.
         """
         point = point_of(at, self.marks, "this chain")
         with start_job(run, "the chain's growth"):
@@ -195,7 +203,11 @@ class Chain:
     def sample(self, size: int, seed: Any = None, *, run: Run | None = None) -> Path:
         """One accepted path of that weight, exactly uniformly, with its `vertices` and `edges`.
 
-        `seed` is an integer or a `random.Random`. Further paths of the same size come quickly.
+        Further paths of the same size come quickly.
+
+        size: its weight.
+        seed: an integer or a `random.Random`.
+        run: a `markov.Run`.
         """
         size, rng = integer(size, "size"), generator(seed)
 

@@ -28,8 +28,9 @@ from markov.running.watch import pulse, reserve
 class MarkedGF:
     """A power series in t whose coefficients are integer polynomials in the marks.
 
-    It is immutable, and always in lowest terms, with a denominator that is 1 at t = 0. The
-    numerator and the denominator are `flint.fmpz_mpoly` of one ring, whose first variable is t.
+    It is immutable, and always in lowest terms, with a denominator that is 1 at t = 0.
+
+    numerator, denominator: `flint.fmpz_mpoly` of one ring, whose first variable is t.
 
     >>> from flint import fmpz_mpoly_ctx
     >>> t, y = fmpz_mpoly_ctx.get(("t", "y")).gens()
@@ -89,7 +90,8 @@ class MarkedGF:
     def series(self, upto: int, *, run: Run | None = None) -> list[fmpz_mpoly]:
         """The coefficients of t^0 to t^upto, as polynomials in the marks.
 
-        Of `run`, only the limit on memory matters.
+        upto: the last power.
+        run: a `markov.Run`, of which only the limit on memory matters.
         """
         upto, zero = integer(upto, "upto"), ring(self.marks).constant(0)
         top, bottom = (by_power_of_t(p, upto) for p in (self._numerator, self._denominator))
@@ -109,7 +111,11 @@ class MarkedGF:
         return self.series(integer(size, "the index of a term"))[-1]
 
     def subs(self, values: Mapping[Any, int] | None = None, /, **named: int) -> Any:
-        """With integers for some marks, given by name. Once none is left, a `RationalGF`."""
+        """With integers for some marks, given by name. Once none is left, a `RationalGF`.
+
+        values: a mapping from marks to integers.
+        named: the same, as in `subs(area=2)`.
+        """
         given = {str(mark): value for mark, value in {**(values or {}), **named}.items()}
         chosen_marks(list(given), self.marks, "this function")
         point = point_of(given, list(given), "this function")
@@ -134,6 +140,7 @@ class MarkedGF:
     def growth(self, bits: int = 64, *, at: Mapping[str, Any] | None = None) -> arb:
         """A certified enclosure of lim sup |a(n)|^(1/n), good to about so many bits.
 
+        bits: the precision.
         at: integers, fractions or floats for the marks. Any that is left out is 1.
         """
         bits, point = integer(bits, "bits", 1), point_of(at, self.marks, "this function")
@@ -147,7 +154,10 @@ class MarkedGF:
         """The certified `mean` and `variance` of a mark, for each power of t.
 
         Over the objects of a large size n, the mark's power has about n times this mean and this
-        variance. With `at`, as for `growth`, each object is weighted by the marks' values.
+        variance.
+
+        mark: its name.
+        at: values by whose powers each object is weighted, as for `growth`.
 
         >>> from flint import fmpz_mpoly_ctx
         >>> t, y = fmpz_mpoly_ctx.get(("t", "y")).gens()
@@ -159,7 +169,10 @@ class MarkedGF:
         return moments(self._numerator, self._denominator, mark, point)
 
     def as_sympy(self, symbol: Any = None) -> Any:
-        """A sympy expression in `symbol`, which is t unless given, and a symbol for each mark."""
+        """A sympy expression in `symbol`, which is t unless given, and a symbol for each mark.
+
+        symbol: a sympy symbol, or its name.
+        """
         import sympy
 
         if symbol is None or isinstance(symbol, str):
@@ -172,7 +185,10 @@ class MarkedGF:
         return top / bottom
 
     def format(self, style: str = "text") -> str:
-        """The whole function as "text", "latex", "maple", "mathematica", "pari" or "json"."""
+        """The whole function as "text", "latex", "maple", "mathematica", "pari" or "json".
+
+        style: one of those.
+        """
         check_style(style)
         return marked_function_text(self._numerator, self._denominator, self._status, style)
 

@@ -72,6 +72,8 @@ class RationalGF:
 
         Raises `ValueError` unless, beyond the terms that determine it, it predicts two more.
 
+        terms: integers, from the coefficient of t^0.
+
         >>> RationalGF.guess([0, 0, 1, 4, 9, 16, 25, 36, 49, 64])
         <RationalGF of degree 3 over 3, guessed: (t^2 + t^3)/(1 - 3*t + 3*t^2 - t^3)>
         """
@@ -108,7 +110,11 @@ class RationalGF:
         return self._status
 
     def series(self, upto: int, *, run: Run | None = None) -> list[int]:
-        """The coefficients of t^0 to t^upto. Of `run`, only the limit on memory matters."""
+        """The coefficients of t^0 to t^upto.
+
+        upto: the last power.
+        run: a `markov.Run`, of which only the limit on memory matters.
+        """
         terms = integer(upto, "upto") + 1
         with start_job(run, f"the series to {shown(terms - 1)}") if run else nullcontext():
             self._make_room(terms, _PRODUCT_COPIES * terms)
@@ -174,6 +180,8 @@ class RationalGF:
     def growth(self, bits: int = 64) -> arb:
         """A certified enclosure of lim sup |a(n)|^(1/n), good to about so many bits.
 
+        bits: the precision.
+
         >>> print(RationalGF([1], [1, -1, -1]).growth().str(12, radius=False))
         1.61803398875
         """
@@ -193,7 +201,10 @@ class RationalGF:
         return asymptotics(self._numerator, self._denominator)
 
     def as_sympy(self, symbol: Any = None) -> Any:
-        """A sympy expression in `symbol`, which is t unless given."""
+        """A sympy expression in `symbol`, which is t unless given.
+
+        symbol: a sympy symbol, or its name.
+        """
         import sympy
 
         if symbol is None or isinstance(symbol, str):
@@ -205,7 +216,10 @@ class RationalGF:
         return top / bottom
 
     def format(self, style: str = "text") -> str:
-        """The whole function as "text", "latex", "maple", "mathematica", "pari" or "json"."""
+        """The whole function as "text", "latex", "maple", "mathematica", "pari" or "json".
+
+        style: one of those.
+        """
         check_style(style)
         return function_text(self._numerator, self._denominator, self._status, style)
 

@@ -27,7 +27,7 @@ def subsets(items):
 @pytest.mark.parametrize(
     ("name", "expected"),
     [
-        ("demo", "degrees      292 over 286\nfirst terms  0, 2, 6, 18, 50, 141, 377, 995,"),
+        ("demo", "degrees      292 over 286\n  first terms  0, 2, 6, 18, 50, 141, 377, 995,"),
         ("dimers", "chessboard: 12988816"),
         ("ising", "6 rows"),
         ("percolation", "1 by 1 square at p = 3/5: 0.600000"),

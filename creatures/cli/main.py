@@ -23,19 +23,19 @@ _EXAMPLES = """examples:
 'creatures COMMAND --help' has more."""
 
 
-def build_parser(arguments: Sequence[str]) -> argparse.ArgumentParser:
-    """Only the module of the command that is asked for is loaded."""
+def build_parser(arguments: Sequence[str] = (*COMMANDS,)) -> argparse.ArgumentParser:
+    """Only the modules of the commands that the arguments name are loaded."""
     parser = Parser(prog="creatures", description="Exact counting on lattices.", epilog=_EXAMPLES)
     release = ""
     if "--version" in arguments:
         release = importlib.import_module("importlib.metadata").version("skinny-creatures")
     parser.add_argument("--version", action="version", version=release)
     commands = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
-    asked = next((COMMANDS[word][0] for word in arguments if word in COMMANDS), None)
-    if asked:
-        importlib.import_module(f"creatures.cli.{asked}").add_commands(commands)
+    asked = dict.fromkeys(COMMANDS[word][0] for word in arguments if word in COMMANDS)
+    for module in asked:
+        importlib.import_module(f"creatures.cli.{module}").add_commands(commands)
     for name, (module, summary) in COMMANDS.items():
-        if module != asked:
+        if module not in asked:
             commands.add_parser(name, help=summary)
     return parser
 

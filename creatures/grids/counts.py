@@ -20,6 +20,10 @@ def grid_paths(
 
     Time and memory grow threefold with each unit of the shorter side.
 
+    rows, columns: of vertices.
+    hamiltonian: only those through every vertex.
+    run: a `markov.Run`.
+
     >>> grid_paths(4, 4), grid_paths(5, 5, hamiltonian=True)
     (184, 104)
     """
@@ -30,6 +34,10 @@ def grid_cycles(
     rows: int, columns: int, hamiltonian: bool = False, *, run: Run | None = None
 ) -> int:
     """The number of undirected cycles; or of those through every vertex.
+
+    rows, columns: of vertices.
+    hamiltonian: only those through every vertex.
+    run: a `markov.Run`.
 
     >>> grid_cycles(3, 3), grid_cycles(4, 4, hamiltonian=True)
     (13, 6)
@@ -42,6 +50,11 @@ def gf_grid_paths(
 ) -> RationalGF:
     """The function whose coefficient of t^n is `grid_paths(rows, n, hamiltonian)`, for n ≥ 1.
 
+    rows: of vertices.
+    hamiltonian: only those through every vertex.
+    proof: leave no step to chance; much slower.
+    run: a `markov.Run`.
+
     >>> print(gf_grid_paths(2))
     (t)/(1 - 2*t)
     """
@@ -52,6 +65,11 @@ def gf_grid_cycles(
     rows: int, hamiltonian: bool = False, *, proof: bool = False, run: Run | None = None
 ) -> RationalGF:
     """The function whose coefficient of t^n is `grid_cycles(rows, n, hamiltonian)`, for n ≥ 1.
+
+    rows: of vertices.
+    hamiltonian: only those through every vertex.
+    proof: leave no step to chance; much slower.
+    run: a `markov.Run`.
 
     >>> gf_grid_cycles(3).series(4)
     [0, 0, 3, 13, 40]

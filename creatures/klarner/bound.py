@@ -32,6 +32,7 @@ class KlarnerBound:
 
     On the square lattice that is Klarner's constant. Bounds sort by value.
 
+    value: an exact fraction.
     method: where it comes from, in words.
     states: the size of the chain behind it, if there is one.
     rests_on: what was taken on trust, if anything.
@@ -46,7 +47,10 @@ class KlarnerBound:
     _certificate: Certificate | None = field(default=None, compare=False)
 
     def save(self, path: str | os.PathLike[str]) -> None:
-        """Write a cylinder bound's certificate, for `verify_certificate`."""
+        """Write a cylinder bound's certificate, for `verify_certificate`.
+
+        path: the file, which has 20 bytes for each state of a search.
+        """
         if self._certificate is None:
             raise ValueError(f"only a cylinder bound has a certificate; this is from {self.method}")
         rolling, *arrays = self._certificate

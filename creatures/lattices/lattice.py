@@ -37,6 +37,7 @@ class Lattice:
         needs none.
     symmetries: integer matrices, acting on column vectors, that generate symmetries. The shift
         that each needs is found. They make counting faster, and must show that the sites are alike.
+    name: what messages call it.
 
     >>> king = Lattice(
     ...     [(x, y) for x in (-1, 0, 1) for y in (-1, 0, 1) if x or y],

@@ -67,7 +67,10 @@ class Strip(Drawable):
         )
 
     def graph(self, columns: int) -> "nx.Graph[Any]":
-        """So many columns, as a networkx graph. A cylinder's attribute "wraps" counts its rows."""
+        """So many columns, as a networkx graph. A cylinder's attribute "wraps" counts its rows.
+
+        columns: how many; x goes from 0.
+        """
         import networkx as nx
 
         columns, rows = integer(columns, "columns"), self.rows

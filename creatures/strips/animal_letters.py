@@ -11,6 +11,8 @@ Board = tuple[int, int]  # the lowest and highest row of a maximal run of cells
 class AnimalLetter:
     """A column's boards, in blocks of those that are connected through the columns to the left.
 
+    blocks: tuples of boards, each board a lowest and a highest row.
+
     >>> AnimalLetter([[(4, 5), (0, 0)], [(2, 2)]])
     {{[0,0],[4,5]},{[2,2]}}
     """

@@ -62,7 +62,10 @@ class Family(abc.ABC):
         """The letters that can end a creature."""
 
     def followers(self, letter: Any) -> list[Any]:
-        """The letters that can come next, each once for every way in which it can."""
+        """The letters that can come next, each once for every way in which it can.
+
+        letter: one of the alphabet, or START.
+        """
         if letter not in self._grammar:
             raise ValueError(f"{shown(letter)} is not a letter of {self}")
         return [follower for follower, _ in self._grammar[letter]]
@@ -88,7 +91,11 @@ class Family(abc.ABC):
     def sample(self, size: int, seed: Any = None, *, run: Run | None = None) -> Any:
         """One creature of that size, exactly uniformly among those distinct up to translation.
 
-        `seed` is an integer or a `random.Random`. Further creatures of the same size come quickly.
+        Further creatures of the same size come quickly.
+
+        size: its cells, perimeter or steps.
+        seed: an integer or a `random.Random`.
+        run: a `markov.Run`.
         """
         size, rng = integer(size, "size"), generator(seed)
         width = max(self._least_width, min(self.width, self._widest(size)))
@@ -183,8 +190,10 @@ class Family(abc.ABC):
 class Animals(Family):
     """Fixed polyominoes of at most `width` rows, or with `local`, of columns that span so many.
 
-    `boards=[5, 3]` replaces the width, and is local: a column of one board spans at most 5 rows,
-    one of two boards at most 3, and none has more.
+    width: the most rows.
+    local: bound each column by it, not the whole animal.
+    boards: such as [5, 3], replaces the width, and is local: a column of one board spans at most 5
+        rows, one of two boards at most 3, and none has more.
 
     >>> Animals(width=2).alphabet()
     [{{[0,0]}}, {{[0,1]}}, {{[1,1]}}]
@@ -279,6 +288,9 @@ class _PathFamily(Family):
 class Polygons(_PathFamily):
     """Self-avoiding polygons with max y − min y ≤ width, or with `local`, so on each vertical line.
 
+    width: the bound on max y − min y.
+    local: apply it on each vertical line, not to the whole creature.
+
     >>> family = Polygons(width=2)
     >>> family.followers(family.alphabet()[0])
     [[[L,R],[0,1]], [[L,R],[0,2]], FINISH]
@@ -292,6 +304,9 @@ class Polygons(_PathFamily):
 
 class Walks(_PathFamily):
     """Undirected self-avoiding walks, as skinny as `Polygons` are.
+
+    width: the bound on max y − min y.
+    local: apply it on each vertical line, not to the whole creature.
 
     >>> len(Walks(width=4).alphabet())
     105

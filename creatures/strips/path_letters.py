@@ -31,6 +31,9 @@ class PathLetter:
 
     An L is connected to its matching R, and an A to an end of the walk.
 
+    brackets: a letter L, R or A for each edge.
+    rows: the row of each edge.
+
     >>> PathLetter("LAR", (0, 1, 3))
     [[L,A,R],[0,1,3]]
     """

@@ -18,6 +18,11 @@ def _normalised(points: Iterable[Point]) -> list[Point]:
 
 @dataclass(frozen=True, repr=False)
 class Animal(Drawable):
+    """A fixed polyomino.
+
+    cells: the points (x, y).
+    """
+
     cells: frozenset[Point]
 
     def __post_init__(self) -> None:
@@ -33,7 +38,10 @@ class Animal(Drawable):
 
 @dataclass(frozen=True, repr=False)
 class Walk(Drawable):
-    """An undirected walk. Its vertices are in order, from the lesser end."""
+    """An undirected walk. Its vertices are in order, from the lesser end.
+
+    vertices: the points (x, y), in order along it.
+    """
 
     vertices: tuple[Point, ...]
 
@@ -55,7 +63,10 @@ class Walk(Drawable):
 
 @dataclass(frozen=True, repr=False)
 class Polygon(Drawable):
-    """Its vertices are in clockwise order from the least, which is not repeated at the end."""
+    """Its vertices are in clockwise order from the least, which is not repeated at the end.
+
+    vertices: the points (x, y), in order round it.
+    """
 
     vertices: tuple[Point, ...]
 

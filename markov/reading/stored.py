@@ -21,6 +21,8 @@ def is_json(text: str) -> bool:
 def from_json(text: str | bytes) -> Any:
     """The function or the list of terms that was written with the format "json".
 
+    text: the JSON itself, not the name of a file.
+
     >>> from_json(RationalGF([1], [1, -2]).format("json")).series(3)
     [1, 2, 4, 8]
     """

@@ -8,24 +8,12 @@ from xml.etree import ElementTree
 
 import networkx as nx
 import pytest
+from known import KNOWN
 
 import creatures
 from creatures.cli import main
+from creatures.cli.parser import COMMANDS
 from markov import from_json
-
-COMMANDS = [
-    "gf",
-    "series",
-    "draw",
-    "count",
-    "check",
-    "grid",
-    "graph",
-    "klarner",
-    "verify",
-    "solve",
-    "guess",
-]
 
 
 @pytest.fixture
@@ -34,6 +22,11 @@ def run(capsys, tmp_path, monkeypatch):
     Path("profile.mpl").write_text("MC := [{1}, {1}, [{[1, 2]}], [1]];")
     Path("edges.csv").write_text("from,to,weight\na,b,1\nb,a,2\nb,c,1\nc,a,1\n")
     Path("b.txt").write_text("".join(f"{n} {2**n + 1}\n" for n in range(9)))
+    Path("matrix.csv").write_text(",a,b\na,1,1\nb,1,0\n")
+    Path("lists.txt").write_text("[[1, 1],\n [1, 0]]")
+    Path("marked.mpl").write_text("[{1}, {1}, [{[1, s + y*s^2]}]]")
+    Path("short.col").write_text("p edge 3 3\ne 1 2\ne 2 3\ne 1 3\nl 1\nt 1 3\n")
+    nx.write_edgelist(nx.grid_2d_graph(2, 3), "board.txt")
     nx.write_graphml(nx.complete_graph(4), "k4.graphml")
     nx.write_graphml(nx.DiGraph([(0, 1)]), "arrow.graphml")
 
@@ -66,6 +59,26 @@ def run(capsys, tmp_path, monkeypatch):
         ("solve profile.mpl", "(t)/(1 - 2*t)"),
         ("solve profile.mpl --upto 2", "0 0\n1 1\n2 2"),
         ("solve edges.csv --start a --finish a,c", "(1 + t^2)/(1 - 2*t^3)"),
+        ("gf trees --rows 2", "(t)/(1 - 4*t + t^2)"),
+        ("gf saw --width 4 --order", "286"),
+        ("gf cycles --hamiltonian --rows 6 --order", "14"),
+        ("gf sap --width 1 --marks area", "(t^4*area)/(1 - t^2*area)"),
+        ("series matchings --rows 3 --cylinder --upto 3 --format csv", "0,4,32,228"),
+        ("series saw --rows 3 --cylinder --start 0 --upto 3 --format csv", "1,4,12,34"),
+        ("series saw --rows 2,2 --lattice cubic --start 0,1 --upto 1 --format csv", "1,4"),
+        ("series trees --column k4.graphml --upto 1 --format csv", "0,16"),
+        ("series paths --rows 2 --source 0 --target 1 --upto 3 --format csv", "0,1,2,4"),
+        ("series tilings --polyominoes 4 --rows 4 --upto 3 --format csv", "0,1,4,23"),
+        ("series labellings --values 2 --require 1:1=1,4 --rows 3 --upto 3 --offset 3", "3 26"),
+        ("graph independent-sets k4.graphml --marks size", "1 + 4*size"),
+        ("graph colourings k4.graphml --colours 4", "24"),
+        ("graph paths k4.graphml --free-ends --hamiltonian", "12"),
+        ("graph paths short.col", "1"),
+        ("graph paths arrow.graphml --directed --source 1 --target 0", "0"),
+        ("graph tilings board.txt --piece '0,0 0,1'", "3"),
+        ("solve matrix.csv --matrix --start 0 --finish 0", "(1)/(1 - t - t^2)"),
+        ("solve lists.txt --matrix --start 0 --finish 0,1", "(1 + t)/(1 - t - t^2)"),
+        ("solve marked.mpl --size s", "(1)/(1 - t - t^2*y)"),
         ("guess b.txt", "(2 - 3*t)/(1 - 3*t + 2*t^2)"),
         ("klarner --renewal 24", "lambda >= 3.791040 (renewal, to 24 cells)"),
     ],
@@ -100,6 +113,13 @@ def test_output(run, command, expected):
         ("klarner --states 1e8 --certificate /proc/bound", "cannot write /proc/bound"),
         ("count saw --upto 3 --offset 1 --format json", "--offset is for"),
         ("count saw --upto 3 --offset 4", "from 0 to --upto"),
+        ("gf trees", "need a strip"),
+        ("gf trees --rows 3 --perfect", "--perfect does not go with trees"),
+        ("gf trees --rows 3 --width 2", "--width does not go with trees"),
+        ("gf saw --width 3 --cylinder", "give --rows"),
+        ("gf colourings --rows 3", "need --colours"),
+        ("graph cycles short.col", "bounds the length"),
+        ("solve edges.csv --matrix --start 0 --finish 0", "line"),
         ("frobnicate", "invalid choice"),
     ],
 )
@@ -132,13 +152,27 @@ def test_json_and_standard_input(run, monkeypatch):
     ) == from_json(function)
 
 
+def test_analyse(run):
+    Path("walks.txt").write_text(" ".join(map(str, KNOWN["A001411"][:30])))
+    assert "growth 2.6381" in run("analyse walks.txt --output walks.png")[1]
+    assert Path("walks.png").exists()
+
+
+def test_help_loads_no_engine():
+    script = "import sys, creatures.cli; print({'numpy', 'numba'} & {*sys.modules})"
+    assert subprocess.run([sys.executable, "-c", script], capture_output=True).stdout == b"set()\n"
+
+
 def test_certificate(run):
+    assert run("klarner --lattice king --states 1e3 --certificate king")[0] == 0
+    assert run("verify king --lattice king")[0] == 0 and "another" in run("verify king")[2]
     lines = run("klarner --local 3 --cylinder 5 --states 1e3 --certificate proof")[1].splitlines()
     assert len(lines) == 3 and run("verify proof")[1][:18] == lines[-1][:18]
 
 
 def test_pictures(run):
     assert run("draw saw --width 6 --size 200 --seed 1 --output walk.svg")[0] == 0
+    assert run("draw paths --rows 4 --size 6 --source 0 --target 3 --output path.svg")[0] == 0
     assert run("draw animals --boards 5,3 --size 50 --output animal.png")[0] == 0
     assert ElementTree.parse("walk.svg").getroot().tag.endswith("svg")
     assert Path("animal.png").read_bytes().startswith(b"\x89PNG")

@@ -1,5 +1,6 @@
 import math
 import random
+from collections import Counter
 
 import networkx as nx
 import pytest
@@ -11,8 +12,8 @@ from creatures import (
     gf_grid_cycles,
     grid_paths,
 )
-from creatures.models import Cycles
-from markov import MemoryLimitError
+from creatures.models import Cycles, Paths
+from markov import MemoryLimitError, Run
 
 
 @pytest.mark.parametrize("seed", range(60))
@@ -54,6 +55,32 @@ def test_hubs_do_not_widen_the_frontier():
     graph = nx.grid_2d_graph(6, 6)
     graph.add_edges_from([("hub", vertex) for vertex in graph])
     assert Cycles()._on_graph(graph)[0].slots == 8
+
+
+@pytest.mark.parametrize("seed", range(40))
+def test_bounded_paths_among_twins_agree_with_networkx(seed):
+    rng = random.Random(seed)
+    graph = nx.gnp_random_graph(7, 0.5, seed)
+    for twin in range(7, 10):
+        other = rng.randrange(twin)
+        graph.add_node(twin)
+        graph.add_edges_from((twin, v) for v in [*graph[other], *[other] * rng.randrange(2)])
+    bound, (source, target) = rng.choice([None, *range(9)]), rng.sample(range(10), 2)
+    sizes = Counter((len(p) - 1,) for p in nx.all_simple_paths(graph, source, target, bound))
+    assert Paths(source, target, max_length=bound).count(graph, marks=["size"]).to_dict() == sizes
+    assert count_paths(graph, source, target, max_length=bound) == sizes.total()
+
+
+def test_twins_in_several_words(tmp_path):
+    expected, run = sum(math.perm(148, k) for k in range(149)), Run(checkpoint=tmp_path)
+    for _ in range(2):
+        assert count_paths(nx.complete_graph(150), 0, 1, run=run) == expected
+
+
+def test_short_paths_in_a_wide_grid():
+    assert count_paths(nx.grid_2d_graph(30, 30), (0, 0), (29, 29), max_length=59) == math.comb(
+        58, 29
+    )
 
 
 def test_a_wide_tree_of_small_blocks_is_easy():

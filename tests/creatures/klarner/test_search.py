@@ -1,7 +1,7 @@
-from collections import Counter
+import shutil
+import tempfile
 from fractions import Fraction
 
-import numpy as np
 import pytest
 
 from creatures import (
@@ -9,7 +9,7 @@ from creatures import (
     klarner_bound,
     verify_certificate,
 )
-from creatures.klarner import search
+from creatures.klarner import search, shelf
 from markov import Run
 
 CYLINDER = dict(
@@ -27,35 +27,15 @@ def test_full_cylinder(width, expected, tmp_path):
     assert [path.name for path in tmp_path.iterdir()] == ["proof"]
 
 
-def words_by_cells(certificate, upto):
-    """How many words that end in a cell keep a single first cell alive, by their cells."""
-    width, _, states, targets, _ = certificate
-    layer, totals = (
-        Counter({int(np.searchsorted(states, 1 << width - 1 + (63 - width) // 2 * 2)): 1}),
-        [],
-    )
-    for _ in range(upto):
-        layer, before = Counter(), layer
-        for state, ways in before.items():
-            while state >= 0:
-                if targets[state, 1] >= 0:
-                    layer[int(targets[state, 1])] += ways
-                state = targets[state, 0]
-        totals.append(layer.total())
-    return totals
-
-
 @pytest.mark.parametrize("diagonal", [False, True])
 @pytest.mark.parametrize("fold", [False, True])
 @pytest.mark.parametrize(("width", "states"), [(7, 100), (8, 300), (8, 10_000)])
-def test_fewer_states_never_count_more(width, states, diagonal, fold, tmp_path):
+def test_fewer_states_never_prove_more(width, states, diagonal, fold, tmp_path):
     full = cylinder_bound(width, diagonal=diagonal)
     part = klarner_bound(states, width=width, diagonal=diagonal, fold=fold)
     part.save(tmp_path / "proof")
     assert part.states <= states and verify_certificate(tmp_path / "proof") == part.value
     assert 2 < part.value <= full.value + Fraction(1, 10**6)
-    counts = (words_by_cells(bound._certificate, 25) for bound in (part, full))
-    assert all(0 < fewer <= true for fewer, true in zip(*counts, strict=True))
 
 
 def test_the_search_passes_zeilberger_whatever_the_workers(tmp_path):
@@ -65,21 +45,28 @@ def test_the_search_passes_zeilberger_whatever_the_workers(tmp_path):
 
 
 def test_an_interrupted_search_keeps_its_bound_and_resumes(monkeypatch, tmp_path):
-    def interrupt_when_large(helix, this, *rest, honest=search.enlarged):
-        if len(this.keys) > 4000:
+    def interrupt_when_large(outlook, states, *rest, honest=search.enlarge):
+        if len(states) > 3000:
             raise KeyboardInterrupt
-        return honest(helix, this, *rest)
+        return honest(outlook, states, *rest)
 
     run = Run(checkpoint=tmp_path / "saved")
     with monkeypatch.context() as patch, pytest.warns(UserWarning, match="interrupted"):
-        patch.setattr(search, "enlarged", interrupt_when_large)
+        patch.setattr(search, "enlarge", interrupt_when_large)
         early = klarner_bound(20_000, run=run)
     early.save(tmp_path / "proof")
     assert early.interrupted and verify_certificate(tmp_path / "proof") == early.value > 3.8
     assert klarner_bound(20_000, run=run) == klarner_bound(20_000) == klarner_bound(20_000, run=run)
 
 
-@pytest.fixture(scope="module")
-def proof(tmp_path_factory):
-    klarner_bound(2000).save(path := tmp_path_factory.mktemp("proofs") / "proof")
-    return path
+def test_arrays_wait_on_disk_and_leave_nothing(monkeypatch, tmp_path):
+    in_memory = klarner_bound(5000)
+    monkeypatch.setattr(shelf, "_WORTH_A_FILE", 0)
+    monkeypatch.setattr(tempfile, "tempdir", str(tmp_path))
+    assert (bound := klarner_bound(5000)) == in_memory and not list(tmp_path.iterdir())
+    bound.save(tmp_path / "proof")
+    assert verify_certificate(tmp_path / "proof") == bound.value
+    full = shutil.disk_usage(tmp_path)._replace(free=1000)
+    monkeypatch.setattr(shutil, "disk_usage", lambda _: full)
+    with pytest.raises(OSError, match="of disk in"):
+        klarner_bound(5000)

@@ -9,7 +9,9 @@ from flint import fmpz_mat
 from scipy.stats import chisquare
 
 from creatures import Strip, models
+from creatures.frontier.layers import Sweep
 from markov import Run
+from markov.running.job import Job
 
 
 def random_rule(rng):
@@ -175,3 +177,31 @@ def test_growth_is_that_of_the_function():
     model, strip = models.IndependentSets(), Strip(1)
     assert abs(float(model.growth(strip)) - (1 + 5**0.5) / 2) < 1e-9
     assert abs(float(model.growth(strip, at={"size": 2})) - 2) < 1e-9
+
+
+@pytest.mark.parametrize("question", ["count", "series"])
+def test_an_interrupted_sweep_resumes(question, monkeypatch, tmp_path):
+    model, run, stages = models.Forests(), Run(checkpoint=tmp_path), []
+    arguments = [Strip(4).graph(8)] if question == "count" else [8, Strip(4)]
+
+    def counted(*rest, honest=Sweep._advance):
+        stages.append(None)
+        if len(stages) == stop:
+            raise KeyboardInterrupt
+        return honest(*rest)
+
+    monkeypatch.setattr(Sweep, "_advance", counted)
+    monkeypatch.setattr(Job, "snapshot", Job.save)
+    stop = 0
+    expected, whole = getattr(model, question)(*arguments), len(stages)
+    stop = whole + whole // 2
+    with pytest.raises(KeyboardInterrupt):
+        getattr(model, question)(*arguments, run=run)
+    assert getattr(model, question)(*arguments, run=run) == expected
+    assert len(stages) < 2.3 * whole
+
+
+@pytest.mark.parametrize("rows", range(3, 9))
+def test_the_order_is_the_degree_of_the_denominator(rows):
+    for model in models.Cycles(hamiltonian=True), models.Paths(max_length=2), models.Matchings():
+        assert model.chain(Strip(rows)).order() == model.gf(Strip(rows)).denominator.degree()

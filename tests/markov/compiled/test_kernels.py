@@ -1,4 +1,5 @@
 import os
+import random
 import re
 import subprocess
 import sys
@@ -13,6 +14,7 @@ from hypothesis import strategies as st
 from markov.compiled import lanes
 from markov.compiled.bits import WIDE_WORDS, add_wide_product, wide_integers, wide_rows
 from markov.compiled.jit import kernel
+from markov.compiled.packing import gather, gather_slowly, scatter, scatter_slowly
 from markov.compiled.short_sets import copy_with, drop_highest
 from markov.engine import sweep
 from markov.engine.ceilings import PRECISION, ceiling_of, ceiling_product, ceiling_sum, scaled_value
@@ -101,3 +103,19 @@ def test_kernels_stay_within_their_arrays(calls, tmp_path):
     command = [sys.executable, "-c", script, tmp_path / "certificate"]
     done = subprocess.run(command, env=environment, capture_output=True, text=True, cwd=ROOT)
     assert done.returncode == 0, done.stderr
+
+
+@kernel
+def _gathered_and_scattered(word, mask):
+    return gather(word, mask), scatter(word, mask)
+
+
+def test_gathering_and_scattering_bits():
+    rng = random.Random(1)
+    for _ in range(200):
+        word, mask = rng.getrandbits(63), rng.getrandbits(62)
+        places = [place for place in range(63) if mask >> place & 1]
+        gathered = sum((word >> place & 1) << i for i, place in enumerate(places))
+        scattered = sum((word >> i & 1) << place for i, place in enumerate(places))
+        assert _gathered_and_scattered(word, mask) == (gathered, scattered)
+        assert (gather_slowly(word, mask), scatter_slowly(word, mask)) == (gathered, scattered)

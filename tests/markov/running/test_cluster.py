@@ -12,8 +12,11 @@ from distributed import Client, LocalCluster
 from known import KNOWN
 
 from creatures import count_saw
+from creatures.whole.finite_lattice import sweep
+from creatures.whole.finite_lattice.layer import Layer
 from markov import MemoryLimitError, Run
-from markov.running.job import Task, start_job
+from markov.running.cluster import Cluster
+from markov.running.job import Job, Task, start_job
 
 ROOT = Path(__file__).parents[3]
 
@@ -80,3 +83,29 @@ def test_a_worker_keeps_to_its_own_memory(cluster):
             pytest.raises(MemoryLimitError, match=r"on a worker.*limit is 850 MB"),
         ):
             job.results([Task(abs, (-1,), memory=2e9)])
+
+
+def test_shares_go_from_worker_to_worker(cluster, monkeypatch, tmp_path):
+    cluster.scale(2)
+    fetched, honest = [], Cluster.fetch
+
+    def noted(self, held):
+        fetched.extend(results := honest(self, held))
+        return results
+
+    monkeypatch.setattr(sweep, "LARGE_LAYER", 400)
+    monkeypatch.setattr(Cluster, "fetch", noted)
+    with Client(cluster) as client:
+        client.wait_for_workers(2)
+        assert count_saw(17, run=Run(executor=client)) == KNOWN["A001411"][:18]
+        assert fetched and not any(isinstance(result, Layer) for result in fetched)
+        monkeypatch.setattr(Job, "wants_snapshot", True)
+
+        def stop(self, name, state):
+            self.save(name, state)
+            raise KeyboardInterrupt
+
+        with monkeypatch.context() as patch, pytest.raises(KeyboardInterrupt):
+            patch.setattr(Job, "snapshot", stop)
+            count_saw(17, run=Run(executor=client, checkpoint=tmp_path / "saved"))
+    assert count_saw(17, run=Run(checkpoint=tmp_path / "saved")) == KNOWN["A001411"][:18]
