@@ -10,7 +10,7 @@ import numpy as np
 from harness import clock, job, main
 from known import KNOWN
 
-from creatures import count_paths, grid_cycles, grid_paths
+from creatures import count_paths, gf_grid_cycles, grid_cycles, grid_paths
 from creatures.grids import sweep
 from markov import Run
 
@@ -51,6 +51,17 @@ def shuffled(side: int) -> str:
     return str(found)
 
 
+def hamiltonian_function(rows: int) -> str:
+    gf_grid_cycles(5, hamiltonian=True)
+    with clock():
+        found = gf_grid_cycles(rows, hamiltonian=True)
+    order = KNOWN["orders:hamiltonian-cycles-grid"][rows] << rows % 2
+    assert found.denominator.degree() == order and found[12] == grid_cycles(rows, 12, True)
+    return f"degree {order:,}, {found.denominator.height_bits():,} bits"
+
+
+job("gf Hamiltonian cycles 13", hamiltonian_function, 13)
+job("gf Hamiltonian cycles 14", hamiltonian_function, 14, long=True)
 job("paths 18", grid, 18, False)
 job("cycles 18", grid, 18, True)
 job("memory bandwidth", bandwidth)

@@ -200,7 +200,8 @@ job("gf spanning trees, cylinder of 8", function, SpanningTrees(), Strip(8, cyli
 job("gf tetromino tilings, 7 rows", function, Tilings(polyominoes(4)), Strip(7))
 for kind, is_compiled in ("plain", False), ("compiled", True):
     job(f"explore, {kind}", explore, is_compiled)
-job("marks: animals 4 beside sympy", marked_beside_sympy, 4)
+job("marks: animals 3 beside sympy", marked_beside_sympy, 3)
+job("marks: animals 4 beside sympy", marked_beside_sympy, 4, long=True)
 job("marks: gf animals 7 by perimeter", marked, "animals", 7, "perimeter")
 job("marks: gf animals 8 by perimeter", marked, "animals", 8, "perimeter", long=True)
 job("marks: gf saw 4 by contacts", marked, "saw", 4, "contacts")

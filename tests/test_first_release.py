@@ -52,10 +52,10 @@ def test_half_finished_counts_in_a_graph(run, monkeypatch):
 
 
 def test_finished_tasks(run, monkeypatch):
-    series, function = creatures.series_animals(30, 3), creatures.gf_saw(3)
+    series, function = creatures.series_animals(30, 3), creatures.gf_saw(4)
     forbid(monkeypatch, job, "_here")
     assert creatures.series_animals(30, 3, run=run) == series
-    assert creatures.gf_saw(3, run=run) == function
+    assert creatures.gf_saw(4, run=run) == function
     assert creatures.count_saw(5, run=run) == KNOWN["A001411"][:6]
     terms = Chain.from_profile("[{1}, {1}, [{[1, t + 2t^2]}]]").series(40, run=run)
     assert terms == RationalGF([1], [1, -1, -2]).series(40)

@@ -17,7 +17,9 @@ _UPRIGHT = 3.1, 0
 def suited_width(lattice: Lattice, states: int, diagonal: bool) -> int:
     digits = math.log10(states)
     slope, base = _LINES.get(lattice.name, (3 * len(lattice._sites), 0)) if diagonal else _UPRIGHT
-    width = slope * digits + base if lattice.dimension < 3 else 0.82 * digits**2
+    width = slope * digits + base
+    if lattice.dimension > 2:
+        width = digits * max(0.82 * digits, 0.7 * lattice.degree * len(lattice._sites))
     least = max(MIN_WIDTH + 1, lattice.degree * len(lattice._sites) // 2 + 2)
     for chosen in range(min(max(round(width), least), _WIDEST_CHOSEN), MAX_WIDTH + 1):
         if lattice is as_lattice("square") or rollings(lattice, chosen, 1):

@@ -4,6 +4,7 @@ A slot is a cell ahead, and its one bit says whether a tile covers it already. T
 cell's LEAVE. Its choice 0 is for a cell that is covered, and each other choice is a tile.
 """
 
+import dataclasses
 import itertools
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
@@ -137,7 +138,10 @@ class Tilings(Model):
         column = _phase(rows, tiles, len(cells), Event(SHIFT, choices=len(kept)))
         column.places = np.array(kept) - rows
         last = Phase([Event(END)], [0], [0], 0, is_column=False)
-        return _plan(tiles, len(cells), first=column, middle=column, last=last)
+        # The first column fills the frontier by degrees, which tells how many states it will have.
+        filling = [length * min(row + 1, rows) for row in range(rows + 1)]
+        first = dataclasses.replace(column, frontiers=filling)
+        return _plan(tiles, len(cells), first=first, middle=column, last=last)
 
 
 def _reach(tiles: list[Tile]) -> int:

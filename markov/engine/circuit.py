@@ -110,7 +110,10 @@ def _put_off(arrays: Arrays, delay: Array) -> Array:
     owed[[START, FINISH]] = owed[arrays.target[ends_column]] = 0
     while _relax(arrays.first, arrays.target, delay, owed):
         pulse()
-    return np.asarray(owed[arrays.source] + delay - owed[arrays.target])
+    later = owed[arrays.source] + delay - owed[arrays.target]
+    # Unless a state tells what it owes, as an animal's does, delays remain and fewer gates merge.
+    before, after = (np.count_nonzero(each[~ends_column]) for each in (delay, later))
+    return later if 10 * after < before else delay
 
 
 @kernel

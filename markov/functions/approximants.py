@@ -6,8 +6,6 @@ With θ = x·d/dx, an approximant of order K is
 
 Its solutions are singular at the roots of Q_K. Near a simple root z they behave as (1 − x/z)^λ,
 where λ = K − 1 − Q_{K−1}(z) / (z · Q_K'(z)), and so the terms go as n^(−λ − 1) · z^(−n).
-
-See Guttmann and Jensen, "Series analysis", in Polygons, Polyominoes and Polycubes (2009).
 """
 
 import itertools

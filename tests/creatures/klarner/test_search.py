@@ -63,7 +63,8 @@ def test_arrays_wait_on_disk_and_leave_nothing(monkeypatch, tmp_path):
     in_memory = klarner_bound(5000)
     monkeypatch.setattr(shelf, "_WORTH_A_FILE", 0)
     monkeypatch.setattr(tempfile, "tempdir", str(tmp_path))
-    assert (bound := klarner_bound(5000)) == in_memory and not list(tmp_path.iterdir())
+    bound = klarner_bound(5000)
+    assert bound == in_memory and not list(tmp_path.iterdir())
     bound.save(tmp_path / "proof")
     assert verify_certificate(tmp_path / "proof") == bound.value
     full = shutil.disk_usage(tmp_path)._replace(free=1000)

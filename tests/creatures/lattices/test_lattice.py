@@ -40,7 +40,7 @@ HUGE = [np.multiply(s, v) for s in (1, -1) for v in [(997, 1, 0), (0, 991, 2), (
         (lambda: count_saw(5, "round"), "unknown lattice 'round'; choose from square, tri"),
         (lambda: count_saw(5, method="magic"), "unknown.*finite-lattice, doubling"),
         (lambda: count_saw(5, "cubic", "tiles"), "choose from auto, doubling, backtrack"),
-        (lambda: count_sap(5, "cubic"), "square lattice only"),
+        (lambda: count_sap(5, "cubic", "strips"), "does not apply"),
         (lambda: count_saw(5, method="tiles", tile=(5, 1)), "at most 4"),
         (lambda: count_saw(5, tile=(2, 2)), "tile goes with"),
         (lambda: count_saw(500, method="backtrack"), "stops at size"),

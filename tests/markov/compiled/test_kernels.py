@@ -25,8 +25,8 @@ ROOT = Path(__file__).parents[3]
 def test_the_inner_loop_is_in_vector_instructions(monkeypatch):
     from markov import Chain
 
-    fresh = numba.njit(sweep.sweep_residues.py_func)  # cached code cannot be inspected
-    monkeypatch.setattr(sweep, "sweep_residues", fresh)
+    fresh = numba.njit(sweep._sweep_residues.py_func)  # cached code cannot be inspected
+    monkeypatch.setattr(sweep, "_sweep_residues", fresh)
     Chain.from_profile([{1}, {1}, [{(1, 2)}], [1]]).series(3)
     (code,) = fresh.inspect_llvm().values()
     assert re.search(rf"add (nuw |nsw )*<{lanes.LANES} x i32>", code)
@@ -87,7 +87,10 @@ def test_ceilings_are_upper_bounds_and_close(a, b):
         "series_saw(9, 3, by_length=True); Animals(3).sample(9); gf_grid_cycles(3); "
         "[f(r, 7, h) for f in (grid_paths, grid_cycles) for r in (2, 3, 6, 7) for h in (0, 1)]; "
         "grid_paths(8, 41); "
-        "count_cycles(nx.complete_graph(9)); count_paths(nx.petersen_graph(), 0, 1)",
+        "count_cycles(nx.complete_graph(9)); count_paths(nx.petersen_graph(), 0, 1); "
+        "count_paths(nx.grid_2d_graph(9, 9), (0, 0), (8, 8), max_length=20); "
+        "models.Tilings(models.polyominoes(3)).series(4, Strip(3, cylinder=True), marks=['size']); "
+        "models.Labellings(2, lambda v, around: around[v] < 2).gf(Strip(3, 'king'), marks=['size'])",
         "assert all(check(family, n) for family in ('saw', 'sap', 'animals') for n in (0, 1, 13)); "
         "saw_squared_distances(11, 'cubic'); count_saw(9, method='tiles', tile=(1, 2)); "
         "whole.doubling.count.MOST_ROWS = 20000; count_saw(20, 'cubic'); "

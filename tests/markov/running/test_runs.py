@@ -94,6 +94,7 @@ def test_a_stopped_run_resumes_where_it_was(how, tmp_path):
 )
 def test_a_sweep_resumes_from_its_snapshot(count, expected, tmp_path, monkeypatch):
     monkeypatch.setattr(sweep, "LARGE_LAYER", 200)
+    monkeypatch.setattr(sweep, "_SHORT_BYTES", 0)
     monkeypatch.setattr(grid_sweep, "SHARED_WORK", 1)
     snapshots, stop_at = [], None
 
