@@ -19,6 +19,7 @@ _VISITS_PER_CALL = 10**7
 _SECONDS_PER_VISIT = 5e-9
 _LEAST_TASKS = 64
 _SPLIT_CELLS = 8
+_NEVER = 2**30  # steps needed from the rim of a ball, where the neighbours are not real
 
 
 def check_counter(upto: int, growth: float, method: str) -> None:
@@ -90,7 +91,7 @@ def _precedes(ball: Ball, root: int) -> Array:
 
 
 def _steps_to(ball: Ball, is_goal: Array) -> Array:
-    steps, reached = np.where(is_goal, 0, len(is_goal)), is_goal
+    steps, reached = np.where(is_goal, 0, _NEVER), is_goal
     inner = ball.depth < ball.depth.max()  # whose neighbours are all real
     for distance in range(1, 2 * int(ball.depth.max()) + 1):
         reached = inner & (steps > distance) & reached[ball.neighbours].any(axis=1)
@@ -111,7 +112,8 @@ def _paths(
             for site in maze.neighbours[path[-1]].tolist():
                 images = [*map(tuple, (fixing @ ball.points[site]).tolist())]
                 point = tuple(ball.points[site].tolist())
-                if site not in path and not maze.blocked[site] and point == max(images):
+                is_open = not maze.blocked[site] and maze.steps_needed[site] < _NEVER
+                if site not in path and is_open and point == max(images):
                     still = fixing[[image == point for image in images]]
                     longer.append(([*path, site], still, copies * len(set(images))))
         prefixes = longer

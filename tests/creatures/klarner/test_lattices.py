@@ -169,7 +169,13 @@ def test_animals_by_backtracking(lattice, upto):
 
 def test_polygons_by_backtracking():
     assert count_sap(15, "triangular") == KNOWN["A036418"][:16]
-    for lattice, upto in ("cubic", 6), ("honeycomb", 12), (BRICKS, 12), ("kagome", 9):
+    for lattice, upto in (
+        ("cubic", 6),
+        ("honeycomb", 12),
+        (BRICKS, 12),
+        ("kagome", 9),
+        ("diamond", 8),
+    ):
         around, sites = as_lattice(lattice)._ball(upto).neighbours, len(as_lattice(lattice)._sites)
         walks, expected = [(0,)], [0]
         for size in range(1, upto + 1):

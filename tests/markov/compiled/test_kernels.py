@@ -90,7 +90,7 @@ def test_ceilings_are_upper_bounds_and_close(a, b):
         "count_cycles(nx.complete_graph(9)); count_paths(nx.petersen_graph(), 0, 1); "
         "count_paths(nx.grid_2d_graph(9, 9), (0, 0), (8, 8), max_length=20); "
         "models.Tilings(models.polyominoes(3)).series(4, Strip(3, cylinder=True), marks=['size']); "
-        "models.Labellings(2, lambda v, around: around[v] < 2).gf(Strip(3, 'king'), marks=['size'])",
+        "models.Labellings(2, lambda v, near: near[v] < 2).gf(Strip(3, 'king'), marks=['size'])",
         "assert all(check(family, n) for family in ('saw', 'sap', 'animals') for n in (0, 1, 13)); "
         "saw_squared_distances(11, 'cubic'); count_saw(9, method='tiles', tile=(1, 2)); "
         "whole.doubling.count.MOST_ROWS = 20000; count_saw(20, 'cubic'); "
