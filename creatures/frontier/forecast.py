@@ -7,7 +7,7 @@ _ENOUGH_TO_TELL = 200_000
 _DOUBT = 0.85  # of the forecast's exponent, since states do not quite grow as a power
 
 
-def reserve_frontier(extra: float, slots: int) -> None:
+def reserve_frontier(extra: float, slots: int | str) -> None:
     try:
         reserve(extra)
     except MemoryError as error:

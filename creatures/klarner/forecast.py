@@ -8,8 +8,6 @@ them. The fit only steers the search, and no bound depends on it being good.
 from typing import NamedTuple
 
 import numpy as np
-from scipy.sparse import csr_array
-from scipy.sparse.csgraph import shortest_path
 
 from creatures.klarner.helix import Helix, Parts, Scratch, new_scratch, reach_of, unpacked
 from creatures.lattices.rolling import Rolling
@@ -30,6 +28,9 @@ class Forecast(NamedTuple):
 
 
 def distances(rolling: Rolling) -> Array:
+    from scipy.sparse import csr_array
+    from scipy.sparse.csgraph import shortest_path
+
     width, phases = rolling.width, len(rolling.offsets)
     table = np.full((phases, width, 64), _FAR, np.uint8)
     for phase in range(phases):
@@ -44,6 +45,8 @@ def distances(rolling: Rolling) -> Array:
 
 def fit(helix: Helix, distance: Array, keys: Array, values: Array) -> Forecast:
     """Least squares, held lightly to a first guess. `values` has each key's worth and loss."""
+    from scipy.sparse import csr_array
+
     keys, values = (column[(values > 0).all(axis=1)] for column in (keys, values))
     listed = np.full((len(keys), _MOST_FEATURES), -1, np.int16)
     _tabulate(helix, distance, keys, listed, new_scratch())

@@ -109,6 +109,8 @@ class EdgeModel(LocalModel):
         return plan
 
     def _on_graph(self, graph: Any) -> tuple[Plan, Reader]:
+        fewest = min(map(len, graph.adj.values()), default=0)  # no frontier is smaller than that
+        reserve_frontier(_BYTES_PER_STATE * self._fewest_states(fewest), f"over {fewest}")
         numbered = Numbered.of(graph, graph.edges)
 
         def read(choices: Iterable[tuple[Event, int, int]]) -> EdgeSet:

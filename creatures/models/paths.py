@@ -236,7 +236,9 @@ def _block(graph: Any, vertices: set[Any], simple: Any) -> Any:
 
     block: Any = nx.MultiDiGraph() if graph.is_directed() else nx.MultiGraph()
     block.add_nodes_from((vertex, {}) for vertex in vertices)
-    block.add_edges_from((u, v) for u, v in graph.subgraph(vertices).edges() if v in simple[u])
+    block.add_edges_from(
+        (u, v) for u, v in graph.edges(list(vertices)) if v in vertices and simple.has_edge(u, v)
+    )
     return block
 
 
