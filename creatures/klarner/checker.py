@@ -31,7 +31,7 @@ from markov.running.job import Task, start_job
 from markov.running.run import Run
 
 VERSION = 2
-MAX_TERM, MAX_WEIGHT = 2**26, 2**36  # so that no product or sum below overflows 63 bits
+MAX_TERM, MAX_PRODUCT = 2**26, 2**62 - 1  # so that no product or sum below overflows 63 bits
 _PIECE = 2**20
 _FAULTS = (
     "",
@@ -181,8 +181,9 @@ def _first_fault(
 ) -> tuple[int, int]:
     own, true, shadow, stack = scratch[0], scratch[1], scratch[2], scratch[3]
     phases, phase_mask = len(claim.ahead), (1 << claim.phase_bits) - 1
+    most = MAX_PRODUCT // max(claim.p, claim.q)
     for s in range(start, min(start + _PIECE, len(states))):
-        if not 0 <= weights[s] <= MAX_WEIGHT or weights[s] != signed(weights[s]):
+        if not 0 <= weights[s] <= most or weights[s] != signed(weights[s]):
             return _BAD_WEIGHT, s
         count, phase, supply = _reaches(claim, states[s], own, stack), states[s] & phase_mask, 0
         if count == 0:

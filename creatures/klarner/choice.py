@@ -10,7 +10,7 @@ from markov.arguments import shown
 MIN_WIDTH, MAX_WIDTH = 3, 48
 _WIDEST_CHOSEN = 42  # a wider occupancy leaves a key too little room for components
 # Lines through the widths that measured best, against the logarithm of the budget.
-_LINES = {"square": (2.5, 0.1), "triangular": (3.5, -1.2), "honeycomb": (6, -6), "king": (4, -2)}
+_LINES = {"square": (2.5, 0.1), "triangular": (3.5, -1.2), "honeycomb": (5.5, -4), "king": (4, -2)}
 _UPRIGHT = 3.1, 0
 
 

@@ -39,6 +39,7 @@ _FIRST_THRESHOLD = 0.02
 # A tolerance, and the most sweeps.
 _EARLY, _ROUGH, _FINE, _EXACT = (2e-3, 60), (2e-3, 32), (3e-5, 150), (1e-9, 2000)
 _FLOW_SWEEPS = 10
+_HASTE = 6  # the patience of any proof but the last
 _FEW = 300_000  # states, whose early rounds take more sweeps
 _PARTS = "keys", "targets", "weights"
 
@@ -70,7 +71,7 @@ def cylinder_bound(
         keys = reachable(helix, width, _BYTES_IN_FULL)
         y = np.ones(len(keys))
         links = link(helix, keys, y, False, job)
-        value = prove(links, y, settle(links, y, 2.0, _EXACT, job), job)
+        value = prove(links, y, settle(links, y, 2.0, _EXACT, job), _HASTE, job)
     certificate = Certificate(rolling, keys, links.targets, y)
     return KlarnerBound(value, helix_name(rolling), len(keys), _certificate=certificate)
 
@@ -169,7 +170,8 @@ class _Search:
         links = link(self.helix, keys, y, self.fold, self.job)
         self.shelf.put("last keys", keys)
         del keys
-        value = prove(links, y, settle(links, y, self.rate, _FINE, self.job), self.job)
+        growth = settle(links, y, self.rate, _FINE, self.job)
+        value = prove(links, y, growth, self.helix.width, self.job)
         if self.best and self.best.value > value:
             del links, y
             return self.shelved()
@@ -203,7 +205,7 @@ class _Search:
         self.rate = rate
         settle_flow(links, states.x, rate, _EARLY[1] if is_early else _FLOW_SWEEPS)
         if len(states) <= self.budget:
-            value = prove(links, weights := states.y.copy(), growth, self.job)
+            value = prove(links, weights := states.y.copy(), growth, _HASTE, self.job)
             if value > (beaten := self.best.value if self.best else Fraction(0)):
                 for part, array in zip(_PARTS, (states.keys, links.targets, weights), strict=True):
                     self.shelf.put(f"{part} of {value}", array)

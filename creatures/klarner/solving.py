@@ -19,11 +19,11 @@ from markov.compiled.jit import Array, helper, kernel
 from markov.running.job import Job
 from markov.running.watch import pulse, slices
 
-WEIGHT_BITS, NUMERATOR_BITS = 36, 26  # so that a weight times the numerator, twice, fits a word
+PRODUCT_BITS = 62  # so that a weight times the bound's numerator, twice, fits a word
 _INERTIA = 0.25
-_REPAIR_SWEEPS, _REPAIR_DECAY = 6, 0.7
+_REPAIR_DECAY = 0.7
 _WIDEST_FIRST_GAP = 2e-3
-_NEGLIGIBLE = 2.0**-24  # of the largest y; such states do not hold up the iteration
+_NEGLIGIBLE = 2.0**-30  # of the largest y; such states do not hold up the iteration
 _NOTHING = np.float32(1e-25)  # smaller numbers would be slow
 
 
@@ -108,16 +108,19 @@ def _flow(
                 arriving[occupied] += flow * per_cell
 
 
-def prove(links: Links, weights: Array, growth: Growth, job: Job) -> Fraction:
+def prove(links: Links, weights: Array, growth: Growth, patience: int, job: Job) -> Fraction:
     """Turn y, in place, into whole weights w with L·w(s) ≤ L·w(s0) + w(s1) everywhere. Returns L.
 
     Weights that break the inequality are lowered until none does. While L is below the growth rate,
-    their number falls geometrically from sweep to sweep. If it does not, L is lowered too.
+    their number falls in the end, but first a lowering spreads round the helix. If it has not
+    fallen after `patience` sweeps, L is lowered too.
     """
-    scale = weights.dtype.type(2**WEIGHT_BITS / (1.001 * max(weights.max(), _NOTHING)))
+    # A search's weights span many orders, and need the bits that a finer bound would take.
+    denominator = 10**5 if weights.dtype == np.float32 or growth.rate > 6 else 10**7
+    largest = 2 ** (PRODUCT_BITS - int(denominator * max(1, growth.rate)).bit_length())
+    scale = weights.dtype.type(largest / (1.001 * max(weights.max(), _NOTHING)))
     for low, high in slices(0, len(weights), first=1 << 16):
         np.floor(weights[low:high] * scale, out=weights[low:high])
-    denominator = 10**7 if growth.rate * 10**7 < 2**NUMERATOR_BITS else 10**5
     gap = min(max(2 * (growth.rate - growth.lowest), 1e-7), _WIDEST_FIRST_GAP)
     old, new, earlier = weights, np.empty_like(weights), len(weights)
     for sweep in itertools.count(1):
@@ -125,7 +128,7 @@ def prove(links: Links, weights: Array, growth: Growth, job: Job) -> Fraction:
         if not (lowered := _by_levels(job, links, _repair, old, new, bound)):
             break  # and both arrays are the same
         old, new = new, old
-        if sweep % _REPAIR_SWEEPS == 0:
+        if sweep % patience == 0:
             gap, earlier = gap * (1 if lowered < _REPAIR_DECAY * earlier else 2), lowered
     return Fraction(*bound) if weights.any() else Fraction(0)
 

@@ -31,7 +31,7 @@ def change(array, index, value):
     ("forge", "reason"),
     [
         (raise_bound, "breaks the inequality"),
-        (change(2, 0, 2**36), "breaks the inequality"),
+        (change(2, 0, 2**42), "breaks the inequality"),
         (change(2, 0, -1), "weight out of range"),
         (change(2, slice(None), 2**62), "weight out of range"),
         (change(2, slice(None), 0), "all zero"),
