@@ -125,7 +125,7 @@ def marked_beside_sympy(width: int) -> str:
     import sympy
 
     t, p = sympy.symbols("t perimeter")
-    creatures.gf_animals(2, marks=["perimeter"])
+    creatures.gf_animals(strip=Strip(2), marks=["perimeter"])
     graph, family = creatures.Animals(width).chain().graph, creatures.Animals(width)
 
     def weight(letter, before=()):

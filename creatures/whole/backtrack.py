@@ -175,10 +175,13 @@ class _Growth(NamedTuple):
 
 def animals(lattice: Lattice, upto: int, job: Job) -> list[int]:
     """Redelmeier's algorithm: grow each animal once, from its first cell."""
-    degree, is_square = lattice.degree, lattice is as_lattice("square")
-    as_tree = (degree - 1) ** (degree - 1) / max(degree - 2, 1) ** (degree - 2)  # Eden's bound
-    check_counter(upto, 4.65 if is_square else as_tree, "backtrack")  # Klarner and Rivest's
-    job.expect(_SECONDS_PER_VISIT * max(1, 0.6 * as_tree) ** (upto - 3))
+    # Eden's bound: a cell brings in only those neighbours that the one before it does not have.
+    near = lattice._ball(2).neighbours
+    fresh = max(2, *(len({*near[site]} - {0, *near[0]}) for site in near[0]))
+    growth = fresh**fresh / (fresh - 1) ** (fresh - 1)
+    growth = 4.65 if lattice is as_lattice("square") else growth  # Klarner and Rivest's
+    check_counter(upto, growth, "backtrack")
+    job.expect(_SECONDS_PER_VISIT * (0.75 * growth) ** (upto - 3))
     (ball, roots), parts = _rooted_ball(lattice, upto), _LEAST_TASKS if upto > _SPLIT_CELLS else 1
     job.progress.stage("backtracking", parts * len(roots))
     results = job.results(
