@@ -150,6 +150,19 @@ def times(field: Field, left: Vector, right: Vector) -> Vector:
 
 
 @helper
+def inverse(field: Field, constants: Array, value: Vector, scratch: Array) -> Vector:
+    """value^(p − 2), each lane with its own exponent. `scratch` has a row at least."""
+    power = field.one
+    for place in range(30, -1, -1):
+        store(scratch, 0, value)
+        for lane in range(LANES):
+            if not (constants[PRIMES_ROW, lane] - 2) >> place & 1:
+                scratch[0, lane] = constants[ONE_ROW, lane]
+        power = times(field, times(field, power, power), load(scratch, 0))
+    return power
+
+
+@helper
 def convolution(constants: Array, left: Array, right: Array, count: int, scratch: Array) -> Vector:
     """The sum of left[i] · right[count − 1 − i]. `scratch` is `uint32[5, LANES]`.
 

@@ -11,8 +11,10 @@ the whole tape slides by one cell for each size. So each address is ready-made:
 
     address = the gate's first cell + delay − n
 
-A gate that is read only at once borrows a cell until its last reader, and such cells stay in the
-cache. To make most gates of that kind, delays are put off to the end of a column where they can be.
+Runs overlap where they can: a new value takes the cell of an old one that has just been read for
+the last time. A gate that is read only at once borrows a cell until its last reader, and such cells
+stay in the cache. To make most gates of that kind, delays are put off to the end of a column where
+they can be.
 """
 
 import math
@@ -33,6 +35,8 @@ LEFT, RIGHT, OUT = 0, 1, 2
 UNIT = 0  # the factor 1
 _RUN = 1024
 _FOR_GOOD = -1  # in place of a gate's last reader, if it has a run of its own
+_NONE = -1
+_PROBES = 3, 32  # how many sums, and of how many gates each
 _WORTH_ANOTHER_ROUND = 0.02  # the share of gates that a round of merging must save
 
 
@@ -44,6 +48,7 @@ class Circuit:
     factor: Array  # of each gate, as a place in `factors`
     factors: list[Multiplicity]
     cells: int  # on the tape
+    probes: Array  # rows of cells; the sum of each is one more series, of the same denominator
     longest_delay: int
     shift: int
     period: int
@@ -86,7 +91,8 @@ def build_circuit(arrays: Arrays, upto: int | None = None) -> Circuit:
     gates = _staggered(gates)
     addresses, cells = _lay_out(gates)
     order_bound, height_bits = _bounds(gates, [*map(norm, numbers)])
-    tape = addresses, gates.factor, list(numbers), cells, int(gates.delays.max())
+    probes = addresses[_probed(gates), OUT]
+    tape = addresses, gates.factor, list(numbers), cells, probes, int(gates.delays.max())
     return Circuit(*tape, shift, period, order_bound, height_bits)
 
 
@@ -210,16 +216,47 @@ def _take_turns(reads: Array, delays: Array, turn: Array) -> None:
 def _lay_out(gates: _Gates) -> tuple[Array, int]:
     """The addresses at size 0, and the number of cells."""
     count, longest = len(gates.factor), _longest_delays(gates)
-    last_reader = np.zeros(count, np.int32)
-    np.maximum.at(last_reader, gates.reads.ravel(), np.arange(count, dtype=np.int32).repeat(2))
-    last_reader[longest > 0] = last_reader[[ZERO, IMPULSE, -1]] = _FOR_GOOD
-    runs = np.where(last_reader == _FOR_GOOD, longest + 1, 0)
-    reserve(8.0 * runs.sum(dtype=float))
-    cell = np.cumsum(runs) - runs
-    cells = _lend(gates.reads, last_reader, int(runs.sum()), cell, np.empty(count, np.int64))
+    reserve(8.0 * longest.sum(dtype=float))
+    last_reader = np.zeros(count, np.int32)  # of a gate's oldest value
+    for side in LEFT, RIGHT:
+        readers = np.flatnonzero(gates.delays[:, side] == longest[gates.reads[:, side]])
+        np.maximum.at(last_reader, gates.reads[readers, side], readers.astype(np.int32))
+    last_reader[[ZERO, IMPULSE, -1]] = _FOR_GOOD
+    has_run = (longest > 0) | (last_reader == _FOR_GOOD)
+    heir, cell, free = np.full(count, _NONE), np.full(count, _NONE), np.empty(count, np.int64)
+    _bequeath(gates.reads, np.where(has_run, last_reader, _FOR_GOOD), has_run, heir, free)
+    heirs_last = np.argsort(np.isin(np.arange(count), heir[has_run], kind="table"), kind="stable")
+    cells = _place_runs(heirs_last[has_run[heirs_last]], longest, heir, cell)
+    cells = _lend(gates.reads, np.where(has_run, _FOR_GOOD, last_reader), cells, cell, free)
     addresses = np.column_stack([cell[gates.reads] + gates.delays, cell])
     pulse()
     return addresses.astype(np.int32 if cells < 2**30 else np.int64), cells
+
+
+@kernel
+def _bequeath(reads: Array, last_reader: Array, has_run: Array, heir: Array, free: Array) -> None:
+    """Make each gate that has a run the heir of the run whose oldest cell was freed last."""
+    spare = 0
+    for gate in range(INPUTS, len(heir)):
+        for source in reads[gate]:
+            if last_reader[source] == gate:
+                free[spare], last_reader[source], spare = source, 0, spare + 1
+        if has_run[gate] and spare:
+            spare -= 1
+            heir[free[spare]] = gate
+
+
+@kernel
+def _place_runs(firsts: Array, longest: Array, heir: Array, cell: Array) -> int:
+    """Start each heir's run on the last cell of the run before, unless that closes a circle."""
+    cells = 0
+    for gate in firsts:
+        if cell[gate] == _NONE:
+            while gate != _NONE and cell[gate] == _NONE:
+                cell[gate] = cells
+                cells, gate = cells + longest[gate], heir[gate]
+            cells += 1
+    return cells
 
 
 @kernel
@@ -237,6 +274,12 @@ def _lend(reads: Array, last_reader: Array, cells: int, cell: Array, free: Array
         spare -= 1
         cell[gate] = free[spare]
     return cells
+
+
+def _probed(gates: _Gates) -> Array:
+    """Any gates whose values outlast a size, from all over the circuit."""
+    lasting = np.append(np.flatnonzero(_longest_delays(gates)), len(gates.factor) - 1)
+    return lasting[np.random.default_rng(0).integers(len(lasting), size=_PROBES)]
 
 
 def _longest_delays(gates: _Gates) -> Array:

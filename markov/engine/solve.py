@@ -6,6 +6,10 @@ thousands of terms. So one block, the witness, has fresh random primes and follo
 as the circuit's bound on the order requires. That settles the function modulo its primes. The lift
 never uses them, and must agree with them.
 
+A block needs twice as many terms as the order. At large orders it also tries a shortcut, which
+needs five eighths of those: the common denominator of the series and of three more from the same
+sweep. Once that has given the same fraction, later blocks take the shortcut alone.
+
 Let A/B be the true function and P/Q the lift. Every prime that was followed to the bound divides
 A·Q − B·P, whose coefficients are bounded. Once the product of those primes is past that bound,
 A·Q = B·P is proved. P/Q is in lowest terms, since it is so modulo a prime that keeps its order.
@@ -15,6 +19,7 @@ import itertools
 import math
 from collections.abc import Iterator, Sequence
 from contextlib import closing
+from typing import Any
 
 import numpy as np
 from flint import fmpz_poly
@@ -25,13 +30,21 @@ from markov.engine.arrays import Arrays
 from markov.engine.circuit import Circuit, build_circuit
 from markov.engine.sweep import Sweep, sweep_bytes, sweep_seconds
 from markov.modular.recurrence import Fractions, Recurrence
-from markov.modular.residues import chinese_remainder, fixed_primes, random_primes
+from markov.modular.relations import first_fraction, terms_needed
+from markov.modular.residues import (
+    TRANSFORM_PRIMES,
+    chinese_remainder,
+    fixed_primes,
+    random_primes,
+    transform_primes,
+)
 from markov.rational import RationalGF
 from markov.running.checkpoint import Result
 from markov.running.job import Job, Task
 from markov.running.watch import reserve, slices
 
 _SPARE_TERMS = 8  # a recurrence is worth trying once it has predicted this many terms
+_LARGE_ORDER = 3000  # from which the shortcut saves time
 _BRIEF = 10**5  # gates times terms, below which threads cost more than they save
 _BYTES_PER_POWER = 80  # of t in the result, even one that is missing, until it has been printed
 _SAMPLE = 64  # coefficients that are lifted first, to see whether there are enough primes
@@ -51,8 +64,8 @@ def solve(arrays: Arrays, proof: bool, name: str, job: Job) -> RationalGF:
     job.expect(_seconds(circuit, circuit.order_bound, LANES))  # the witness alone
     is_brief = circuit.gates * circuit.order_bound < _BRIEF
     with closing(job.stream(lift.tasks(name), brief=is_brief)) as blocks:
-        for index, (primes, residues, to_bound) in blocks:
-            lift.add_block(primes, residues, to_bound, is_witness=index == 0)
+        for index, block in blocks:
+            lift.add_block(*block, is_witness=index == 0)
             job.progress.stage("primes", lift.expected_primes())
             job.expect(_seconds(circuit, 2 * lift.order, lift.expected_primes()))
             job.progress.advance(len(lift.primes))
@@ -74,6 +87,7 @@ class _Lift(Fractions):
         super().__init__()
         self.circuit, self.proof = circuit, proof
         self.certain = 1  # the product of the primes followed to the bound
+        self.shortcut_order = -1  # at which the shortcut was seen to hold
         self.witness: tuple[Array, Array] | None = None
 
     def tasks(self, name: str) -> Iterator[Task]:
@@ -85,14 +99,30 @@ class _Lift(Fractions):
             memory,
         )
         for index in itertools.count():
-            primes = fixed_primes(LANES * index, LANES * (index + 1))
-            label = f"{name}, block {index}" + (", to the bound" if self.proof else "")
-            yield Task(
-                fraction_modulo, (self.circuit, primes, self.order, self.proof), label, memory
+            is_early = LANES * (index + 1) <= TRANSFORM_PRIMES
+            primes = (transform_primes if is_early else fixed_primes)(
+                LANES * index, LANES * (index + 1)
             )
+            label = f"{name}, block {index}" + (", to the bound" if self.proof else "")
+            arguments: tuple[Any, ...] = self.circuit, primes, self.order
+            if self.proof or not is_early:
+                yield Task(fraction_modulo, (*arguments, self.proof), label, memory)
+            else:
+                is_short = self.order == self.shortcut_order
+                yield Task(_by_shortcut if is_short else _both_ways, arguments, label, memory)
 
-    def add_block(self, primes: Array, residues: Array, to_bound: Array, is_witness: bool) -> None:
+    def add_block(
+        self,
+        primes: Array,
+        residues: Array,
+        to_bound: Array,
+        shortcut_holds: Any = False,
+        *,
+        is_witness: bool,
+    ) -> None:
         order = len(residues) // 2
+        if shortcut_holds:
+            self.shortcut_order = max(order, self.shortcut_order)
         if order > self.order:
             self.certain = 1
         if is_witness:
@@ -151,9 +181,37 @@ def fraction_modulo(
     factors: Array | None = None,
 ) -> Result:
     """The function modulo these primes: as soon as a recurrence fits, or followed to the bound."""
-    sweep, recurrence = Sweep(circuit, primes, factors), Recurrence(primes)
+    sweep = Sweep(circuit, primes, factors)
+    return _fitted(sweep, primes, circuit.order_bound, least_order, to_bound)
+
+
+def _both_ways(circuit: Circuit, primes: Sequence[int], least_order: int) -> Result:
+    """The function modulo these primes, and whether the shortcut gives it too."""
+    sweep = Sweep(circuit, primes, probed=circuit.order_bound >= _LARGE_ORDER)
+    lucky, residues, to_bound = _fitted(sweep, primes, circuit.order_bound, least_order, False)
+    if (order := len(residues) // 2) < _LARGE_ORDER:
+        return lucky, residues, to_bound
+    kept, again = _shortcut(sweep, circuit, primes, order)
+    ours, theirs = residues[:, np.isin(lucky, kept)], again[:, np.isin(kept, lucky)]
+    return lucky, residues, to_bound, np.array([ours.size and (ours == theirs).all()], np.uint8)
+
+
+def _by_shortcut(circuit: Circuit, primes: Sequence[int], order: int) -> Result:
+    sweep = Sweep(circuit, primes, probed=True)
+    return *_shortcut(sweep, circuit, primes, order), np.zeros(1, np.uint8)
+
+
+def _shortcut(sweep: Sweep, circuit: Circuit, primes: Sequence[int], order: int) -> Result:
+    terms = sweep.series(terms_needed(order, 1 + len(circuit.probes)))
+    return first_fraction(terms, order, primes)
+
+
+def _fitted(
+    sweep: Sweep, primes: Sequence[int], order_bound: int, least_order: int, to_bound: bool
+) -> Result:
+    recurrence = Recurrence(primes)
     while True:
-        certain_at = circuit.order_bound + recurrence.order
+        certain_at = order_bound + recurrence.order
         fits_at = 2 * max(recurrence.order, least_order) + _SPARE_TERMS
         wanted = certain_at if to_bound else min(certain_at, fits_at)
         if recurrence.seen >= wanted:

@@ -79,7 +79,11 @@ class Sweep:
     """
 
     def __init__(
-        self, circuit: Circuit, primes: Sequence[int], factors: Array | None = None
+        self,
+        circuit: Circuit,
+        primes: Sequence[int],
+        factors: Array | None = None,
+        probed: bool = False,
     ) -> None:
         if factors is None:
             factors = factors_at(circuit, np.array(primes), {})
@@ -87,20 +91,25 @@ class Sweep:
         self._circuit = circuit
         self._factors = lanes.encoded(factors, primes)
         self._tape = lanes.zeros(_tape_cells(circuit))
-        self._terms = lanes.zeros(0)
+        self._probes = circuit.probes if probed else circuit.probes[:0]
+        self._series = np.zeros((1 + len(self._probes), 0, LANES), np.uint32)
 
     def terms(self, count: int, work: float = 0) -> Array:
         """The first terms, in the form that kernels hold. `work` is reported for each new one."""
-        known = len(self._terms)
+        return self.series(count, work)[0]
+
+    def series(self, count: int, work: float = 0) -> Array:
+        """The same for the output and, if the sweep is `probed`, each of the probes."""
+        outputs, known, _ = self._series.shape
         if count > known:
-            terms = lanes.zeros(count)
-            terms[:known] = self._terms
+            series = lanes.zeros(outputs * count).reshape(outputs, count, LANES)
+            series[:, :known] = self._series
             circuit = self._circuit
-            gates = circuit.addresses, circuit.factor, self._factors
+            gates = circuit.addresses, circuit.factor, self._factors, self._probes
             for run in _slide(circuit, self._tape, known, count, work):
-                _sweep_residues(gates, self.constants, terms, *run)
-            self._terms = terms
-        return self._terms[:count]
+                _sweep_residues(gates, self.constants, series, *run)
+            self._series = series
+        return self._series[:, :count]
 
 
 @helper
@@ -118,14 +127,14 @@ def _cells(addresses: Array, gate: int) -> tuple[int, int, int]:
 
 @kernel
 def _sweep_residues(
-    gates: tuple[Array, Array, Array],
+    gates: tuple[Array, Array, Array, Array],
     constants: Array,
-    terms: Array,
+    series: Array,
     tape: Array,
     start: int,
     stop: int,
 ) -> None:
-    (addresses, factor, factors), field = gates, load_field(constants)
+    (addresses, factor, factors, probes), field = gates, load_field(constants)
     count, is_plain = len(addresses), len(factors) == 1 and len(tape) <= _CACHED_CELLS
     for size in range(start, stop):
         values = tape[stop - 1 - size :]
@@ -143,7 +152,12 @@ def _sweep_residues(
                 if factor[gate] != UNIT:
                     term = times(field, term, load(factors, factor[gate]))
                 store(values, out, plus(field, load(values, left), term))
-        store(terms, size, load(values, addresses[count - 1, OUT]))
+        store(series[0], size, load(values, addresses[count - 1, OUT]))
+        for probe in range(len(probes)):
+            total = field.zero
+            for cell in probes[probe]:
+                total = plus(field, total, load(values, cell))
+            store(series[1 + probe], size, total)
 
 
 def largest_ceiling(circuit: Circuit, count: int, work: float = 0) -> int:

@@ -17,9 +17,9 @@ from markov.compiled import lanes
 from markov.compiled.jit import Array, helper, kernel
 from markov.compiled.lanes import (
     LANES,
-    Field,
     Vector,
     convolution,
+    inverse,
     is_zero,
     load,
     load_field,
@@ -110,19 +110,6 @@ def _coefficient(
     return convolution(constants, polynomial, terms[n - degree :], degree + 1, scratch)
 
 
-@helper
-def _inverse(field: Field, constants: Array, value: Vector, scratch: Array) -> Vector:
-    """value^(p − 2), each lane with its own exponent."""
-    power = field.one
-    for place in range(30, -1, -1):
-        store(scratch, 0, value)
-        for lane in range(LANES):
-            if not (constants[lanes.PRIMES_ROW, lane] - 2) >> place & 1:
-                scratch[0, lane] = constants[lanes.ONE_ROW, lane]
-        power = times(field, times(field, power, power), load(scratch, 0))
-    return power
-
-
 @kernel
 def _fit(state: _State, constants: Array, terms: Array, start: int, stop: int) -> None:
     field, counters, scratch = load_field(constants), state.counters, state.scratch
@@ -145,7 +132,7 @@ def _fit(state: _State, constants: Array, terms: Array, start: int, stop: int) -
             continue
         for lane in range(LANES):
             state.lucky[lane] = scratch[_ERROR, lane] != 0
-        store(scratch, _INVERSE, _inverse(field, constants, error, scratch))
+        store(scratch, _INVERSE, inverse(field, constants, error, scratch))
         # The next denominator takes the spare's place: downwards, so that it is read first.
         for i in range(spare_order + gap, gap - 1, -1):
             fix = times(field, scale, load(spare, i - gap))

@@ -10,19 +10,31 @@ from flint import fmpz, fmpz_mat
 from markov.compiled.jit import Array
 from markov.running.watch import reserve, slices
 
-_found: dict[int, tuple[int, ...]] = {}
+LONGEST_TRANSFORM = 4096
+TRANSFORM_PRIMES = 10_000  # so many lie between the fixed primes and the random ones
+
+_found: dict[tuple[int, int], tuple[int, ...]] = {}
 
 
 def fixed_primes(start: int, stop: int, bits: int = 31) -> list[int]:
     """A slice of the primes below 2^bits, in descending order."""
-    primes = list(_found.get(bits, ()))
-    candidate = primes[-1] if primes else 2**bits + 1
-    while len(primes) < stop:
-        candidate -= 2
+    return _primes_below(2**bits, 2, stop)[start:]
+
+
+def transform_primes(start: int, stop: int) -> list[int]:
+    """The same for primes that are 1 modulo LONGEST_TRANSFORM."""
+    return _primes_below(2**31 - 2**26, LONGEST_TRANSFORM, stop)[start:]
+
+
+def _primes_below(top: int, modulus: int, count: int) -> list[int]:
+    primes = list(_found.get((top, modulus), ()))
+    candidate = primes[-1] if primes else top + 1
+    while len(primes) < count:
+        candidate -= modulus
         if fmpz(candidate).is_prime():
             primes.append(candidate)
-    _found[bits] = tuple(primes)
-    return primes[start:stop]
+    _found[top, modulus] = tuple(primes)
+    return primes[:count]
 
 
 def primes_past(bound: int, bits: int = 31) -> list[int]:
