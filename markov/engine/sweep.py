@@ -8,25 +8,18 @@ import numpy as np
 from markov.compiled import lanes
 from markov.compiled.bits import prefetch
 from markov.compiled.jit import Array, helper, kernel
-from markov.compiled.lanes import LANES, LINE_BYTES, load, load_field, plus, store, times
+from markov.compiled.lanes import LANES, LINE_BYTES, Field, load, load_field, plus, store, times
 from markov.engine.ceilings import ONE, ceiling_of, ceiling_product, ceiling_sum
-from markov.engine.circuit import (
-    IMPULSE,
-    INPUTS,
-    LEFT,
-    OUT,
-    RIGHT,
-    UNIT,
-    ZERO,
-    Circuit,
-)
+from markov.engine.circuit import Circuit
+from markov.engine.gates import IMPULSE, INPUTS, LEFT, RIGHT, UNIT, ZERO
 from markov.engine.polynomial import norm, powers_of, terms_of
+from markov.engine.tape import OUT
 from markov.modular.interpolation import power
 from markov.running.watch import slices
 
 _NO_POWER = -(2**61)
-_LOOK_AHEAD = 24
-_CACHED_CELLS = 1 << 18
+_LOOK_AHEAD = 96
+_CACHED_BYTES = 6 << 20  # of tape, past which the processor needs warning of what will be read
 
 
 def _tape_cells(circuit: Circuit) -> int:
@@ -55,7 +48,7 @@ def sweep_bytes(circuit: Circuit, terms: int) -> int:
 
 
 def sweep_seconds(gates: int, terms: int, primes: float) -> float:
-    return 1e-8 * gates * terms * primes / LANES
+    return 5e-9 * gates * terms * primes / LANES
 
 
 def factors_at(circuit: Circuit, primes: Array, point: Mapping[str, Array]) -> Array:
@@ -113,11 +106,22 @@ class Sweep:
 
 
 @helper
+def _warned_until(addresses: Array, tape: Array) -> int:
+    """The first gate that does not `_look_ahead`."""
+    is_far = tape.size * tape.itemsize > _CACHED_BYTES
+    return max(INPUTS, len(addresses) - _LOOK_AHEAD) if is_far else INPUTS
+
+
+@helper
 def _look_ahead(addresses: Array, values: Array, gate: int) -> None:
-    if len(values) > _CACHED_CELLS:  # past the cache, the processor needs warning
-        ahead = min(gate + _LOOK_AHEAD, len(addresses) - 1)
-        prefetch(values, addresses[ahead, LEFT])
-        prefetch(values, addresses[ahead, RIGHT])
+    prefetch(values, addresses[gate + _LOOK_AHEAD, LEFT])
+    prefetch(values, addresses[gate + _LOOK_AHEAD, RIGHT])
+
+
+@helper
+def _add(field: Field, addresses: Array, values: Array, gate: int) -> None:
+    left, right, out = _cells(addresses, gate)
+    store(values, out, plus(field, load(values, left), load(values, right)))
 
 
 @helper
@@ -135,18 +139,21 @@ def _sweep_residues(
     stop: int,
 ) -> None:
     (addresses, factor, factors, probes), field = gates, load_field(constants)
-    count, is_plain = len(addresses), len(factors) == 1 and len(tape) <= _CACHED_CELLS
+    count, warned = len(addresses), _warned_until(addresses, tape)
     for size in range(start, stop):
         values = tape[stop - 1 - size :]
         store(values, addresses[ZERO, OUT], field.zero)
         store(values, addresses[IMPULSE, OUT], field.zero if size else field.one)
-        if is_plain:
-            for gate in range(INPUTS, count):
-                left, right, out = _cells(addresses, gate)
-                store(values, out, plus(field, load(values, left), load(values, right)))
+        if len(factors) == 1:
+            for gate in range(INPUTS, warned):
+                _look_ahead(addresses, values, gate)
+                _add(field, addresses, values, gate)
+            for gate in range(warned, count):
+                _add(field, addresses, values, gate)
         else:
             for gate in range(INPUTS, count):
-                _look_ahead(addresses, values, gate)
+                if gate < warned:
+                    _look_ahead(addresses, values, gate)
                 left, right, out = _cells(addresses, gate)
                 term = load(values, right)
                 if factor[gate] != UNIT:
@@ -179,11 +186,13 @@ def _sweep_ceilings(
     start: int,
     stop: int,
 ) -> None:
+    warned = _warned_until(addresses, tape)
     for size in range(start, stop):
         values = tape[stop - 1 - size :]
         values[addresses[ZERO, OUT]], values[addresses[IMPULSE, OUT]] = 0, 0 if size else ONE
         for gate in range(INPUTS, len(addresses)):
-            _look_ahead(addresses, values, gate)
+            if gate < warned:
+                _look_ahead(addresses, values, gate)
             left, right, out = _cells(addresses, gate)
             term = values[right]
             if factor[gate] != UNIT:
