@@ -1,7 +1,6 @@
 """The chain of a follower function, found breadth first."""
 
 import contextlib
-from array import array
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from typing import Any
 
@@ -130,8 +129,9 @@ def _search(
 ) -> None:
     """The inner loop does the least that it can. A move of a new kind takes the long way round."""
     numbers = {vertex: i for i, vertex in enumerate(vertices)}
-    known: dict[Any, int] = {}  # the label of the rest of a move
-    targets, labels, ends = array("i"), array("i"), array("i")
+    by_weight: dict[Any, int] = {}  # the label of a move without a multiplicity
+    by_rest: dict[Any, int] = {}
+    targets, labels, ends = list[int](), list[int](), list[int]()
 
     def label_of(state: Any, move: Any) -> int:
         if not isinstance(move, tuple | list) or len(move) not in (2, 3):
@@ -144,7 +144,10 @@ def _search(
         weight = natural(weight, "weight of the edge", state, follower)
         label = gathered.labels[weight, multiplicities.read(count, "multiplicity", state, follower)]
         with contextlib.suppress(TypeError):  # flint's polynomials cannot be keys
-            known[tuple(move[1:])] = label
+            if len(move) == 2:
+                by_weight[move[1]] = label
+            else:
+                by_rest[tuple(move[1:])] = label
         return label
 
     def hand_over(done: int) -> None:
@@ -153,12 +156,7 @@ def _search(
         gathered.add(source, np.array(targets, np.int32), np.array(labels, np.int32), len(vertices))
         del targets[:], labels[:], ends[:]
 
-    count, number, add_target, add_label = (
-        len(vertices),
-        numbers.setdefault,
-        targets.append,
-        labels.append,
-    )
+    count, due = len(vertices), 0
     for done, state in enumerate(vertices, 1):  # which grows as states are found
         if (moves := followers(state)) is None:
             raise TypeError(
@@ -167,18 +165,19 @@ def _search(
             )
         for move in moves:
             try:
-                label = known[move[1:]]
-                target = number(move[0], count)
+                label = by_weight[move[1]] if len(move) == 2 else by_rest[move[1:]]
+                target = numbers.setdefault(move[0], count)
             except (LookupError, TypeError):
                 label = label_of(state, move)
-                target = number(move[0], count)
+                target = numbers.setdefault(move[0], count)
             if target == count:
                 vertices.append(move[0])
                 count += 1
-            add_target(target)
-            add_label(label)
-        ends.append(len(targets))
-        if len(targets) >= _EDGES_PER_BATCH or len(ends) >= _EDGES_PER_BATCH // 16:
+            targets.append(target)
+            labels.append(label)
+        ends.append(edges := len(targets))
+        if edges >= _EDGES_PER_BATCH or done >= due:
             hand_over(done)
+            due = done + _EDGES_PER_BATCH // 16
     if ends:
         hand_over(len(vertices))

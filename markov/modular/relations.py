@@ -84,7 +84,9 @@ class _Search(Multiplier):
         """Its first coefficients, from the minors of the first 1, 2, … rows."""
         matrix, size = _trimmed(matrix), len(matrix)
         negated = (np.array(self.primes, np.uint32) - matrix) * (matrix != 0)
-        minors = {(column,): matrix[0, column] for column in range(size)}
+        minors: dict[tuple[int, ...], Array] = {
+            (column,): matrix[0, column] for column in range(size)
+        }
         for row in range(1, size):
             smaller, minors = minors, {}
             for columns in itertools.combinations(range(size), row + 1):

@@ -11,7 +11,7 @@ from flint import arb, fmpz_poly
 from scipy.stats import chisquare
 
 from markov import Chain, RationalGF
-from markov.modular.residues import fixed_primes
+from markov.modular.residues import fixed_primes, transform_primes
 
 t = sympy.Symbol("t")
 
@@ -127,8 +127,9 @@ def test_no_accepted_path(start, finish):
 
 
 @pytest.mark.parametrize("count", [1, 15, 16, 40])
-def test_multiplicity_that_makes_the_first_primes_unlucky(count):
-    big = math.prod(fixed_primes(0, count))
+@pytest.mark.parametrize("primes", [fixed_primes, transform_primes])
+def test_multiplicity_that_makes_the_first_primes_unlucky(primes, count):
+    big = math.prod(primes(0, count))
     chain = Chain.from_profile([{1}, {1}, [{(1, t + big * t**3)}]])
     assert chain.gf() == chain.gf(proof=True) == RationalGF(1, [1, -1, 0, -big])
     assert chain.series(12) == chain.gf().series(12)

@@ -162,7 +162,8 @@ class Stepper:
         signatures = int(table.used[0])
         terms = np.zeros((starts[signatures], len(self._primes)), np.int64)
         after = Layer(table.keys[:signatures], lowest[:signatures], length[:signatures], terms)
-        _add_terms(layer, self._moves, shift, targets, after, starts, finished, self._primes)
+        firsts = np.empty(len(layer.keys), np.int32), starts
+        _add_terms(layer, self._moves, shift, targets, after, firsts, finished, self._primes)
         return after
 
 
@@ -210,15 +211,16 @@ def _add_terms(
     shift: int,
     targets: Array,
     after: Layer,
-    starts: Array,
+    firsts: tuple[Array, Array],
     finished: Array,
     primes: tuple[int, ...],
 ) -> None:
-    source, first_term = 0, 0
+    """`firsts` says where each signature's terms start: before, to be filled in, and after."""
+    (sources, starts), first_term = firsts, 0
+    for source in range(len(sources)):
+        sources[source], first_term = first_term, first_term + layer.length[source]
     for move in range(len(targets)):
-        while source < moves.source[move]:
-            first_term += layer.length[source]
-            source += 1
+        first_term = signed(sources[moves.source[move]])
         low, count = _sizes(layer, moves, move, shift)
         target = targets[move]
         if target == ABSENT:

@@ -93,7 +93,7 @@ def test_shares_go_from_worker_to_worker(cluster, monkeypatch, tmp_path):
         fetched.extend(results := honest(self, held))
         return results
 
-    monkeypatch.setattr(sweep, "LARGE_LAYER", 400)
+    monkeypatch.setattr(sweep, "LARGE_LAYER", 200)
     monkeypatch.setattr(Cluster, "fetch", noted)
     with Client(cluster) as client:
         client.wait_for_workers(2)
