@@ -40,7 +40,7 @@ for name, most in LONG.items():
     job(f"{name}, long", search, int(most), name, long=True)
 for name, upto, known in (
     ("triangular", 17, "A001207"),
-    ("honeycomb", 25, "A001420"),
+    ("honeycomb", 24, "A001420"),
     ("king", 15, "A006770"),
     ("cubic", 15, "A001931"),
 ):

@@ -19,6 +19,7 @@ import llvmlite
 import numba
 from numba.core import serialize, types
 from numba.core.caching import CompileResultCacheImpl, NullCache
+from numba.core.runtime import rtsys
 
 from markov.compiled.sources import module_digest
 from markov.running.memory import excuse_compiler, resident_bytes
@@ -40,7 +41,7 @@ class KernelCache(NullCache):
 
     def load_overload(self, signature: Any, context: Any) -> Any:
         self._resident, compiled = resident_bytes(), None
-        context.refresh()
+        rtsys.initialize(context)  # all that cached code needs; the compiler takes longer to load
         with contextlib.suppress(Exception):
             place, path, key = self._entry(signature, context.codegen())
             data = path.read_bytes()
