@@ -1,7 +1,7 @@
 """The same calls here and in another checkout, in turn.
 
-Run as `python benchmarks/release.py CHECKOUT [PATTERN …]`. Each call has a process of its own, after
-a small one that loads its compiled code. A call that is short is taken at the best of three turns.
+Run as `python benchmarks/release.py CHECKOUT [PATTERN …]`. Each call has a process of its own,
+after a small call that loads its compiled code. A short call is taken at the best of three turns.
 """
 
 import fnmatch
