@@ -10,11 +10,13 @@ import numpy as np
 
 from markov.compiled.jit import Array
 from markov.engine.arrays import FINISH, Arrays
-from markov.engine.gates import ZERO, Gates, gates_of, longest_delays
+from markov.engine.gates import ZERO, Gates, as_needed, gates_of, longest_delays, staggered
+from markov.engine.lumping import lumped
 from markov.engine.polynomial import Multiplicity, norm
 from markov.engine.tape import OUT, lay_out
 from markov.running.watch import reserve
 
+_MANY_GATES = 10_000  # from which a function's sweeps repay a closer look at the gates
 _PROBES = 3, 32  # how many sums, and of how many gates each
 
 
@@ -50,6 +52,9 @@ def build_circuit(arrays: Arrays, upto: int | None = None) -> Circuit:
     numbers = {factor: i for i, factor in enumerate(dict.fromkeys([1, *multiplicities]))}
     factor = np.array([numbers[each] for each in multiplicities], np.int32)[arrays.kind]
     gates = gates_of(arrays, delay, factor)
+    if upto is None and len(gates.factor) > _MANY_GATES:
+        gates = as_needed(lumped(gates, list(numbers)))
+    gates = staggered(gates)
     if upto is not None:
         too_late = gates.delays > upto // period
         gates.reads[too_late], gates.delays[too_late] = ZERO, 0

@@ -47,7 +47,7 @@ def gates_of(arrays: Arrays, delay: Array, factor: Array) -> Gates:
         if 10 * after < before:
             delay, has_inner_delays = later, False
     gates = _merged(_bypass_copies(_one_gate_per_edge(arrays, delay, factor, starts_column)))
-    return _staggered(_retimed(gates) if has_inner_delays else gates)
+    return _retimed(gates) if has_inner_delays else gates
 
 
 def longest_delays(gates: Gates) -> Array:
@@ -93,7 +93,7 @@ def _retimed(gates: Gates) -> Gates:
 
 
 def _reordered(gates: Gates, order: Array) -> Gates:
-    place = np.empty(len(order), np.int32)
+    place = np.empty(len(gates.factor), np.int32)
     place[order] = np.arange(len(order))
     return Gates(place[gates.reads[order]], *(column[order] for column in gates[1:]))
 
@@ -163,12 +163,31 @@ def _merge_equal(gates: Gates) -> Gates:
     keys[:, 1:3] = np.where(swap[:, None], gates.delays[:, ::-1], gates.delays)
     keys[:, 3] = gates.factor
     keys[[ZERO, IMPULSE, -1], 3] = -1, -2, -3  # these three equal no other
-    classes = number_all(new_table(count, 4), keys)
+    return first_of_each(gates, number_all(new_table(count, 4), keys))
+
+
+def first_of_each(gates: Gates, classes: Array) -> Gates:
+    """Keep one gate of each class. The classes are numbered as they first appear."""
     is_first = np.diff(np.maximum.accumulate(classes), prepend=-1) > 0
     return _replace(gates, np.flatnonzero(is_first)[classes])
 
 
-def _staggered(gates: Gates) -> Gates:
+def as_needed(gates: Gates) -> Gates:
+    """Without the gates that the output does not need, and each just before its first reader."""
+    count, target = len(gates.factor), gates.reads.ravel()
+    first, output = 2 * np.arange(count + 1), count - 1
+
+    def reached(followed: Array, roots: Array) -> Array:
+        roots = np.concatenate([[ZERO, IMPULSE], roots, [output]])
+        order = depth_first_order(first, target, followed, roots, allow_cycles=True)
+        return order[: np.argmax(order == output) + 1]
+
+    needed = reached(np.ones(len(target), np.bool_), np.zeros(0, int))
+    lasting = np.unique(gates.reads[needed][gates.delays[needed] > 0])
+    return _reordered(gates, reached(gates.delays.ravel() == 0, lasting))
+
+
+def staggered(gates: Gates) -> Gates:
     """Within each short run, the gates that wait for none in it come first, and so on.
 
     A processor works on several gates at once, unless each needs the one before.

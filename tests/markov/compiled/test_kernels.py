@@ -86,7 +86,7 @@ def test_ceilings_are_upper_bounds_and_close(a, b):
         "gf_saw(3, start=1); gf_sap(3, local=True); gf_animals(boards=[4, 3]); Walks(2).growth(); "
         "series_saw(9, 3, by_length=True); Animals(3).sample(9); gf_grid_cycles(3); "
         "[f(r, 7, h) for f in (grid_paths, grid_cycles) for r in (2, 3, 6, 7) for h in (0, 1)]; "
-        "grid_paths(8, 41); gf_sap(9); "
+        "grid_paths(8, 41); gf_sap(9); gf_grid_cycles(11, hamiltonian=True); "
         "count_cycles(nx.complete_graph(9)); count_paths(nx.petersen_graph(), 0, 1); "
         "count_paths(nx.grid_2d_graph(9, 9), (0, 0), (8, 8), max_length=20); "
         "models.Tilings(models.polyominoes(3)).series(4, Strip(3, cylinder=True), marks=['size']); "

@@ -1,4 +1,4 @@
-"""Long products, and the common denominator that later blocks of primes take as a shortcut."""
+"""The shortcuts to a large function: long products, common denominators and merged gates."""
 
 import random
 
@@ -10,7 +10,7 @@ from flint import nmod_poly
 import creatures
 from markov import Chain, RationalGF, Run
 from markov.compiled import lanes
-from markov.engine import solve
+from markov.engine import circuit, lumping, solve
 from markov.modular.products import Multiplier
 from markov.modular.relations import first_fraction, terms_needed
 from markov.modular.residues import TRANSFORM_PRIMES, fixed_primes, transform_primes
@@ -91,3 +91,27 @@ def test_a_cycle_that_shows_late_is_not_missed(late, shortcuts):
     graph.add_edge(0, 0, weight=late)
     expected = RationalGF(1, [1, -(7**900), *[0] * (late - 2), -1])
     assert Chain(graph, [0], [0]).gf() == expected
+
+
+@pytest.mark.parametrize("seed", range(5))
+def test_states_with_the_same_future_are_merged(seed, monkeypatch):
+    """Each state has three copies, and each of its edges goes to a random copy of the target."""
+    rng, small, large = random.Random(seed), nx.MultiDiGraph(), nx.MultiDiGraph()
+    for u in list(range(12)) * 3:
+        v, weight = rng.randrange(12), rng.randint(1, 3)
+        data = {"weight": weight * (v <= u or rng.randrange(2)), "multiplicity": rng.randint(1, 2)}
+        small.add_edge(u, v, **data)
+        large.add_edges_from(((u, copy), (v, rng.randrange(3)), data) for copy in range(3))
+    expected, sizes, honest = Chain(small, [0], [11]).gf(), [], circuit.lumped
+    monkeypatch.setattr(circuit, "_MANY_GATES", 0)
+
+    def noted(gates, factors):
+        sizes.extend([len(gates.factor), len((fewer := honest(gates, factors)).factor)])
+        return fewer
+
+    monkeypatch.setattr(circuit, "lumped", noted)
+    chain = Chain(large, [(0, 0)], [(11, copy) for copy in range(3)])
+    assert chain.gf(proof=True) == expected and sizes[1] < sizes[0]
+    monkeypatch.setattr(lumping, "_RANDOM_BITS", 0)  # so that all the gates look alike
+    assert Chain(large, [(0, 0)], [(11, copy) for copy in range(3)]).gf() == expected
+    assert sizes[-1] == sizes[-2]
