@@ -1,19 +1,19 @@
 """Counting one layer at a time: the states after each stage, and the number of ways to reach each.
 
 Counts are exact, in as many limbs as they need so far. With the mark "size", a state has a count
-for each size. A large layer is in shares, one for each worker: each takes all the states through
-the stage, which is cheap, and adds up only the followers of its own share, which is not.
+for each size. A large layer is in shares, one for each worker. Each takes a batch of states
+through the stage, and then adds up, from all the batches, the followers of its own share.
 """
 
-from collections.abc import Iterator
-from typing import NamedTuple
+from collections.abc import Iterable, Iterator
+from typing import Any, NamedTuple
 
 import numpy as np
 from flint import fmpz_poly
 
 from creatures.frontier.forecast import look_ahead
 from creatures.frontier.schedule import Phase, Plan, Stage
-from creatures.frontier.step import Moves, moves_from, size_of, source_of
+from creatures.frontier.step import Moves, batch_size, moves_from, share_of, size_of, source_of
 from markov.compiled.bits import below, prefetch, row_tuple
 from markov.compiled.jit import Array, helper, kernel
 from markov.compiled.table import Table, home_slot, new_table, number, table_bytes, with_room
@@ -23,7 +23,7 @@ from markov.running.watch import pulse, reserve
 
 LIMB_BITS = 62
 _HEADROOM_BITS = 6
-_WORTH_SHARING, _MOST_SHARES = 100_000, 4
+_WORTH_SHARING, _MOST_SHARES = 30_000, 8
 _CHUNK, _LOOK_AHEAD = 512, 12
 
 
@@ -117,52 +117,85 @@ class Sweep:
         sizes = max(share.counts.shape[1] for share in layer.shares)
         limbs = layer.shares[0].counts.shape[2] + bool(layer.highest >> LIMB_BITS - _HEADROOM_BITS)
         shares = min(self._job.workers, _MOST_SHARES, 1 + layer.states * sizes // _WORTH_SHARING)
+        like, expected = self._plan.form.ones, 5 * layer.states // (4 * shares)
         while True:
-            tasks = (
-                Task(self._share, (phase, stage, layer, (index, shares), (sizes, limbs)))
+            sums = [
+                _Sums((index, shares), like, (expected, sizes, limbs), self._marked)
                 for index in range(shares)
-            )
-            found = dict(self._job.stream(tasks, in_place=True, brief=shares == 1))
-            highest = max(highest for _, highest in found.values())
+            ]
+            for batches in _rounds(layer, batch_size(stage), shares):
+                moves = self._all([Task(self._moves, (phase, stage, batch)) for batch in batches])
+                self._all([Task(own.add, (moves,)) for own in sums])
+            highest = max(own.highest for own in sums)
             if not highest >> LIMB_BITS:
                 break
             limbs += 1
-        layer = Layer([found[index][0] for index in range(shares)], highest)
-        each = 8 * (len(self._plan.form.ones) + sizes * limbs + 2)
-        look_ahead(self._plan, stage.frontier, layer.states, each)
+        layer = Layer([own.share() for own in sums], highest)
+        look_ahead(self._plan, stage.frontier, layer.states, 8 * (len(like) + sizes * limbs + 2))
         return layer
 
-    def _share(
+    def _all(self, tasks: list[Task]) -> list[Any]:
+        found = dict(self._job.stream(tasks, in_place=True, brief=len(tasks) == 1))
+        return [found[index] for index in range(len(tasks))]
+
+    def _moves(self, phase: Phase, stage: Stage, batch: Share) -> tuple[Moves, Array]:
+        ((_, moves),) = moves_from(self._plan, phase, stage, batch.keys)
+        return moves, batch.counts
+
+
+def _rounds(layer: Layer, most: int, workers: int) -> Iterator[list[Share]]:
+    """The layer in batches of at most so many states, one batch for each worker at a time."""
+    most = min(most, 9 * layer.states // (8 * workers) + 1)  # shares are only about equal
+    batches = [
+        Share(*parts)
+        for share in layer.shares
+        if (count := -(-len(share.keys) // most))
+        for parts in zip(*(np.array_split(array, count) for array in share), strict=True)
+    ]
+    return (batches[start : start + workers] for start in range(0, len(batches), workers))
+
+
+class _Sums:
+    """One share of the next layer, as it grows. `shape` has the states that it expects."""
+
+    def __init__(
         self,
-        phase: Phase,
-        stage: Stage,
-        layer: Layer,
         share: tuple[int, int],
-        shape: tuple[int, int],
-    ) -> tuple[Share, int]:
-        """One share of the next layer, and the union of the bits of its top limbs."""
-        like, (sizes, limbs), highest = self._plan.form.ones, shape, 0
-        table = new_table(0, len(like))
-        sums = np.empty((0, sizes, limbs), np.int64)
-        expected = 5 * layer.states // (4 * share[1])
-        for keys, counts in layer.shares:
-            for start, moves in moves_from(self._plan, phase, stage, keys, share):
-                if self._marked and len(moves.tags):
-                    sizes = max(sizes, counts.shape[1] + int(size_of(moves.tags).max()))
-                used = int(table.used[0])
-                if used + len(moves.tags) > len(table.keys) or sizes > sums.shape[1]:
-                    needed = used + len(moves.tags)
-                    most = len(moves.tags) + max(expected, 3 * used // 2)
-                    if most * sizes > _WORTH_SHARING:
-                        reserve(table_bytes(most, len(like)) + 8 * needed * sizes * limbs)
-                    table = with_room(table, most - used, most)
-                    old, sums = sums[:used], np.empty((len(table.keys), sizes, limbs), np.int64)
-                    sums[:used, : old.shape[1]], sums[:used, old.shape[1] :] = old, 0
-                highest |= _gather(moves, counts[start:], table, sums, self._marked, like)
-        sums = sums[: table.used[0]]
+        like: tuple[int, ...],
+        shape: tuple[int, int, int],
+        marked: bool,
+    ) -> None:
+        self._share, self._like, self._expected, self._marked = share, like, shape[0], marked
+        self._table, self._sums = new_table(0, len(like)), np.empty((0, *shape[1:]), np.int64)
+        self.highest = 0  # the union of the bits of the top limbs
+
+    def add(self, batches: Iterable[tuple[Moves, Array]]) -> None:
+        """Take moves, with the counts of their sources."""
+        for moves, counts in batches:
+            own = moves if self._share[1] == 1 else share_of(moves, self._share, self._like)
+            sizes = counts.shape[1] + int(size_of(own.tags).max(initial=0)) if self._marked else 1
+            self._make_room(len(own.tags), max(sizes, self._sums.shape[1]))
+            self.highest |= _gather(own, counts, self._table, self._sums, self._marked, self._like)
+
+    def _make_room(self, more: int, sizes: int) -> None:
+        used, limbs = int(self._table.used[0]), self._sums.shape[2]
+        if used + more <= len(self._table.keys) and sizes == self._sums.shape[1]:
+            return
+        most = more + max(self._expected, 3 * used // 2)
+        if most * sizes > _WORTH_SHARING:
+            reserve(table_bytes(most, len(self._like)) + 8 * (used + more) * sizes * limbs)
+        self._table, old = with_room(self._table, most - used, most), self._sums[:used]
+        self._sums = np.empty((len(self._table.keys), sizes, limbs), np.int64)
+        self._sums[:used, : old.shape[1]], self._sums[:used, old.shape[1] :] = old, 0
+
+    def share(self) -> Share:
+        used = self._table.used[0]
+        sums = self._sums[:used]
         while sums.shape[1] > 1 and not sums[:, -1].any():
             sums = sums[:, :-1]
-        return Share(table.keys[: table.used[0]], np.ascontiguousarray(sums)), highest
+        keys = self._table.keys[:used]
+        del self._table, self._sums  # so that no two shares are held twice
+        return Share(keys, np.ascontiguousarray(sums))
 
 
 @kernel

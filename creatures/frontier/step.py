@@ -61,25 +61,46 @@ def trail_of(tag: Any) -> Any:
     return tag >> _TRAIL & (1 << _SOURCE - _TRAIL) - 1
 
 
-def moves_from(
-    plan: Plan, phase: Phase, stage: Stage, keys: Array, share: tuple[int, int] = (0, 1)
-) -> Iterator[tuple[int, Moves]]:
+def batch_size(stage: Stage) -> int:
+    """The most states whose moves are found in one call."""
+    return max(1, _MOVES_PER_CALL // stage.ways)
+
+
+def moves_from(plan: Plan, phase: Phase, stage: Stage, keys: Array) -> Iterator[tuple[int, Moves]]:
     """Batches of moves, each with the state from which its sources are counted.
 
-    A batch is overwritten by the next. With `share=(i, n)`, only the i-th n-th of the followers.
+    A batch is overwritten by the next.
     """
-    per_call, in_cache = (
-        max(1, min(len(keys), moves // stage.ways)) for moves in (_MOVES_PER_CALL, _MOVES_IN_CACHE)
-    )
+    per_call = max(1, min(len(keys), batch_size(stage)))
+    in_cache = max(1, min(len(keys), _MOVES_IN_CACHE // stage.ways))
     found, here, there = (
         Moves(np.empty((rows, keys.shape[1]), np.int64), np.empty(rows, np.int64))
         for rows in np.array([per_call, in_cache, in_cache]) * stage.ways + 1
     )
     for start in range(0, len(keys), per_call):
         states, work = keys[start : start + per_call], (stage.events, phase.places)
-        count = _expand(plan.rule, plan.form, work, states, in_cache, share, (here, there, found))
+        count = _expand(plan.rule, plan.form, work, states, in_cache, (here, there, found))
         yield start, Moves(found.keys[:count], found.tags[:count])
         pulse()
+
+
+def share_of(moves: Moves, share: tuple[int, int], like: tuple[int, ...]) -> Moves:
+    """With `share=(i, n)`, a copy of the moves to the i-th n-th of all states."""
+    own = Moves(np.empty_like(moves.keys), np.empty_like(moves.tags))
+    count = _select(moves, share, like, own)
+    return Moves(own.keys[:count], own.tags[:count])
+
+
+@kernel
+def _select(moves: Moves, share: tuple[int, int], like: tuple[int, ...], own: Moves) -> int:
+    count = 0
+    for row in range(len(moves.tags)):
+        key, mixed = row_tuple(moves.keys, row, like), 0
+        for word in key:
+            mixed = scrambled(mixed + word)
+        _write(own, count, key, moves.tags[row])
+        count += shift_down(mixed, 40) * share[1] >> 24 == share[0]
+    return count
 
 
 @helper
@@ -96,7 +117,6 @@ def _expand(
     work: tuple[Array, Array],
     states: Array,
     batch: int,
-    share: tuple[int, int],
     buffers: tuple[Moves, Moves, Moves],
 ) -> int:
     (events, places), (here, there, found), total = work, buffers, 0
@@ -109,11 +129,8 @@ def _expand(
             count = _apply(rule, form, event, places, here, count, there)
             here, there = there, here
         for row in range(count):
-            key, mixed = row_tuple(here.keys, row, form.ones), 0
-            for word in key:
-                mixed = scrambled(mixed + word)
-            _write(found, total, key, here.tags[row])
-            total += shift_down(mixed, 40) * share[1] >> 24 == share[0]
+            _write(found, total + row, row_tuple(here.keys, row, form.ones), here.tags[row])
+        total += count
     return total
 
 
