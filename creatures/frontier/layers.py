@@ -13,7 +13,7 @@ from flint import fmpz_poly
 
 from creatures.frontier.forecast import look_ahead
 from creatures.frontier.schedule import Phase, Plan, Stage
-from creatures.frontier.step import Moves, batch_size, moves_from, share_of, size_of, source_of
+from creatures.frontier.step import Moves, batch_size, copy_share, moves_from, size_of, source_of
 from markov.compiled.bits import below, prefetch, row_tuple
 from markov.compiled.jit import Array, helper, kernel
 from markov.compiled.table import Table, home_slot, new_table, number, table_bytes, with_room
@@ -23,8 +23,8 @@ from markov.running.watch import pulse, reserve
 
 LIMB_BITS = 62
 _HEADROOM_BITS = 6
-_WORTH_SHARING, _MOST_SHARES = 30_000, 8
-_CHUNK, _LOOK_AHEAD = 512, 12
+_WORTH_SHARING, _MOST_SHARES = 60_000, 8
+_CHUNK, _LOOK_AHEAD = 1024, 12
 
 
 class Share(NamedTuple):
@@ -171,11 +171,12 @@ class _Sums:
 
     def add(self, batches: Iterable[tuple[Moves, Array]]) -> None:
         """Take moves, with the counts of their sources."""
+        own = Moves(np.empty((_CHUNK, len(self._like)), np.int64), np.empty(_CHUNK, np.int64))
         for moves, counts in batches:
-            own = moves if self._share[1] == 1 else share_of(moves, self._share, self._like)
-            sizes = counts.shape[1] + int(size_of(own.tags).max(initial=0)) if self._marked else 1
-            self._make_room(len(own.tags), max(sizes, self._sums.shape[1]))
-            self.highest |= _gather(own, counts, self._table, self._sums, self._marked, self._like)
+            sizes = counts.shape[1] + int(size_of(moves.tags).max(initial=0)) if self._marked else 1
+            self._make_room(len(moves.tags), max(sizes, self._sums.shape[1]))
+            settings = self._share, self._marked, self._like
+            self.highest |= _gather(moves, counts, self._table, self._sums, own, settings)
 
     def _make_room(self, more: int, sizes: int) -> None:
         used, limbs = int(self._table.used[0]), self._sums.shape[2]
@@ -200,20 +201,26 @@ class _Sums:
 
 @kernel
 def _gather(
-    moves: Moves, counts: Array, table: Table, sums: Array, marked: bool, like: tuple[int, ...]
+    moves: Moves,
+    counts: Array,
+    table: Table,
+    sums: Array,
+    own: Moves,
+    settings: tuple[tuple[int, int], bool, tuple[int, ...]],
 ) -> int:
-    """Add the count of each move's source to its follower."""
-    keys, tags, highest = moves.keys, moves.tags, 0
-    for start in range(0, len(tags), _CHUNK):
-        stop, known = min(start + _CHUNK, len(tags)), table.used[0]
-        for move in range(start, stop):
-            ahead = row_tuple(keys, min(move + 2 * _LOOK_AHEAD, len(tags) - 1), like)
+    """Add the count of each move's source to its follower, if that is in this share."""
+    (share, marked, like), (keys, tags), highest = settings, own, 0
+    for start in range(0, len(moves.tags), _CHUNK):
+        rows, known = (start, min(start + _CHUNK, len(moves.tags))), table.used[0]
+        count = copy_share(moves, rows, share, like, own)
+        for move in range(count):
+            ahead = row_tuple(keys, min(move + 2 * _LOOK_AHEAD, count - 1), like)
             prefetch(table.slots, home_slot(table, ahead))
-            ahead = row_tuple(keys, min(move + _LOOK_AHEAD, len(tags) - 1), like)
+            ahead = row_tuple(keys, min(move + _LOOK_AHEAD, count - 1), like)
             prefetch(table.keys, max(0, table.slots[home_slot(table, ahead)]))
             keys[move, 0] = number(table, row_tuple(keys, move, like))
             prefetch(sums, keys[move, 0])
-        for move in range(start, stop):
+        for move in range(count):
             target, source = keys[move, 0], source_of(tags[move])
             kept = -(target != known)  # a mask that wipes the row of a new state
             known += kept + 1

@@ -9,14 +9,15 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from creatures.frontier.schedule import LEAVE, SHIFT, Event, Phase, Plan, Stage
+from creatures.frontier.schedule import EDGE, LEAVE, SHIFT, Event, Phase, Plan, Stage
 from creatures.frontier.state import Form, packed, permuted, put, unpacked
-from markov.compiled.bits import below, row_tuple, scrambled, shift_down
+from markov.compiled.bits import below, row_tuple, shift_down
 from markov.compiled.jit import Array, Function, by_first_type, helper, kernel, shared
 from markov.running.watch import pulse
 
 # A move's tag says what it gained, which choices led to it, and from which state.
 _EXTRA, _TRAIL, _SOURCE = 19, 27, 43
+_MIXER = 0x1E3779B97F4A7C15  # odd, with no pattern in its bits
 _MOVES_PER_CALL, _MOVES_IN_CACHE = 1 << 18, 1 << 11
 
 _steps: dict[type, Callable[..., Any]] = {}
@@ -84,20 +85,16 @@ def moves_from(plan: Plan, phase: Phase, stage: Stage, keys: Array) -> Iterator[
         pulse()
 
 
-def share_of(moves: Moves, share: tuple[int, int], like: tuple[int, ...]) -> Moves:
-    """With `share=(i, n)`, a copy of the moves to the i-th n-th of all states."""
-    own = Moves(np.empty_like(moves.keys), np.empty_like(moves.tags))
-    count = _select(moves, share, like, own)
-    return Moves(own.keys[:count], own.tags[:count])
-
-
-@kernel
-def _select(moves: Moves, share: tuple[int, int], like: tuple[int, ...], own: Moves) -> int:
+@helper
+def copy_share(
+    moves: Moves, rows: tuple[int, int], share: tuple[int, int], like: tuple[int, ...], own: Moves
+) -> int:
+    """With `share=(i, n)`, the moves in some rows to the i-th n-th of all states; their number."""
     count = 0
-    for row in range(len(moves.tags)):
+    for row in range(rows[0], rows[1]):
         key, mixed = row_tuple(moves.keys, row, like), 0
         for word in key:
-            mixed = scrambled(mixed + word)
+            mixed = (mixed + word) * _MIXER
         _write(own, count, key, moves.tags[row])
         count += shift_down(mixed, 40) * share[1] >> 24 == share[0]
     return count
@@ -126,7 +123,12 @@ def _expand(
             _write(here, row, row_tuple(states, start + row, form.ones), start + row << _SOURCE)
         for index in range(len(events)):
             event = Event(*row_tuple(events, index, (0, 0, 0, 0, 0, 0, 0, 0)))
-            count = _apply(rule, form, event, places, here, count, there)
+            if event.kind == EDGE and event.choices == 2:
+                # The commonest event has its own copy of the loop, with fewer branches.
+                edge = Event(EDGE, event.u, event.v, 2, *event[4:])
+                count = _apply(rule, form, edge, places, here, count, there)
+            else:
+                count = _apply(rule, form, event, places, here, count, there)
             here, there = there, here
         for row in range(count):
             _write(found, total + row, row_tuple(here.keys, row, form.ones), here.tags[row])

@@ -3,8 +3,8 @@
 That release named the task by its order of the edges, and saved (edges done, states, counts, total
 of the finished paths). A state had a byte for each slot: 0 for an unused vertex, 1 for a full one
 or a free slot, 2 for the end of a piece from the source or the target, and 3 + s for the end of a
-piece whose other end was in slot s. Those are today's codes too. It gave the source and the target
-the code 2 as they entered, as though the path had already begun there.
+piece whose other end was in slot s. It gave the source and the target the code 2 as they entered,
+as though the path had already begun there.
 """
 
 import hashlib
@@ -26,6 +26,8 @@ from creatures.models.path_step import (
 )
 from markov.running.checkpoint import Result
 from markov.running.job import Job
+
+_FROM_AN_END, _FIRST_NAMING = 2, 3
 
 
 def resumed(block: Any, ends: tuple[Any, ...], rule: Pieces, job: Job) -> fmpz_poly | None:
@@ -60,10 +62,11 @@ def _finish(
     )
     plan = Plan(rule, rule.coding, rest)
     form, recoded = plan.form, np.arange(256)
-    recoded[[form.plain + old for old in slots.values()]] = form.plain + np.arange(len(slots))
+    recoded[[_FIRST_NAMING + old for old in slots.values()]] = form.plain + np.arange(len(slots))
     states = np.zeros((len(keys), len(form.ones)), np.int64)
     for new, old in enumerate(slots.values()):
         word, place = divmod(new, form.per_word)
+        recoded[_FROM_AN_END] = form.plain + new
         states[:, word] |= recoded[keys.view(np.uint8)[:, old]] << place * form.bits
     notes = sum(STARTED << i for i, end in enumerate(ends) if end in met)
     states[:, -1] |= notes << form.note_shift

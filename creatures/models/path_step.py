@@ -2,7 +2,7 @@
 
     UNUSED      no chosen edge touches the vertex
     FULL        two do
-    an end      one does. Its code names the slot of the piece's other end, or NOWHERE if that is an
+    an end      one does. Its code names the slot of the piece's other end, or its own if that is an
                 end of the whole path. In a directed graph it also says whether it is the head.
 
 A vertex that leaves as an end becomes the start or the stop of the path, if its role allows. To
@@ -47,35 +47,32 @@ class Pieces(NamedTuple):
     @property
     def coding(self) -> Coding:
         stride, lengths = 1 + self.directed, max(self.max_length, 0).bit_length()
-        return Coding(ABSENT + self.contacts + stride, stride, note_bits=3 + lengths)
+        return Coding(ABSENT + self.contacts, stride, note_bits=3 + lengths)
 
 
 @helper
-def _first_end(state: State) -> int:
-    return state.form.plain - state.form.stride
-
-
-@helper
-def _end(state: State, far: int, is_head: int) -> int:
-    return state.form.plain + far * state.form.stride + (is_head & state.form.stride - 1)
+def _with_end(state: State, slot: int, far: int, is_head: int) -> State:
+    named, form = slot if far == NOWHERE else far, state.form
+    return put(state, slot, form.plain + named * form.stride + (is_head & form.stride - 1))
 
 
 @helper
 def _far(state: State, slot: int) -> int:
     """The other end of the piece that ends here. An unused vertex is a piece on its own."""
     at = code(state, slot)
-    return slot if at == UNUSED else at - state.form.plain >> state.form.stride - 1
+    named = at - state.form.plain >> state.form.stride - 1
+    return slot if at == UNUSED else NOWHERE if named == slot else named
 
 
 @helper
 def _can_be(state: State, slot: int, is_head: int) -> bool:
-    at, first = code(state, slot), _first_end(state)
+    at, first = code(state, slot), state.form.plain
     return (at == UNUSED) | (at >= first) & ((at - first ^ is_head) & state.form.stride - 1 == 0)
 
 
 @helper
 def _completed(rule: Pieces, state: State) -> State:
-    is_alone = not has_code_from(state, _first_end(state))
+    is_alone = not has_code_from(state, state.form.plain)
     state = state if rule.hamiltonian or rule.spanning else emptied(state)
     return only_if(with_notes(state, _COMPLETE), is_alone)
 
@@ -86,8 +83,8 @@ def _joined(rule: Pieces, state: State, tail: int, head: int) -> State:
     if tail == NOWHERE and head == NOWHERE:
         return _completed(rule, state)
     if tail != NOWHERE:
-        state = put(state, tail, _end(state, head, 0))
-    return put(state, head, _end(state, tail, 1)) if head != NOWHERE else state
+        state = _with_end(state, tail, head, 0)
+    return _with_end(state, head, tail, 1) if head != NOWHERE else state
 
 
 @helper
@@ -123,10 +120,10 @@ def _left(rule: Pieces, event: Event, state: State, choice: int) -> State:
     if at == UNUSED and (musts == MUST_START | MUST_STOP or rule.hamiltonian):
         is_whole_path = role & MAY_START and role & MAY_STOP and not notes
         return _completed(rule, state) if is_whole_path and not choice else dead(state)
-    if at < _first_end(state):
+    if at < state.form.plain:
         return only_if(state, not (choice or musts or (rule.contacts and at == UNUSED)))
     if rule.directed:
-        is_stop = at - _first_end(state) & 1
+        is_stop = at - state.form.plain & 1
     elif rule.unoriented:
         is_stop = notes & STARTED
     else:
@@ -161,5 +158,5 @@ def _step(rule: Pieces, event: Event, state: State, choice: int) -> State:
         return only_if(put(state, u, ABSENT * choice), not (is_needed and state.notes & _COMPLETE))
     if event.kind == END:
         return only_if(state, state.notes == _COMPLETE)
-    crosses = first_slot(state, FULL) != NOWHERE or has_code_from(state, _first_end(state))
+    crosses = first_slot(state, FULL) != NOWHERE or has_code_from(state, state.form.plain)
     return only_if(state, crosses or not rule.spanning)

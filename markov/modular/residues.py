@@ -5,6 +5,7 @@ import random
 import secrets
 from collections.abc import Sequence
 
+import numpy as np
 from flint import fmpz, fmpz_mat
 
 from markov.compiled.jit import Array
@@ -13,6 +14,7 @@ from markov.running.watch import reserve, slices
 LONGEST_TRANSFORM = 4096
 TRANSFORM_PRIMES = 10_000  # so many lie between the fixed primes and the random ones
 
+_MANY_MODULI = 8
 _found: dict[tuple[int, int], tuple[int, ...]] = {}
 
 
@@ -59,10 +61,11 @@ def random_primes(count: int, seed: str | None = None) -> list[int]:
 def chinese_remainder(residues: Array, moduli: Sequence[int], signed: bool = False) -> list[int]:
     """For each row of residues the integer that has them: the least, or the nearest to zero.
 
-    >>> import numpy as np
     >>> chinese_remainder(np.array([[2, 3], [4, 6]]), [5, 7], signed=True)
     [17, -1]
     """
+    if len(moduli) > _MANY_MODULI and max(moduli) < 2**31:
+        residues, moduli = _in_pairs(residues, moduli)
     reserve(12 * len(moduli) ** 2)  # the basis
     product = fmpz(math.prod(moduli))
     basis = fmpz_mat([[product // m * pow(int(product // m % m), -1, m)] for m in moduli])
@@ -72,3 +75,15 @@ def chinese_remainder(residues: Array, moduli: Sequence[int], signed: bool = Fal
         sums = fmpz_mat(residues[start:stop].tolist()) * basis
         integers += [int((total + offset) % product - offset) for total in sums.entries()]
     return integers
+
+
+def _in_pairs(residues: Array, moduli: Sequence[int]) -> tuple[Array, list[int]]:
+    """The residues modulo products of two moduli, which fit a word: half as many for flint."""
+    half = len(moduli) // 2
+    ones, others = np.array(moduli[:half]), np.array(moduli[half : 2 * half])
+    inverses = [pow(int(one), -1, int(other)) for one, other in zip(ones, others, strict=True)]
+    paired = residues[:, half:].astype(np.int64)
+    for start, stop in slices(0, len(paired)):
+        low, high = residues[start:stop, :half], paired[start:stop, :half]
+        high[:] = low + (high - low) * inverses % others * ones
+    return paired, [*(ones * others).tolist(), *moduli[2 * half :]]
