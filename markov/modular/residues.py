@@ -84,6 +84,6 @@ def _in_pairs(residues: Array, moduli: Sequence[int]) -> tuple[Array, list[int]]
     inverses = [pow(int(one), -1, int(other)) for one, other in zip(ones, others, strict=True)]
     paired = residues[:, half:].astype(np.int64)
     for start, stop in slices(0, len(paired)):
-        low, high = residues[start:stop, :half], paired[start:stop, :half]
-        high[:] = low + (high - low) * inverses % others * ones
+        low, high = residues[start:stop, :half].astype(np.int64) % ones, paired[start:stop, :half]
+        high[:] = low + (high - low) % others * inverses % others * ones
     return paired, [*(ones * others).tolist(), *moduli[2 * half :]]

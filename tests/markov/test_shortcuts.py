@@ -13,7 +13,12 @@ from markov.compiled import lanes
 from markov.engine import circuit, lumping, solve
 from markov.modular.products import Multiplier
 from markov.modular.relations import first_fraction, terms_needed
-from markov.modular.residues import TRANSFORM_PRIMES, fixed_primes, transform_primes
+from markov.modular.residues import (
+    TRANSFORM_PRIMES,
+    chinese_remainder,
+    fixed_primes,
+    transform_primes,
+)
 
 PRIMES = transform_primes(0, 16)
 
@@ -115,3 +120,12 @@ def test_states_with_the_same_future_are_merged(seed, monkeypatch):
     monkeypatch.setattr(lumping, "_RANDOM_BITS", 0)  # so that all the gates look alike
     assert Chain(large, [(0, 0)], [(11, copy) for copy in range(3)]).gf() == expected
     assert sizes[-1] == sizes[-2]
+
+
+@pytest.mark.parametrize("count", [9, 10, 41])
+@pytest.mark.parametrize("dtype", [np.uint32, np.int64, np.uint64])
+def test_residues_lift_in_pairs(count, dtype):
+    rng, primes = random.Random(count), fixed_primes(0, count)
+    numbers = [0, -1, *(rng.getrandbits(30 * count) - 2 ** (30 * count - 1) for _ in range(50))]
+    residues = np.array([[number % prime for prime in primes] for number in numbers], dtype)
+    assert chinese_remainder(residues, primes, signed=True) == numbers

@@ -47,7 +47,7 @@ _COSTLIEST = 0.7  # of the way from the lowest rectangle to the highest
 # The measured peak of memory, as bytes at a size and the factor for each size beyond it.
 _PEAK = {"saw": (51, 1.4e9, 1.23), "sap": (80, 6.3e8, 1.15), "animals": (46, 1.8e9, 1.31)}
 # The same for the time, in seconds of one core.
-_TIME = {"saw": (41, 45, 1.40), "sap": (68, 24, 1.28), "animals": (36, 34, 1.55)}
+_TIME = {"saw": (41, 32, 1.40), "sap": (68, 24, 1.28), "animals": (36, 34, 1.55)}
 
 
 def peak_bytes(family: str, upto: int) -> float:
