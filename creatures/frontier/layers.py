@@ -135,8 +135,7 @@ class Sweep:
         return layer
 
     def _all(self, tasks: list[Task]) -> list[Any]:
-        found = dict(self._job.stream(tasks, in_place=True, brief=len(tasks) == 1))
-        return [found[index] for index in range(len(tasks))]
+        return self._job.results(tasks, in_place=True, brief=len(tasks) == 1)
 
     def _moves(self, phase: Phase, stage: Stage, batch: Share) -> tuple[Moves, Array]:
         ((_, moves),) = moves_from(self._plan, phase, stage, batch.keys)

@@ -32,31 +32,31 @@ def lay_out(gates: Gates) -> tuple[Array, int]:
     last_reader[[ZERO, IMPULSE, -1]] = _FOR_GOOD
     has_run = (longest > 0) | (last_reader == _FOR_GOOD)
     heir, cell, free = np.full(count, _NONE), np.full(count, _NONE), np.empty(count, np.int64)
-    _bequeath(gates.reads, np.where(has_run, last_reader, _FOR_GOOD), has_run, heir, free)
-    heirs_last = np.argsort(np.isin(np.arange(count), heir[has_run], kind="table"), kind="stable")
-    cells = _place_runs(heirs_last[has_run[heirs_last]], longest, heir, cell)
-    cells = _lend(gates.reads, np.where(has_run, _FOR_GOOD, last_reader), cells, cell, free)
+    for is_kin in has_run, ~has_run:  # the two kinds pass cells on only among themselves
+        _bequeath(gates.reads, np.where(is_kin, last_reader, _FOR_GOOD), is_kin, heir, free)
+    is_heir = np.isin(np.arange(count), heir, kind="table")
+    cells = _place_runs(np.lexsort((is_heir, ~has_run)), longest, heir, cell)
     addresses = np.column_stack([cell[gates.reads] + gates.delays, cell])
     pulse()
     return addresses.astype(np.int32 if cells < 2**30 else np.int64), cells
 
 
 @kernel
-def _bequeath(reads: Array, last_reader: Array, has_run: Array, heir: Array, free: Array) -> None:
-    """Make each gate that has a run the heir of the run whose oldest cell was freed last."""
+def _bequeath(reads: Array, last_reader: Array, is_kin: Array, heir: Array, free: Array) -> None:
+    """Make each of some gates the heir of the one among them whose oldest cell was freed last."""
     spare = 0
     for gate in range(INPUTS, len(heir)):
         for source in reads[gate]:
             if last_reader[source] == gate:
                 free[spare], last_reader[source], spare = source, 0, spare + 1
-        if has_run[gate] and spare:
+        if is_kin[gate] and spare:
             spare -= 1
             heir[free[spare]] = gate
 
 
 @kernel
 def _place_runs(firsts: Array, longest: Array, heir: Array, cell: Array) -> int:
-    """Start each heir's run on the last cell of the run before, unless that closes a circle."""
+    """Start each heir on the last cell of the gate before, unless that closes a circle."""
     cells = 0
     for gate in firsts:
         if cell[gate] == _NONE:
@@ -64,21 +64,4 @@ def _place_runs(firsts: Array, longest: Array, heir: Array, cell: Array) -> int:
                 cell[gate] = cells
                 cells, gate = cells + longest[gate], heir[gate]
             cells += 1
-    return cells
-
-
-@kernel
-def _lend(reads: Array, last_reader: Array, cells: int, cell: Array, free: Array) -> int:
-    """Give each gate that has no run the cell that was freed last."""
-    spare = 0
-    for gate in range(INPUTS, len(cell)):
-        for source in reads[gate]:
-            if last_reader[source] == gate:
-                free[spare], last_reader[source], spare = cell[source], 0, spare + 1
-        if last_reader[gate] == _FOR_GOOD:
-            continue
-        if spare == 0:
-            free[0], spare, cells = cells, 1, cells + 1
-        spare -= 1
-        cell[gate] = free[spare]
     return cells

@@ -83,9 +83,11 @@ class Job:
             ended = time.monotonic()
             self._snapshot_due = ended + max(SNAPSHOT_SECONDS, 10 * (ended - began))
 
-    def results(self, tasks: Iterable[Task], in_place: bool = False) -> list[Any]:
+    def results(
+        self, tasks: Iterable[Task], in_place: bool = False, brief: bool = False
+    ) -> list[Any]:
         """The tasks' results, in order."""
-        with closing(self.stream(tasks, in_place)) as stream:
+        with closing(self.stream(tasks, in_place, brief)) as stream:
             finished = dict(stream)
         return [finished[index] for index in range(len(finished))]
 
