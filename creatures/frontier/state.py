@@ -142,10 +142,13 @@ def emptied(state: State) -> State:
 
 @helper
 def has_code_from(state: State, least: int) -> bool:
-    found = False
-    for slot in range(state.form.slots):
-        found |= code(state, slot) >= least
-    return found
+    """Whether some code is `least` or more: if so, it overflows when 2^bits − least is added."""
+    found, top = 0, state.form.bits - 1
+    for word in range(len(state.words)):
+        ones, codes = state.form.ones[word], state.words[word]
+        added, low = ((2 << top) - least) * ones, (ones << top) - ones
+        found |= (codes & added | (codes | added) & (codes & low) + (added & low)) & ones << top
+    return found != 0
 
 
 @helper

@@ -8,15 +8,17 @@ from collections.abc import Callable, Iterator
 from typing import Any, NamedTuple
 
 import numpy as np
+from numba.cpython.unsafe.tuple import tuple_setitem
 
-from creatures.frontier.schedule import EDGE, LEAVE, SHIFT, Event, Phase, Plan, Stage
-from creatures.frontier.state import Form, packed, permuted, put, unpacked
-from markov.compiled.bits import below, row_tuple, shift_down
+from creatures.frontier.schedule import EDGE, END, ENTER, LEAVE, SHIFT, Event, Phase, Plan, Stage
+from creatures.frontier.state import Form, State, packed, permuted, put, unpacked
+from markov.compiled.bits import below, row_tuple, shift_down, signed
 from markov.compiled.jit import Array, Function, by_first_type, helper, kernel, shared
 from markov.running.watch import pulse
 
 # A move's tag says what it gained, which choices led to it, and from which state.
 _EXTRA, _TRAIL, _SOURCE = 19, 27, 43
+_DEAD = -1  # in place of a tag
 _MIXER = 0x1E3779B97F4A7C15  # odd, with no pattern in its bits
 _MOVES_PER_CALL, _MOVES_IN_CACHE = 1 << 18, 1 << 11
 
@@ -74,13 +76,12 @@ def moves_from(plan: Plan, phase: Phase, stage: Stage, keys: Array) -> Iterator[
     """
     per_call = max(1, min(len(keys), batch_size(stage)))
     in_cache = max(1, min(len(keys), _MOVES_IN_CACHE // stage.ways))
-    found, here, there = (
-        Moves(np.empty((rows, keys.shape[1]), np.int64), np.empty(rows, np.int64))
-        for rows in np.array([per_call, in_cache, in_cache]) * stage.ways + 1
-    )
+    words, rows = keys.shape[1], per_call * stage.ways
+    found = Moves(np.empty((rows, words), np.int64), np.empty(rows, np.int64))
+    here, tried = np.empty((2, words + 1, in_cache * stage.ways + 1), np.int64)
     for start in range(0, len(keys), per_call):
         states, work = keys[start : start + per_call], (stage.events, phase.places)
-        count = _expand(plan.rule, plan.form, work, states, in_cache, (here, there, found))
+        count = _expand(plan.rule, plan.form, work, states, in_cache, (here, tried, found))
         yield start, Moves(found.keys[:count], found.tags[:count])
         pulse()
 
@@ -107,6 +108,21 @@ def _write(moves: Moves, row: int, key: Any, tag: int) -> None:
     moves.tags[row] = tag
 
 
+@helper
+def _column(moves: Array, index: int, like: Any) -> tuple[Any, int]:
+    """A move's key and tag. Here each move is a column, so that a loop can take several at once."""
+    for word in range(len(like)):
+        like = tuple_setitem(like, word, moves[word, index])
+    return like, moves[len(like), index]
+
+
+@helper
+def _set_column(moves: Array, index: int, key: Any, tag: int) -> None:
+    for word in range(len(key)):
+        moves[word, index] = key[word]
+    moves[len(key), index] = tag
+
+
 @kernel
 def _expand(
     rule: Any,
@@ -114,47 +130,91 @@ def _expand(
     work: tuple[Array, Array],
     states: Array,
     batch: int,
-    buffers: tuple[Moves, Moves, Moves],
+    buffers: tuple[Array, Array, Moves],
 ) -> int:
-    (events, places), (here, there, found), total = work, buffers, 0
+    (events, places), (here, tried, found), total = work, buffers, 0
     for start in range(0, len(states), batch):
         count = min(batch, len(states) - start)
-        for row in range(count):
-            _write(here, row, row_tuple(states, start + row, form.ones), start + row << _SOURCE)
+        for row in range(start, start + count):
+            _set_column(here, row - start, row_tuple(states, row, form.ones), row << _SOURCE)
         for index in range(len(events)):
             event = Event(*row_tuple(events, index, (0, 0, 0, 0, 0, 0, 0, 0)))
-            if event.kind == EDGE and event.choices == 2:
-                # The commonest event has its own copy of the loop, with fewer branches.
-                edge = Event(EDGE, event.u, event.v, 2, *event[4:])
-                count = _apply(rule, form, edge, places, here, count, there)
+            if event.kind == SHIFT:
+                count = _shift(rule, form, Event(SHIFT, *event[1:]), places, here, count)
+                continue
+            for choice in range(event.choices):
+                # The loop is compiled for each case, and then has few branches or none.
+                if event.kind == EDGE and choice == 0:
+                    _try(EDGE, 0, rule, form, event, here, count, tried)
+                elif event.kind == EDGE:
+                    _try(EDGE, choice, rule, form, event, here, count, tried)
+                elif event.kind == LEAVE:
+                    _try(LEAVE, choice, rule, form, event, here, count, tried)
+                elif event.kind == ENTER:
+                    _try(ENTER, choice, rule, form, event, here, count, tried)
+                else:
+                    _try(END, choice, rule, form, event, here, count, tried)
+            if event.choices == 1:
+                count = _keep_living(tried, count, 1, form.ones, here)
+            elif event.choices == 2:
+                count = _keep_living(tried, count, 2, form.ones, here)
             else:
-                count = _apply(rule, form, event, places, here, count, there)
-            here, there = there, here
-        for row in range(count):
-            _write(found, total + row, row_tuple(here.keys, row, form.ones), here.tags[row])
+                count = _keep_living(tried, count, event.choices, form.ones, here)
+        for move in range(count):
+            key, tag = _column(here, move, form.ones)
+            _write(found, total + move, key, tag)
         total += count
     return total
 
 
 @helper
-def _apply(
-    rule: Any, form: Form, event: Event, places: Array, here: Moves, count: int, there: Moves
-) -> int:
-    written = 0
-    for row in range(count):
-        state, tag = unpacked(form, row_tuple(here.keys, row, form.ones)), here.tags[row]
-        trail = tag & below(_SOURCE - _TRAIL) << _TRAIL
+def _gains(state: State) -> int:
+    return state.size + (state.extra << _EXTRA)
+
+
+@helper
+def _try(
+    kind: int,
+    choice: int,
+    rule: Any,
+    form: Form,
+    event: Event,
+    here: Array,
+    count: int,
+    tried: Array,
+) -> None:
+    """Make one choice in all the moves."""
+    event = Event(signed(kind), *event[1:])
+    for move in range(count):
+        key, tag = _column(here, move, form.ones)
+        after = _step(rule, event, unpacked(form, key), choice)
+        key = packed(put(after, event.u, 0) if event.kind == LEAVE else after)
+        trail = (tag >> _TRAIL & below(_SOURCE - _TRAIL)) * (event.choices - 1) + choice
+        tag += _gains(after) + (trail << _TRAIL)
+        _set_column(tried, choice * count + move, key, tag if after.size >= 0 else _DEAD)
+
+
+@helper
+def _keep_living(tried: Array, count: int, choices: int, like: Any, here: Array) -> int:
+    kept = 0
+    for move in range(count):
+        for choice in range(choices):
+            key, tag = _column(tried, choice * count + move, like)
+            _set_column(here, kept, key, tag)
+            kept += tag != _DEAD
+    return kept
+
+
+@helper
+def _shift(rule: Any, form: Form, event: Event, places: Array, here: Array, count: int) -> int:
+    """Put the least of its images in place of each state."""
+    kept = 0
+    for move in range(count):
+        key, tag = _column(here, move, form.ones)
+        least = unpacked(form, key)
         for choice in range(event.choices):
-            before = permuted(state, places[choice]) if event.kind == SHIFT else state
-            after = _step(rule, event, before, choice)
-            key = packed(put(after, event.u, 0) if event.kind == LEAVE else after)
-            gains = after.size + (after.extra << _EXTRA)
-            if event.kind != SHIFT:
-                gains += trail * (event.choices - 1) + (choice << _TRAIL)
-            elif choice and after.size >= 0:
-                written -= 1
-                other = row_tuple(there.keys, written, form.ones)
-                key = other if other < key else key
-            _write(there, written, key, tag + gains)
-            written += after.size >= 0
-    return written
+            after = _step(rule, event, permuted(unpacked(form, key), places[choice]), choice)
+            least = after if choice == 0 or packed(after) < packed(least) else least
+        _set_column(here, kept, packed(least), tag + _gains(least))
+        kept += least.size >= 0
+    return kept

@@ -51,12 +51,6 @@ class Pieces(NamedTuple):
 
 
 @helper
-def _with_end(state: State, slot: int, far: int, is_head: int) -> State:
-    named, form = slot if far == NOWHERE else far, state.form
-    return put(state, slot, form.plain + named * form.stride + (is_head & form.stride - 1))
-
-
-@helper
 def _far(state: State, slot: int) -> int:
     """The other end of the piece that ends here. An unused vertex is a piece on its own."""
     at = code(state, slot)
@@ -82,9 +76,10 @@ def _joined(rule: Pieces, state: State, tail: int, head: int) -> State:
     """With a piece that runs between two slots, either of which may be NOWHERE."""
     if tail == NOWHERE and head == NOWHERE:
         return _completed(rule, state)
-    if tail != NOWHERE:
-        state = _with_end(state, tail, head, 0)
-    return _with_end(state, head, tail, 1) if head != NOWHERE else state
+    one, other = head if tail == NOWHERE else tail, tail if head == NOWHERE else head
+    plain, stride = state.form.plain, state.form.stride
+    state = put(state, one, plain + other * stride)
+    return put(state, other, plain + one * stride + (stride - 1 if head != NOWHERE else 0))
 
 
 @helper
@@ -116,6 +111,9 @@ def _can_go_on(rule: Pieces, at: int, left: int, role: int) -> bool:
 @helper
 def _left(rule: Pieces, event: Event, state: State, choice: int) -> State:
     at, role, notes = code(state, event.u), event.role_u, state.notes
+    if not role:  # the usual case, without a branch that depends on the state
+        is_needed = rule.hamiltonian | rule.contacts
+        return only_if(state, (at < state.form.plain) & (at >= is_needed) & (choice == 0))
     musts = role & (MUST_START | MUST_STOP)
     if at == UNUSED and (musts == MUST_START | MUST_STOP or rule.hamiltonian):
         is_whole_path = role & MAY_START and role & MAY_STOP and not notes
