@@ -140,7 +140,7 @@ def _expand(
         for index in range(len(events)):
             event = Event(*row_tuple(events, index, (0, 0, 0, 0, 0, 0, 0, 0)))
             if event.kind == SHIFT:
-                count = _shift(rule, form, Event(SHIFT, *event[1:]), places, here, count)
+                count = _shift(rule, form, event, places, here, count)
                 continue
             for choice in range(event.choices):
                 # The loop is compiled for each case, and then has few branches or none.
@@ -184,7 +184,7 @@ def _try(
     tried: Array,
 ) -> None:
     """Make one choice in all the moves."""
-    event = Event(signed(kind), *event[1:])
+    event, choice = Event(signed(kind), *event[1:]), signed(choice)
     for move in range(count):
         key, tag = _column(here, move, form.ones)
         after = _step(rule, event, unpacked(form, key), choice)
@@ -208,7 +208,7 @@ def _keep_living(tried: Array, count: int, choices: int, like: Any, here: Array)
 @helper
 def _shift(rule: Any, form: Form, event: Event, places: Array, here: Array, count: int) -> int:
     """Put the least of its images in place of each state."""
-    kept = 0
+    event, kept = Event(SHIFT, *event[1:]), 0
     for move in range(count):
         key, tag = _column(here, move, form.ones)
         least = unpacked(form, key)
