@@ -5,7 +5,7 @@ So its features are their number, the reach of each, and the edges of the shorte
 them. The fit only steers the search, and no bound depends on it being good.
 """
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -45,23 +45,21 @@ def distances(rolling: Rolling) -> Array:
 
 def fit(helix: Helix, distance: Array, keys: Array, values: Array) -> Forecast:
     """Least squares, held lightly to a first guess. `values` has each key's worth and loss."""
-    from scipy.sparse import csr_array
+    from scipy.sparse import csr_array, diags_array
+    from scipy.sparse.linalg import splu
 
     keys, values = (column[(values > 0).all(axis=1)] for column in (keys, values))
-    listed = np.full((len(keys), _MOST_FEATURES), -1, np.int16)
-    _tabulate(helix, distance, keys, listed, new_scratch())
-    listed[:, -1] = _FEATURES  # the constant term
-    rows, places = np.nonzero(listed >= 0)
-    counts = csr_array(
-        (np.ones(len(rows)), (rows, listed[rows, places])), (len(keys), _FEATURES + 1)
-    )
+    listed, ends = np.empty(len(keys) * _MOST_FEATURES, np.int32), np.zeros(len(keys) + 1, np.int32)
+    _tabulate(helix, distance, keys, (listed, ends), new_scratch())
+    counts = csr_array((np.ones(ends[-1]), listed[: ends[-1]], ends), (len(keys), _FEATURES + 1))
     prior = np.zeros((_FEATURES + 1, 2))
     prior[_COUNT:_GAP], prior[_GAP:_REACH] = (-c * np.arange(64)[:, None] for c in (0.7, 0.3))
     # Neighbouring values of a feature should differ as they do in the first guess.
-    steps = np.diff(np.eye(_FEATURES + 1), axis=0)[np.arange(_FEATURES) % 64 < 63]
-    stiffness = _STIFFNESS * steps.T @ steps + 1e-4 * np.eye(_FEATURES + 1)
+    ties = _STIFFNESS * (np.arange(_FEATURES) % 64 < 63)
+    own = np.r_[ties, 0] + np.r_[0, ties] + 1e-4
+    stiffness = diags_array([-ties, own, -ties], offsets=[-1, 0, 1])
     misfit = counts.T @ (np.log(values) - counts @ prior)
-    model = prior + np.linalg.solve((counts.T @ counts).toarray() + stiffness, misfit)
+    model = prior + splu((counts.T @ counts + stiffness).tocsc()).solve(misfit)
     return Forecast(distance, model.astype(np.float32))
 
 
@@ -111,8 +109,12 @@ def foresee(
 
 
 @kernel
-def _tabulate(helix: Helix, distance: Array, keys: Array, listed: Array, scratch: Scratch) -> None:
+def _tabulate(helix: Helix, distance: Array, keys: Array, table: Any, scratch: Scratch) -> None:
+    """List the keys' features, each ending with the constant term, and where each list ends."""
+    listed, ends = table
     for row in range(len(keys)):
         parts = unpacked(helix, keys[row], scratch.here)
-        for index in range(_features(helix, distance, parts, scratch.here, scratch)):
-            listed[row, index] = scratch.listed[index]
+        count = _features(helix, distance, parts, scratch.here, scratch)
+        for index in range(count):
+            listed[ends[row] + index] = scratch.listed[index]
+        listed[ends[row] + count], ends[row + 1] = _FEATURES, ends[row] + count + 1

@@ -1,8 +1,11 @@
 """Bounds from a lattice rolled into a helix: on all its states, or on the ones that matter.
 
-The set of states doubles in each round, and every round ends with a proved bound. The last round
-holds 20 bytes for each state: its targets (8), its worth (4), and in turn its key (8) or its next
-worth (4). The other rounds have at most half the states, and hold all that they need.
+The set of states doubles in each round, and every round ends with a proved bound. A small search
+has memory to spare: its set roughly triples, passes the budget, and is thinned to fit.
+
+The last round of a large search holds 20 bytes for each state: its targets (8), its worth (4), and
+in turn its key (8) or its next worth (4). The other rounds have at most half the states, and hold
+all that they need.
 """
 
 import dataclasses
@@ -148,15 +151,11 @@ class _Search:
         self.method = f"{helix_name(rolling)}, {'folded' if fold else 'pruned'}"
         self.name = f"helix search, {rolling.offsets}, {self.method}, {budget} states"
         self.best: KlarnerBound | None = None  # whose certificate is on the shelf
+        self.is_small = budget <= _MOST_WITH_OVERSHOOT
         self.rate, self.threshold = 2.0, _FIRST_THRESHOLD
 
     def run(self) -> KlarnerBound:
-        doublings = (self.budget // _FIRST_ROUND // 2).bit_length()
-        sizes = [
-            self.budget >> k for k in [doublings] * _WARM_UP_ROUNDS + [*range(doublings, -1, -1)]
-        ]
-        if self.budget <= _MOST_WITH_OVERSHOOT:
-            sizes += [int(_OVERSHOOT * self.budget)] * 2 + [0]  # the last only thins
+        sizes = self._sizes()
         done, states = self._start(sizes)
         for number in range(done, len(sizes)):
             self.job.progress.stage(f"round {number + 1} of {len(sizes)}, {len(states):,} states")
@@ -177,6 +176,17 @@ class _Search:
             return self.shelved()
         certificate = Certificate(self.rolling, self.shelf.take("last keys"), links.targets, y)
         return KlarnerBound(value, self.method, len(y), _certificate=certificate)
+
+    def _sizes(self) -> list[int]:
+        """Of the set after each round. 0 is for a round that only thins it to the budget."""
+        if self.is_small:
+            last, factor, least = int(_OVERSHOOT * self.budget), 3, _FIRST_ROUND // 2
+        else:
+            last, factor, least = self.budget, 2, _FIRST_ROUND
+        sizes = [last]
+        while sizes[0] >= factor * least:
+            sizes.insert(0, sizes[0] // factor)
+        return sizes[:1] * _WARM_UP_ROUNDS + sizes + [0] * self.is_small
 
     def shelved(self) -> KlarnerBound:
         assert self.best
@@ -222,4 +232,4 @@ class _Search:
             kept = min(_KEPT * len(states), size / _OVERSHOOT)
             thin(self.helix, states, int(kept), self.fold, self.job)
         outlook = Outlook(self.helix, forecast, 1 / self.rate)
-        self.threshold = enlarge(outlook, states, size, self.threshold, self.job)
+        self.threshold = enlarge(outlook, states, size, self.threshold, self.is_small, self.job)

@@ -33,7 +33,8 @@ from markov.running.job import Job
 from markov.running.watch import pulse, reserve, slices
 
 _TRUST_AHEAD, _TRUST_BEHIND = 0.95, 0.93  # in a fold, when adding states and when removing them
-_PASSES, _FULL_ENOUGH = 16, 0.96
+_PASSES = 16
+_TIGHT, _LOOSE = (0.96, 1), (0.85, 1.35)  # the shares of a size that are enough, and too many
 # Measured: the threshold falls as these powers of the size, from round to round and within one.
 _THRESHOLD_POWER, _PASS_POWER = 1.2, 2
 _CAUTION, _STEEPEST, _LEAST_CONSTANT = 1.2, 0.25, 1e-4
@@ -113,21 +114,25 @@ class Outlook(NamedTuple):
     per_cell: float  # what an occupied cell multiplies the flow by
 
 
-def enlarge(outlook: Outlook, states: States, most: int, constant: float, job: Job) -> float:
-    """Add states, nearly up to `most` in all. `constant` sets the threshold; returns a better one.
+def enlarge(
+    outlook: Outlook, states: States, size: int, constant: float, loosely: bool, job: Job
+) -> float:
+    """Add states, nearly up to `size` in all, or `loosely` to about that size.
 
+    `constant` sets the threshold, and a better one is returned.
     A new state is of use only with its own successors, so the set must not fill up before the
     search has gone deep. Each pass therefore aims short, and one that overflows is undone.
     """
     spans = slices(0, len(states), first=1 << 16)
     total = sum(float(np.sum(states.x[a:b] * states.y[a:b], dtype=float)) for a, b in spans)
+    enough, most = (int(size * share) for share in (_LOOSE if loosely else _TIGHT))
     states.make_room(most)
     constant, too_low, retreat = max(constant, _LEAST_CONSTANT) * _CAUTION, 0.0, _CAUTION
     for _ in range(_PASSES):
-        if len(states) >= _FULL_ENOUGH * most:
+        if len(states) >= enough:
             break
-        if _pass(outlook, states, most, constant * total / most**_THRESHOLD_POWER, job):
-            lower = constant * max((len(states) / most) ** _PASS_POWER, _STEEPEST)
+        if _pass(outlook, states, most, constant * total / size**_THRESHOLD_POWER, job):
+            lower = constant * max((len(states) / size) ** _PASS_POWER, _STEEPEST)
             constant, retreat = max(lower, math.sqrt(constant * too_low)), _CAUTION
         else:
             constant, too_low, retreat = (

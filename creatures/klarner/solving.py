@@ -12,7 +12,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from creatures.klarner.folding import Links
-from creatures.klarner.helix import NO_STATE
+from creatures.klarner.helix import NO_STATE, new_scratch
 from creatures.klarner.states import in_pieces
 from markov.compiled.bits import signed
 from markov.compiled.jit import Array, helper, kernel
@@ -21,6 +21,7 @@ from markov.running.watch import pulse, slices
 
 PRODUCT_BITS = 62  # so that a weight times the bound's numerator, twice, fits a word
 _INERTIA = 0.25
+_SHORT_LEVELS = 1 << 17  # the first levels, up to so many states, are taken in one call
 _REPAIR_DECAY = 0.7
 _WIDEST_FIRST_GAP = 2e-3
 _NEGLIGIBLE = 2.0**-30  # of the largest y; such states do not hold up the iteration
@@ -33,8 +34,10 @@ class Growth(NamedTuple):
 
 
 def _by_levels(job: Job, links: Links, function: Callable[..., Any], *arguments: Any) -> int:
-    spans = itertools.pairwise(links.levels)
-    total = sum(sum(in_pieces(job, function, span, links.targets, *arguments)) for span in spans)
+    short = sum(level < _SHORT_LEVELS for level in links.levels[1:-1])
+    total = function(links.targets, *arguments, new_scratch(), 0, links.levels[short])
+    for span in itertools.pairwise(links.levels[short:]):
+        total += sum(in_pieces(job, function, span, links.targets, *arguments))
     job.progress.advance(1)
     pulse()
     return int(total)
@@ -55,7 +58,8 @@ def settle(links: Links, y: Array, rate: float, limits: tuple[float, int], job: 
         if not before.any() or after.sum() <= _NEGLIGIBLE * before.sum():
             return Growth(0.0, 0.0)
         counted = before > _NEGLIGIBLE * before.max()
-        lowest = rate * float(np.quantile(after[counted] / before[counted], 0.001))
+        ratios = after[counted] / before[counted]
+        lowest = rate * float(np.partition(ratios, rare := len(ratios) // 1000)[rare])
         rate *= (after.sum() / before.sum()) ** (1 if sweep < 3 else 0.5)
         if sweep and abs(rate - lowest) < tolerance:
             break
