@@ -61,6 +61,7 @@ CALLS = [
     ("klarner_bound({}).value > 3.8", 10**4, 10**3),
     ("klarner_bound({}).value > 3.8", 10**5, 10**4),
     ("klarner_bound({}).value > 3.8", 10**6, 10**4),
+    ("klarner_bound({}).value > 3.8", 10**7, 10**4),
 ]
 
 
