@@ -5,7 +5,6 @@ executor can take it, and a checkpoint can hold its result.
 """
 
 import dataclasses
-import math
 import threading
 import time
 from collections.abc import Callable, Generator, Iterable, Iterator
@@ -41,7 +40,9 @@ class Job:
         self.checkpoint = None if run.checkpoint is None else Checkpoint(run.checkpoint)
         memory = None if run.memory is None else watch.limit
         self.cluster = None if run.executor is None else Cluster(run.executor, memory)
-        self.workers = run.workers or (self.cluster.slots if self.cluster else cores())
+        slots = self.cluster.slots if self.cluster else cores()
+        self.workers = run.workers or slots
+        self._at_once = self.workers if self.cluster else min(self.workers, slots)
         self._watch = watch
         self._threads = ThreadPoolExecutor(self.workers, thread_name_prefix="markov")
         self._snapshot_due = time.monotonic() + SNAPSHOT_SECONDS
@@ -56,9 +57,7 @@ class Job:
 
     def expect(self, core_seconds: float) -> None:
         """Take a rough estimate of the work ahead, and pass it on if it is long."""
-        self.progress.expect(
-            core_seconds / min(self.workers, math.inf if self.cluster else cores())
-        )
+        self.progress.expect(core_seconds / self._at_once)
 
     def load(self, name: str | None) -> Result | None:
         return self.checkpoint.load(name) if self.checkpoint and name else None

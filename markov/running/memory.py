@@ -1,6 +1,8 @@
 """Amounts of memory: reading them, writing them, and measuring this process."""
 
+import functools
 import math
+import os
 import re
 
 import psutil
@@ -42,11 +44,12 @@ def format_bytes(count: float) -> str:
 
 
 _compiler_bytes = 0
+_process = functools.cache(psutil.Process)  # by its id, which a fork changes
 
 
 def resident_bytes() -> int:
     """The memory of this process, apart from what the compiler took."""
-    return int(psutil.Process().memory_info().rss) - _compiler_bytes
+    return int(_process(os.getpid()).memory_info().rss) - _compiler_bytes
 
 
 def excuse_compiler(resident_before: int) -> None:
