@@ -69,3 +69,23 @@ def test_damaged_and_misplaced_entries(run, tmp_path):
             path.write_bytes(damage(path))
         assert run(2) == (False, "")
     assert run(2) == (True, "")
+
+
+@pytest.mark.parametrize("place", ["import creatures_rule as r", "import __main__ as r"])
+def test_code_chosen_by_a_class_from_outside_is_compiled_afresh(place, tmp_path):
+    rule = "import typing\nclass Rule(typing.NamedTuple):\n    unused: int = 0\n"
+    (tmp_path / "creatures_rule.py").write_text(rule)
+    (tmp_path / "creatures_engine.py").write_text(
+        "from markov.compiled.jit import by_first_type, kernel\n"
+        "steps = {}\nstep = by_first_type(steps)\n"
+        "@kernel\ndef call(rule):\n    return step(rule)\n"
+    )
+    for value in 1, 2:
+        script = (
+            f"{rule}{place}\nimport creatures_engine as e\n"
+            f"e.steps[r.Rule] = lambda *arguments: {value}\nprint(e.call(r.Rule()))"
+        )
+        done = subprocess.run(
+            [sys.executable, "-B", "-c", script], cwd=tmp_path, capture_output=True, text=True
+        )
+        assert (done.stdout, done.stderr) == (f"{value}\n", "")
