@@ -21,7 +21,7 @@ from numba.core import serialize, types
 from numba.core.caching import CompileResultCacheImpl, NullCache
 from numba.core.runtime import rtsys
 
-from markov.compiled.sources import PACKAGES, module_digest
+from markov.compiled.sources import is_ours, module_digest
 from markov.running.memory import excuse_compiler, resident_bytes
 from markov.running.replacing import replacing
 
@@ -55,7 +55,8 @@ class KernelCache(NullCache):
 
     def save_overload(self, signature: Any, compiled: Any) -> None:
         try:
-            if self._source and all(map(_is_ours, _records(signature))):
+            # A class from elsewhere may select code that no digest covers.
+            if self._source and all(is_ours(r.__module__) for r in _records(signature)):
                 self._save(signature, compiled)
         except Exception as error:
             if not KernelCache.has_warned:
@@ -96,11 +97,6 @@ def _records(arguments: Any) -> Iterator[type]:
             yield argument.instance_class
         if isinstance(argument, types.BaseTuple):
             yield from _records(argument.types)
-
-
-def _is_ours(record: type) -> bool:
-    """A class from elsewhere may select code that no digest covers, so its kernels are not kept."""
-    return record.__module__.partition(".")[0] in PACKAGES
 
 
 def _short_hash(*parts: Any) -> str:

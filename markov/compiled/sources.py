@@ -33,10 +33,14 @@ def _modules(package: str) -> dict[str, str]:
     return modules
 
 
+def is_ours(module: str) -> bool:
+    return module.partition(".")[0] in PACKAGES
+
+
 @functools.cache
 def _source(module: str) -> str:
-    if (package := module.partition(".")[0]) in PACKAGES:
-        return _modules(package).get(module, "")
+    if is_ours(module):
+        return _modules(module.partition(".")[0]).get(module, "")
     path = getattr(sys.modules.get(module), "__file__", None)
     return _read(Path(path)) if path else ""
 
