@@ -4,8 +4,9 @@ from creatures import models
 from creatures.grids.counts import gf_grid_cycles, gf_grid_paths, grid_cycles, grid_paths
 from creatures.klarner.bound import KlarnerBound
 from creatures.klarner.checker import CertificateError, verify_certificate
+from creatures.klarner.renewal import renewal_bound
 from creatures.klarner.search import cylinder_bound, klarner_bound
-from creatures.klarner.simple import family_bound, renewal_bound
+from creatures.klarner.simple import family_bound
 from creatures.lattices.lattice import Lattice
 from creatures.lattices.strip import Strip
 from creatures.models.paths import count_cycles, count_paths

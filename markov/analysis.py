@@ -12,6 +12,7 @@ from markov.arguments import integers, shown
 from markov.functions.approximants import MOST_TERMS, Equation, equations
 from markov.functions.guess import stripped
 from markov.functions.holonomic import PolynomialRecurrence, growth_and_power, guess_recurrence
+from markov.functions.linear import LinearTerms
 from markov.running.job import start_job
 
 LEAST_TERMS = 12  # that are not zero
@@ -19,6 +20,7 @@ _LEAST_SOUND = 6
 _ON_AXIS, _CROWDED, _ASTRAY = 1e-6, 1e-3, 0.1  # shares of the radius
 _OUTLIER = 4  # median deviations
 _WIDEST_SPREAD = 0.02, 0.5  # of the growth, as a share; and of the power
+_WIDEST_LONE_POWER = 0.02
 _WORST_RATIO = 0.05
 _NO_SINGULARITY = "these terms show no dominant singularity on the positive axis"
 
@@ -97,9 +99,9 @@ def analyse(terms: Iterable[int], growth: Any = None) -> Estimate:
     series, growth = integers(terms, "term"), _positive(growth)
     dense, shift, period = stripped(series) if any(series) else ([], 0, 1)
     with start_job(None, "the analysis"):
-        recurrence = guess_recurrence(dense, shift, period)
+        recurrence, found = _by_recurrence(dense, shift, period)
         if recurrence:
-            if not (found := growth_and_power(recurrence, dense, shift, period)):
+            if not found:
                 raise ValueError(f"{_NO_SINGULARITY}, though they satisfy {recurrence}")
             if growth is not None and not math.isclose(growth, found[0], rel_tol=1e-3):
                 raise ValueError(f"the growth is {found[0]}, not {growth}, if {recurrence}")
@@ -116,12 +118,26 @@ def analyse(terms: Iterable[int], growth: Any = None) -> Estimate:
     if growth is not None:
         rate, spreads[0] = growth, 0.0
     is_scattered = spreads[0] > _WIDEST_SPREAD[0] * rate or spreads[1] > _WIDEST_SPREAD[1]
+    if rate < 1 + _OUTLIER * spreads[0]:  # the growth may be 1, and the power is then all there is
+        is_scattered |= spreads[1] > _WIDEST_LONE_POWER
     if is_scattered or not _fits(dense, rate**period, power):
         where = "" if growth is None else f", at the growth {growth}"
         raise ValueError(f"{_NO_SINGULARITY}{where}: the approximants do not settle on one")
     return Estimate(
         rate, power, spreads[0], spreads[1], period, None, (*sound,), tried - len(sound), (*series,)
     )
+
+
+def _by_recurrence(
+    terms: list[int], shift: int, period: int
+) -> tuple[PolynomialRecurrence | None, tuple[float, float, float] | None]:
+    """A recurrence, if one is found; and the growth, the power and the doubt, if it gives them."""
+    try:
+        linear = LinearTerms(terms, shift, period)
+    except ValueError:
+        recurrence = guess_recurrence(terms, shift, period)
+        return recurrence, recurrence and growth_and_power(recurrence, terms, shift, period)
+    return linear.recurrence(), linear.growth_and_power()
 
 
 def _positive(growth: Any) -> float | None:
@@ -152,7 +168,8 @@ def _approximants(
         )
     known = None if growth is None else 1 / Fraction(growth) ** period
     root = known and Fraction(float(known))
-    found = list(equations(head, root))
+    tried = list(equations(head, root))
+    found = [equation for equation in tried if equation]
     radius = float(root) if root else _consensus(found, math.exp(-slope))
     sound = []
     for equation in found:
@@ -165,7 +182,7 @@ def _approximants(
         deviations = abs(values - np.median(values, axis=0))
         is_near = (deviations <= _OUTLIER * np.median(deviations, axis=0) + 1e-14).all(axis=1)
         sound = [each for each, kept in zip(sound, is_near, strict=True) if kept]
-    return sound, len(found)
+    return sound, len(tried)
 
 
 def _consensus(found: list[Equation], rough: float) -> float:

@@ -26,6 +26,8 @@ ENTER, EDGE, LEAVE, SHIFT, END = range(5)
 MOST_CHOICES = 2**16 - 1
 _WAYS_IN_A_STAGE, _EVENTS_IN_A_STAGE = 8, 100
 
+STEP_NAMES: dict[type, str] = {}  # what a checkpoint calls the step of each class of rules
+
 Item = tuple[int, ...]  # (u, v, number) for an edge; (v,) for a vertex that must be on the frontier
 
 
@@ -167,7 +169,7 @@ class Plan:
     @cached_property
     def digest(self) -> str:
         """Names the problem, and the meaning of its states, in a checkpoint."""
-        parts: list[Any] = [type(self.rule).__name__, self.form, *self.rule]
+        parts: list[Any] = [STEP_NAMES[type(self.rule)], self.form, *self.rule]
         for phase in self.phases:
             parts += [phase.places, *(stage.events for stage in phase.stages)]
         digest = hashlib.sha256()

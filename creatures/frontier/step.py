@@ -10,10 +10,22 @@ from typing import Any, NamedTuple
 import numpy as np
 from numba.cpython.unsafe.tuple import tuple_setitem
 
-from creatures.frontier.schedule import EDGE, END, ENTER, LEAVE, SHIFT, Event, Phase, Plan, Stage
+from creatures.frontier.schedule import (
+    EDGE,
+    END,
+    ENTER,
+    LEAVE,
+    SHIFT,
+    STEP_NAMES,
+    Event,
+    Phase,
+    Plan,
+    Stage,
+)
 from creatures.frontier.state import Form, State, packed, permuted, put, unpacked
 from markov.compiled.bits import below, row_tuple, shift_down, signed
 from markov.compiled.jit import Array, Function, by_first_type, helper, kernel, shared
+from markov.compiled.sources import code_digest
 from markov.running.watch import pulse
 
 # A move's tag says what it gained, which choices led to it, and from which state.
@@ -26,11 +38,16 @@ _steps: dict[type, Callable[..., Any]] = {}
 _step = by_first_type(_steps)
 
 
-def step_of(rule: type) -> Callable[[Function], Function]:
-    """Make a function the step of a class of rules."""
+def step_of(rule: type, stored_as: str | None = None) -> Callable[[Function], Function]:
+    """Make a function the step of a class of rules.
+
+    A checkpoint knows a step by its code, so that an edited step starts afresh. One that is
+    released has a name `stored_as` in place of that, which must change whenever its states do.
+    """
 
     def register(function: Function) -> Function:
         _steps[rule] = function
+        STEP_NAMES[rule] = stored_as or f"{rule.__name__} {code_digest(function)}"
         return function
 
     return register

@@ -28,14 +28,14 @@ def rounded_down(value: Fraction, places: int = 6) -> str:
 
 @dataclass(frozen=True, order=True, repr=False)
 class KlarnerBound:
-    """A proof that the growth constant of a lattice's animals is at least `value`.
+    """That the growth constant of a lattice's animals is at least `value`.
 
     On the square lattice that is Klarner's constant. Bounds sort by value.
 
     value: an exact fraction.
     method: where it comes from, in words.
     states: the size of the chain behind it, if there is one.
-    rests_on: what was taken on trust, if anything.
+    rests_on: what was taken on trust, if anything. The value is then not `proved`.
     interrupted: whether the search was stopped early. The bound holds all the same.
     """
 
@@ -45,6 +45,11 @@ class KlarnerBound:
     rests_on: str | None = field(default=None, compare=False)
     interrupted: bool = field(default=False, compare=False)
     _certificate: Certificate | None = field(default=None, compare=False)
+
+    @property
+    def proved(self) -> bool:
+        """False only for a renewal value that no certified search has passed."""
+        return self.rests_on is None
 
     def save(self, path: str | os.PathLike[str]) -> None:
         """Write a cylinder bound's certificate, for `verify_certificate`.
@@ -68,4 +73,5 @@ class KlarnerBound:
         notes += [f"{self.states:,} states"] if self.states else []
         notes += [f"rests on {self.rests_on}"] if self.rests_on else []
         notes += ["interrupted"] if self.interrupted else []
-        return f"lambda >= {rounded_down(self.value)} ({'; '.join(notes)})"
+        claim = "lambda >=" if self.proved else "unproved:"
+        return f"{claim} {rounded_down(self.value)} ({'; '.join(notes)})"

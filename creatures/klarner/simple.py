@@ -1,21 +1,14 @@
-"""Lower bounds from a family of animals, and from the first terms of the series."""
+"""Lower bounds from a family of animals."""
 
-import math
-from collections.abc import Iterable
 from fractions import Fraction
 
 import numpy as np
-from flint import fmpq, fmpz_poly
 
 from creatures.klarner.bound import KlarnerBound
-from creatures.lattices.built_in import as_lattice
-from creatures.lattices.lattice import Lattice
 from creatures.strips.families import Animals
 from creatures.strips.tally import site_chain
-from creatures.whole.counts import count_animals
-from markov.arguments import integer, integers, shown
+from markov.arguments import shown
 from markov.compiled.jit import Array, kernel
-from markov.functions.poles import inverse_series
 from markov.running.job import start_job
 from markov.running.run import Run
 from markov.running.watch import pulse
@@ -64,56 +57,3 @@ def _sweep(
         new[state] = 0
         for edge in range(first[state], first[state + 1]):
             new[state] += old[target[edge]] if is_cell[edge] else new[target[edge]]
-
-
-def renewal_bound(
-    series: int | Iterable[int], *, run: Run | None = None, lattice: str | Lattice = "square"
-) -> KlarnerBound:
-    """Rands and Welsh's bound, from the numbers of animals up to some size.
-
-    series: that size, to have them counted; or the numbers, from size 0, to have them trusted.
-    run: a `markov.Run`.
-    lattice: a name or a `Lattice`, with one site to its unit cell.
-
-    >>> renewal_bound([0, 1, 2, 6, 19, 63])
-    lambda >= 3.156992 (renewal, to 5 cells; rests on the series given)
-    """
-    if len((lattice := as_lattice(lattice))._sites) > 1:
-        raise ValueError(
-            "renewal glues animals by translation, which needs one site to the unit cell; "
-            f"the {lattice.name} lattice has {len(lattice._sites)}"
-        )
-    is_square, pairs = lattice is as_lattice("square"), lattice.degree // 2
-    is_given = isinstance(series, Iterable)
-    if isinstance(series, Iterable):
-        counts = integers(series, "term", least=0)
-    else:
-        counts = count_animals(integer(series, "the number of cells", least=2), lattice, run=run)
-    if counts[1:3] != [1, pairs]:
-        raise ValueError(
-            f"the series must start at size 0, so that its next terms are 1 and {pairs}"
-        )
-    # With b(n) the animals of n + 1 cells, B = 1 / (1 − U), where U counts those that do not split.
-    terms = len(counts) - 1
-    unsplit = 1 - inverse_series(fmpz_poly(counts[1:]), terms)
-    for size, count in enumerate(unsplit.coeffs(), 1):
-        if count < 0:
-            raise ValueError(
-                f"these are not the numbers of animals: that for size {size} is too low"
-            )
-    ceiling = 4.65 if is_square else math.e * lattice.degree  # Klarner and Rivest's; or Eden's
-    low, high = pairs * _DENOMINATOR, math.ceil(ceiling * _DENOMINATOR)
-
-    def is_below_root(numerator: int) -> bool:
-        return bool(unsplit(fmpq(_DENOMINATOR, numerator)) >= 1)
-
-    if is_below_root(high):
-        raise ValueError(
-            f"these are not the numbers of animals: they grow faster than {ceiling:.3g}^n"
-        )
-    while high - low > 1:
-        middle = (low + high) // 2
-        low, high = (middle, high) if is_below_root(middle) else (low, middle)
-    trusted = ["the series given"] * is_given + ["Rands and Welsh's theorem"] * (not is_square)
-    rests_on = " and ".join(trusted) or None
-    return KlarnerBound(Fraction(low, _DENOMINATOR), f"renewal, to {terms} cells", None, rests_on)

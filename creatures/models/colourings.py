@@ -13,7 +13,7 @@ class _Proper(NamedTuple):
     colours: int
 
 
-@step_of(_Proper)
+@step_of(_Proper, stored_as="_Proper")
 def _step(rule: _Proper, event: Event, state: State, choice: int) -> State:
     if event.kind == ENTER:
         return gained(put(state, event.u, choice), choice, 0)

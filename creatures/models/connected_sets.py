@@ -43,7 +43,7 @@ def _dominated(event: Event, state: State) -> State:
     return put(state, event.v, OUTSIDE if at_v == NEEDY and at_u >= INSIDE else at_v)
 
 
-@step_of(_Dominating)
+@step_of(_Dominating, stored_as="_Dominating")
 def _dominating_step(rule: _Dominating, event: Event, state: State, choice: int) -> State:
     if event.kind == ENTER:
         return gained(put(state, event.u, INSIDE if choice else NEEDY), choice, 0)
@@ -52,7 +52,7 @@ def _dominating_step(rule: _Dominating, event: Event, state: State, choice: int)
     return _dominated(event, state) if event.kind == EDGE else state
 
 
-@step_of(Connected)
+@step_of(Connected, stored_as="Connected")
 def _connected_step(rule: Connected, event: Event, state: State, choice: int) -> State:
     u, v, notes = event.u, event.v, state.notes
     if event.kind == ENTER:

@@ -13,7 +13,7 @@ class _Independent(NamedTuple):
     unused: bool = False  # numba cannot take an empty NamedTuple
 
 
-@step_of(_Independent)
+@step_of(_Independent, stored_as="_Independent")
 def _step(rule: _Independent, event: Event, state: State, choice: int) -> State:
     if event.kind == ENTER:
         return gained(put(state, event.u, choice), choice, 0)

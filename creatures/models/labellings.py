@@ -33,7 +33,7 @@ class _Table(NamedTuple):
     futures: Array  # [row]: _VALUE, _MAY_LEAVE, and from _NEXT the code after each value
 
 
-@step_of(_Table)
+@step_of(_Table, stored_as="_Table")
 def _step(rule: _Table, event: Event, state: State, choice: int) -> State:
     u, v, futures = event.u, event.v, rule.futures
     if event.kind == ENTER:

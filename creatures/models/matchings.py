@@ -13,7 +13,7 @@ class _Matching(NamedTuple):
     perfect: bool
 
 
-@step_of(_Matching)
+@step_of(_Matching, stored_as="_Matching")
 def _step(rule: _Matching, event: Event, state: State, choice: int) -> State:
     u, v = event.u, event.v
     if event.kind == EDGE and choice:

@@ -137,7 +137,7 @@ def _left(rule: Pieces, event: Event, state: State, choice: int) -> State:
     return _joined(rule, state, far if is_stop else NOWHERE, NOWHERE if is_stop else far)
 
 
-@step_of(Pieces)
+@step_of(Pieces, stored_as="Pieces")
 def _step(rule: Pieces, event: Event, state: State, choice: int) -> State:
     u, v = event.u, event.v
     if event.kind == EDGE:

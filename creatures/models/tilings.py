@@ -6,6 +6,7 @@ cell's LEAVE. Its choice 0 is for a cell that is covered, and each other choice 
 
 import dataclasses
 import itertools
+import warnings
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
@@ -30,7 +31,7 @@ from creatures.lattices.strip import Strip
 from creatures.models.model import Model, Reader
 from creatures.models.pieces import Cell, Piece, as_cell, as_piece, images
 from creatures.models.samples import Tiling, within
-from markov.arguments import shown
+from markov.arguments import integer, shown, unfloated
 from markov.compiled.jit import Array
 from markov.running.watch import pulse
 
@@ -41,7 +42,7 @@ class _Tiles(NamedTuple):
     masks: Array  # a row of words for each tile; those of an event begin at its v
 
 
-@step_of(_Tiles)
+@step_of(_Tiles, stored_as="_Tiles")
 def _step(rule: _Tiles, event: Event, state: State, choice: int) -> State:
     if event.kind != LEAVE:
         return only_if(state, event.kind == SHIFT or not has_code_from(state, 1))
@@ -108,9 +109,7 @@ class Tilings(Model):
 
     def _on_graph(self, graph: Any) -> tuple[Plan, Reader]:
         board = [as_cell(vertex, "each vertex of a board to tile") for vertex in graph]
-        wraps = graph.graph.get("wraps")
-        if wraps is not None and not all(0 <= y < wraps for _, y in board):
-            raise ValueError(f"the board wraps at {wraps}, so each y must be from 0 to {wraps - 1}")
+        wraps = _wraps_of(graph, board)
         orders = sorted(board), sorted(board, key=lambda cell: cell[::-1])
         laid = ((cells, self._tiles(cells, wraps)) for cells in orders)
         cells, tiles = min(laid, key=lambda pair: _reach(pair[1]))
@@ -142,6 +141,27 @@ class Tilings(Model):
         filling = [length * min(row + 1, rows) for row in range(rows + 1)]
         first = dataclasses.replace(column, frontiers=filling)
         return _plan(tiles, len(cells), first=first, middle=column, last=last)
+
+
+def _wraps_of(graph: Any, board: list[Cell]) -> int | None:
+    """The rows round the board, if it says that it wraps. Warns of edges that say otherwise."""
+    wraps = graph.graph.get("wraps")
+    if wraps is not None:
+        wraps = integer(unfloated(wraps), "the board's attribute 'wraps'", 1)
+        if not all(0 <= y < wraps for _, y in board):
+            raise ValueError(f"the board wraps at {wraps}, so each y must be from 0 to {wraps - 1}")
+    for (x, y), (to_x, to_y) in graph.edges():
+        rise = abs(y - to_y)
+        if wraps:
+            rise = min(rise, wraps - rise)
+        if max(abs(x - to_x), rise) > 1:
+            warnings.warn(
+                f"the board has an edge from {(x, y)} to {(to_x, to_y)}, but no tile crosses it: "
+                "edges do not matter to a tiling, and y wraps only by the attribute 'wraps'",
+                stacklevel=1,
+            )
+            break
+    return wraps
 
 
 def _reach(tiles: list[Tile]) -> int:

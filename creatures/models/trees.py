@@ -18,7 +18,7 @@ class _Forest(NamedTuple):
     connected: bool
 
 
-@step_of(_Forest)
+@step_of(_Forest, stored_as="_Forest")
 def _step(rule: _Forest, event: Event, state: State, choice: int) -> State:
     u, v = event.u, event.v
     if event.kind == EDGE and choice:

@@ -4,11 +4,12 @@ They are connected sets, cycles and paths that reach from the first column to th
 the models' steps, and share no rule with the six families.
 """
 
-from dataclasses import dataclass
+import itertools
+from dataclasses import dataclass, replace
 
 from creatures.frontier.chains import Gain, strip_chain
 from creatures.frontier.columns import Roles
-from creatures.frontier.schedule import ENTER, LEAVE
+from creatures.frontier.schedule import EDGE, ENTER, LEAVE, Phase, Plan
 from creatures.frontier.state import Coding
 from creatures.lattices.strip import Strip
 from creatures.models.connected_sets import CONNECTED_CODING, Connected
@@ -49,8 +50,30 @@ class _Lines(PieceModel):
             return 2
         return 2 if kind == ENTER and self.contacts else super()._choices(kind, role)
 
+    def _plan(self, directed: bool = False, **phases: Phase) -> Plan:
+        if self.contacts:  # a pair of vertices is one contact at most, however many edges it has
+            phases = {name: _bundled(phase) for name, phase in phases.items()}
+        return super()._plan(directed, **phases)
+
     def _fewest_states(self, slots: int) -> float:
         return 0  # a short series meets few of them
+
+
+def _bundled(phase: Phase) -> Phase:
+    """With each run of parallel edges as one event, whose choices are none of them or any one."""
+
+    def bundle_of(index: int) -> object:
+        event = phase.events[index]
+        return {event.u, event.v} if event.kind == EDGE and event.u != event.v else index
+
+    bundled = replace(phase, events=[], subjects=[], frontiers=[])
+    for _, run in itertools.groupby(range(len(phase.events)), bundle_of):
+        *others, last = run
+        event = phase.events[last]
+        bundled.events.append(event._replace(choices=event.choices + len(others)))
+        bundled.subjects.append(phase.subjects[last])
+        bundled.frontiers.append(phase.frontiers[last])
+    return bundled
 
 
 @dataclass(frozen=True)

@@ -26,8 +26,8 @@ def check_counter(upto: int, growth: float, method: str) -> None:
     """Refuse a size at which up to growth^upto creatures could overflow a 64-bit counter."""
     if growth > 1 and upto > (limit := int(62 / np.log2(growth))):
         raise ValueError(
-            f"method {method!r} stops at size {limit} here, long after it becomes too slow; "
-            f"size {upto} has an estimated 10^{min(upto, 10**9) * np.log10(growth):.0f} creatures"
+            f"method {method!r} stops at size {limit} here, long after it becomes too slow: "
+            f"the counts at size {upto} are not sure to fit its 62 bits"
         )
 
 

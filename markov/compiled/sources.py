@@ -10,8 +10,11 @@ import importlib.util
 import re
 import sys
 from pathlib import Path
+from types import CodeType, FunctionType, ModuleType
+from typing import Any
 
 PACKAGES = "markov", "creatures"
+_LIBRARIES = "numba", "numpy"
 
 _IMPORT = re.compile(r"^from ((?:markov|creatures)[\w.]*) import (\([^)]*|.*)", re.MULTILINE)
 
@@ -72,3 +75,39 @@ def _imports(module: str) -> list[str]:
     for origin, members in _IMPORT.findall(_source(module)):
         names += [origin, *(f"{origin}.{member}" for member in re.findall(r"\w+", members))]
     return [name for name in names if _source(name)]
+
+
+def code_digest(function: Any) -> str:
+    """A digest of a function's code, and of the functions and constants that it refers to."""
+    parts: list[Any] = []
+    seen: set[Any] = set()
+
+    def visit(value: Any, scope: dict[str, Any], names: tuple[str, ...]) -> None:
+        value = getattr(value, "py_func", value)  # a compiled function's own
+        if isinstance(value, FunctionType | ModuleType):
+            if (value, names) in seen or _module_of(value).startswith(_LIBRARIES):
+                return
+            seen.add((value, names))
+        if isinstance(value, FunctionType):
+            cells = [cell.cell_contents for cell in value.__closure__ or ()]
+            for part in value.__code__, value.__defaults__, *cells:
+                visit(part, value.__globals__, ())
+        elif isinstance(value, CodeType):
+            parts.extend([value.co_code, value.co_names])
+            referred = [scope[name] for name in value.co_names if name in scope]
+            for part in *value.co_consts, *referred:
+                visit(part, scope, value.co_names)
+        elif isinstance(value, ModuleType):
+            for name in sorted(vars(value).keys() & set(names)):
+                visit(vars(value)[name], scope, names)
+        elif hasattr(value, "tobytes"):
+            parts.append(value.tobytes() if not isinstance(value, type) else value)
+        else:
+            parts.append(re.sub(r" at 0x\w+", "", repr(value)))
+
+    visit(function, {}, ())
+    return hashlib.sha256(repr(parts).encode()).hexdigest()[:32]
+
+
+def _module_of(value: Any) -> str:
+    return str(value.__name__ if isinstance(value, ModuleType) else value.__module__)

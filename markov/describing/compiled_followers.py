@@ -1,7 +1,7 @@
 """The chain of a follower function whose states are integers, explored in compiled code.
 
-Compiled integers wrap round at 64 bits, where Python's do not. So the function is also run as it
-is on a sample of the states, among them the extreme ones, and must give the same moves.
+Its arithmetic is checked, so it stops where an integer would outgrow a word. In case the compiler
+differs from Python in another way, the function is also run as it is on a sample of the states.
 """
 
 import random
@@ -29,6 +29,7 @@ from markov.compiled.table import (
     with_room,
 )
 from markov.describing.blueprint import Blueprint, listed_states
+from markov.describing.checked import signed_word
 from markov.describing.compiling import compiled_copy, fingerprint, reason
 from markov.describing.followers import Gathered, check_functions
 from markov.describing.multiplicities import natural
@@ -70,7 +71,13 @@ def read_compiled_followers(start: Any, followers: Any, is_final: Any, job: Job)
             if (most := int(table.used[0]) + len(found)) > len(table.keys):
                 reserve(table_bytes(2 * most, keys.shape[1]))
             table = with_room(table, len(found))
-            done, count = search(table, done, moves, found, like, (0,) * keys.shape[1])
+            try:
+                done, count = search(table, done, moves, found, like, (0,) * keys.shape[1])
+            except OverflowError:
+                raise ValueError(
+                    "compiled, the followers meet an integer that outgrows 64 bits, or the type of "
+                    "the array that it came from; use compiled=False"
+                ) from None
             if count < 0:  # one state has more moves than fit
                 reserve(3 * (moves.nbytes + found.nbytes))
                 moves, found = np.hstack([moves, moves]), np.vstack([found, found])
@@ -79,8 +86,11 @@ def read_compiled_followers(start: Any, followers: Any, is_final: Any, job: Job)
     keys = table.keys[: table.used[0]]
     states, final = States(keys, isinstance(like, tuple)), np.empty(len(keys), np.bool_)
     if mark_final:
-        mark_final(keys, final, like)
-    else:
+        try:
+            mark_final(keys, final, like)
+        except OverflowError:
+            mark_final = None
+    if not mark_final:
         final[:] = [bool(is_final(state)) for state in states]
     plan = gathered.blueprint(states, len(starts), np.flatnonzero(final), ())
     _compare(plan, keys, final, followers, is_final)
@@ -134,7 +144,7 @@ def _compare(plan: Blueprint, keys: Array, final: Array, followers: Any, is_fina
         if found != {k: v for k, v in sums.items() if v} or final[source] != bool(is_final(state)):
             raise ValueError(
                 f"compiled, the functions treat the state {shown(state)} otherwise than in Python; "
-                "does an integer outgrow 64 bits? Use compiled=False"
+                "use compiled=False"
             )
 
 
@@ -205,13 +215,19 @@ def _typed_store(move: Any, moves: Any, found: Any, place: Any, like: Any) -> An
     def store_tuple(move: Any, moves: Array, found: Array, place: int, like: Any) -> None:
         word = 0
         for value in literal_unroll(move[0]):
-            found[place, word] = value
+            found[place, word] = signed_word(value)
             word += 1  # noqa: SIM113 (numba cannot unroll an enumerate)
-        moves[_WEIGHT, place], moves[_COUNT, place] = move[1], (*move, 1)[2]
+        moves[_WEIGHT, place], moves[_COUNT, place] = (
+            signed_word(move[1]),
+            signed_word((*move, 1)[2]),
+        )
 
     def store_integer(move: Any, moves: Array, found: Array, place: int, like: Any) -> None:
-        found[place, 0] = move[0]
-        moves[_WEIGHT, place], moves[_COUNT, place] = move[1], (*move, 1)[2]
+        found[place, 0] = signed_word(move[0])
+        moves[_WEIGHT, place], moves[_COUNT, place] = (
+            signed_word(move[1]),
+            signed_word((*move, 1)[2]),
+        )
 
     return store_tuple if is_tuple else store_integer
 

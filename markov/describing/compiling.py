@@ -6,9 +6,10 @@ import types
 from collections.abc import Hashable, Iterator
 from typing import Any
 
-import numba
 import numpy as np
 from numba.core.dispatcher import Dispatcher
+
+from markov.describing.checked import checked_jit
 
 
 def _names(code: types.CodeType) -> Iterator[str]:
@@ -24,14 +25,14 @@ def _is_users(value: Any) -> bool:
 
 
 def compiled_copy(function: Any, copies: dict[Any, Any]) -> Any:
-    """It checks its indices, and leaves the original as it is."""
+    """It checks its indices and its arithmetic, and leaves the original as it is."""
     if isinstance(function, Dispatcher) or not _is_users(function):
         return function
     if function not in copies:
         scope, cells = dict(function.__globals__), function.__closure__ or ()
         closure = tuple(types.CellType() for _ in cells)
         copy = types.FunctionType(function.__code__, scope, None, function.__defaults__, closure)
-        copies[function] = numba.njit(copy, boundscheck=True)
+        copies[function] = checked_jit(copy)
         for name in set(_names(function.__code__)) & scope.keys():
             scope[name] = compiled_copy(scope[name], copies)
         for new, old in zip(closure, cells, strict=True):

@@ -44,8 +44,8 @@ class Equation(NamedTuple):
             return float(root), float(following / (root * slope(root))) - self.order
 
 
-def equations(terms: list[int], root: Fraction | None) -> Iterator[Equation]:
-    """With `root`, each is made singular there."""
+def equations(terms: list[int], root: Fraction | None) -> Iterator[Equation | None]:
+    """With `root`, each is made singular there. None stands for one that the terms do not fix."""
     for order, free in itertools.product(_ORDERS, _FREE_DEGREES):
         for degrees in _shapes(order, len(terms) - free - (root is None), len(terms) - free):
             rows = [
@@ -67,6 +67,7 @@ def equations(terms: list[int], root: Fraction | None) -> Iterator[Equation]:
             try:
                 solution, common = fmpz_mat(rows).solve(fmpz_mat(constant)).numer_denom()
             except ZeroDivisionError:
+                yield None
                 continue
             entries = solution.entries()
             leading = fmpz_poly([common, *entries[-top:]])

@@ -12,12 +12,12 @@ from flint import fmpz, fmpz_mpoly, fmpz_poly
 
 from markov.arguments import shown
 from markov.functions.multivariate import listed
+from markov.functions.names import names_for, pari_variables
 
 JSON_VERSION = 1
 FUNCTION_FORMATS = "text", "latex", "maple", "mathematica", "pari", "json"
 SERIES_FORMATS = "bfile", "csv", "json"
 _LONGEST_TEX_LINE = 150_000
-_RESERVED = {"length", "I", "O", "D", "Pi", "gamma", "sum", "norm", "sign", "type", "theta", "eta"}
 _SHOWN_TERMS = 12
 _SHOWN_DIGITS = 24
 
@@ -110,14 +110,26 @@ def marked_function_text(
             "marked function", marks=marks, numerator=top, denominator=bottom, status=status
         )
     if style == "pari":
-        names = _names(denominator, style)
-        return "/".join(_nested(listed(part), names) for part in (numerator, denominator))
+        return _pari_text(numerator, denominator)
     text = marked_fraction_text(numerator, denominator, style, short=False)
     return fit_for_tex(text) if style == "latex" else text
 
 
 def _stored(polynomial: fmpz_mpoly) -> list[list[Any]]:
     return [[digits(coefficient), *powers] for powers, coefficient in listed(polynomial)]
+
+
+def _pari_text(numerator: fmpz_mpoly, denominator: fmpz_mpoly) -> str:
+    """A function of the list v of the variables, applied to them.
+
+    gp takes a series only in the variable of highest priority. If that is a mark, as x and y
+    would be, t is set to a variable above them all.
+    """
+    marks = pari_variables(denominator.context().names())[1:]
+    places = [f"v[{place}]" for place in range(1, len(marks) + 2)]
+    fraction = "/".join(_nested(listed(part), places) for part in (numerator, denominator))
+    raised = """if(variable(vecsum(v))!='t,v[1]=t=varhigher("t",'x))"""
+    return f"(v->{raised};{fraction})(['t,{','.join(marks)}])"
 
 
 def _nested(terms: Sequence[Term], names: Sequence[str]) -> str:
@@ -129,17 +141,11 @@ def _nested(terms: Sequence[Term], names: Sequence[str]) -> str:
         groups[powers[0]].append((powers[1:], coefficient))
     entries = ",".join(_nested(group, names[1:]) for group in groups)
     # Polrev would need the variables in gp's order of priority, which a session may have changed.
-    return f"([{entries}]*powers('{names[0]},{len(groups) - 1})~)"
+    return f"([{entries}]*powers({names[0]},{len(groups) - 1})~)"
 
 
 def _names(polynomial: fmpz_mpoly, style: str) -> list[str]:
-    """The variables as a system can read them. Where it has a function of that name, _ follows."""
-    names = list(polynomial.context().names())
-    if style == "latex":
-        return [n if len(n) == 1 else rf"\mathit{{{n.replace('_', chr(92) + '_')}}}" for n in names]
-    if style == "mathematica":  # where _ makes a pattern
-        return [name.replace("_", "$") for name in names]
-    return [name + "_" * (style in ("pari", "maple") and name in _RESERVED) for name in names]
+    return names_for(polynomial.context().names(), style)
 
 
 def fraction_text(numerator: fmpz_poly, denominator: fmpz_poly, style: str, short: bool) -> str:

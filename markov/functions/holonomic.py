@@ -11,7 +11,9 @@ from markov.running.watch import pulse
 
 SPARE_TERMS = 4  # that a recurrence must predict
 _MOST_UNKNOWNS, _MOST_ORDER = 120, 30
+_EXCEPTIONS = 3  # first terms that need not follow a recurrence
 _PRIME = 2**61 - 1
+_MOST_DOUBT = 1e-2  # in the power
 _FAR, _NODES, _GAP = 2400, 12, 60  # terms, from which the power is extrapolated
 
 
@@ -31,6 +33,11 @@ class PolynomialRecurrence:
     def order(self) -> int:
         return len(self.coefficients) - 1
 
+    def _holds(self, terms: list[int], shift: int, period: int) -> bool:
+        parts = list(enumerate(self.coefficients[::period]))
+        places = range((self.start - shift) // period, len(terms))
+        return not any(sum(c(shift + period * m) * terms[m - i] for i, c in parts) for m in places)
+
     def __repr__(self) -> str:
         parts = [
             f"({fraction_text(c, fmpz_poly([1]), 'text', short=False).replace('t', 'n')})"
@@ -44,25 +51,49 @@ class PolynomialRecurrence:
 def guess_recurrence(terms: list[int], shift: int, period: int) -> PolynomialRecurrence | None:
     """One of least order, and then least degree. `terms[m]` is a(shift + period · m)."""
     for order in range(1, _MOST_ORDER + 1):
+        head = terms[: order + 2 * _MOST_UNKNOWNS]
         most = min(len(terms) - order - SPARE_TERMS + 1, _MOST_UNKNOWNS) // (order + 1)
-        if most < 1 or not _is_singular(_system(terms, shift, period, order, most)):
+        if most < 1 or not _is_singular(_system(head, shift, period, order, most)):
             continue
-        for width in range(1, most + 1):
-            if not _is_singular(rows := _system(terms, shift, period, order, width)):
-                continue
-            basis, nullity = fmpz_mat(rows[: 2 * _MOST_UNKNOWNS]).nullspace()
-            vector = fmpz_poly([row[0] for row in basis.tolist()])
-            entries = (vector // (vector.content() or 1)).coeffs()
-            parts = [fmpz_poly(entries[i * width : (i + 1) * width]) for i in range(order + 1)]
-            holds = not any(sum(a * b for a, b in zip(row, entries, strict=False)) for row in rows)
-            if nullity == 1 and holds and parts[0] != 0 and parts[-1] != 0:
-                sign = 1 if parts[0].leading_coefficient() > 0 else -1
-                spread = [fmpz_poly()] * (order * period + 1)
-                spread[::period] = [sign * part for part in parts]
-                spare = len(rows) - len(rows[0]) + 1
-                return PolynomialRecurrence(tuple(spread), shift + order * period, spare)
-            break
+        systems = (_system(head, shift, period, order, width) for width in range(1, most + 1))
+        rows = next(filter(_is_singular, systems))
+        if not (parts := _solution(rows, order)):
+            continue
+        spare = len(terms) - order - len(rows[0]) + 1
+        recurrence = spread_recurrence(parts, shift + order * period, period, spare)
+        if recurrence._holds(terms, shift, period) and not _has_excuses(recurrence, terms, period):
+            return recurrence
     return None
+
+
+def spread_recurrence(
+    parts: list[fmpz_poly], start: int, period: int, spare: int
+) -> PolynomialRecurrence:
+    """From the coefficients of the terms that are not left out by the period."""
+    sign = 1 if parts[0].leading_coefficient() > 0 else -1
+    spread = [fmpz_poly()] * ((len(parts) - 1) * period + 1)
+    spread[::period] = [sign * part for part in parts]
+    return PolynomialRecurrence(tuple(spread), start, spare)
+
+
+def _solution(rows: list[list[int]], order: int) -> list[fmpz_poly] | None:
+    """The coefficients, if the system has just one solution and that has the full order."""
+    basis, nullity = fmpz_mat(rows).nullspace()
+    vector = fmpz_poly([row[0] for row in basis.tolist()])
+    entries = (vector // (vector.content() or 1)).coeffs()
+    width = len(rows[0]) // (order + 1)
+    parts = [fmpz_poly(entries[i * width : (i + 1) * width]) for i in range(order + 1)]
+    return parts if nullity == 1 and parts[0] != 0 and parts[-1] != 0 else None
+
+
+def _has_excuses(recurrence: PolynomialRecurrence, terms: list[int], period: int) -> bool:
+    """Whether the leading coefficient vanishes at a term, which may then be anything.
+
+    A few exceptions at the start are common. A later one shows that the recurrence has only been
+    bent to fit.
+    """
+    late = range(_EXCEPTIONS, len(terms) - recurrence.order // period)
+    return any(recurrence.coefficients[0](recurrence.start + period * m) == 0 for m in late)
 
 
 def _system(terms: list[int], shift: int, period: int, order: int, width: int) -> list[list[int]]:
@@ -75,7 +106,7 @@ def _system(terms: list[int], shift: int, period: int, order: int, width: int) -
 
 
 def _is_singular(rows: list[list[int]]) -> bool:
-    return bool(nmod_mat(rows[: 2 * _MOST_UNKNOWNS], _PRIME).rank() < len(rows[0]))
+    return bool(nmod_mat(rows, _PRIME).rank() < len(rows[0]))
 
 
 def growth_and_power(
@@ -96,29 +127,37 @@ def growth_and_power(
         far.append(
             -sum(c(n) * far[-i] for i, c in enumerate(coefficients) if i) / coefficients[0](n)
         )
-    places = [len(far) - 1 - _GAP * k for k in range(_NODES + 1)]
+    found = _extrapolated(far, leading, _GAP)
+    # Terms that swing with a period which divides one gap would look smooth along it.
+    again = _extrapolated(far, leading, _GAP - 1)
+    if not found or not again or abs(found[1] - again[1]) > _MOST_DOUBT:
+        return None
+    root, power, doubt = found
+    with precision(256):
+        return float(root.root(period)), power, doubt
+
+
+def _extrapolated(far: list[fmpq], leading: fmpz_poly, gap: int) -> tuple[arb, float, float] | None:
+    """The root, the power and the doubt in that, from the last terms that are `gap` apart."""
+    places = [len(far) - 1 - gap * k for k in range(_NODES + 1)]
     if not all(term * far[-1] > 0 for term in far[places[-1] :]) or leading.degree() < 1:
         return None
     with precision(256):
-        slopes = [arb(far[m] / far[m - _GAP]).log() / _GAP for m in places[:-1]]
+        slopes = [arb(far[m] / far[m - gap]).log() / gap for m in places[:-1]]
         roots = [z.real for z, _ in leading.complex_roots() if z.imag == 0 and z.real > 0]
         if not roots:
             return None
         root = min(roots, key=lambda z: abs(float(z.log() - slopes[0])))
         powers = [
-            (slope - root.log()) * _GAP / (arb(m) / (m - _GAP)).log()
+            (slope - root.log()) * gap / (arb(m) / (m - gap)).log()
             for slope, m in zip(slopes, places, strict=False)
         ]
         best, next_best = (_at_infinity(places[:k], powers[:k]) for k in (_NODES, _NODES - 1))
         doubt = abs(float(best - next_best))
-        if doubt > 1e-2 or abs(float(best - powers[0])) > 0.5:
+        if doubt > _MOST_DOUBT or abs(float(best - powers[0])) > 0.5:
             return None
         power, simple = float(best), Fraction(float(best)).limit_denominator(1000)
-        return (
-            float(root.root(period)),
-            float(simple) if abs(power - simple) < 1e-14 else power,
-            doubt,
-        )
+        return root, float(simple) if abs(power - simple) < 1e-14 else power, doubt
 
 
 def _at_infinity(places: list[int], values: list[arb]) -> arb:

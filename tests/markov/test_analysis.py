@@ -94,3 +94,57 @@ def test_guess_says_how_far_it_looked():
 def test_picture(tmp_path):
     draw(analyse(SQUARE_LATTICE["sap"][:60]), tmp_path / "estimate.svg")
     assert "Approximants" in (tmp_path / "estimate.svg").read_text()
+
+
+@pytest.mark.parametrize(
+    ("term", "growth", "power"),
+    [
+        (lambda n: 2 ** (n // 5), 2**0.2, 0),
+        (lambda n: n * n // 12, 1, 2),
+        (lambda n: 2**n * (1 + n % 7), 2, 0),
+    ],
+)
+def test_a_recurrence_that_is_bent_to_fit_is_not_trusted(term, growth, power):
+    estimate = analyse([term(n) for n in range(30)])
+    assert estimate.growth == pytest.approx(growth) and estimate.power == power
+
+
+def periodic_sequence(rng):
+    """Its term, its growth and its power."""
+    period, power, base = rng.randint(2, 12), rng.randint(0, 3), rng.randint(1, 3)
+    table = [rng.randint(1, 9) for _ in range(period)]
+    parts = rng.sample(range(1, 13), power + 1)
+    coins = math.prod(RationalGF([1], [1, *[0] * (k - 1), -1]) for k in parts).series(200)
+    return rng.choice(
+        [
+            (lambda n: n ** (power + 1) // period, 1, power + 1),
+            (lambda n: n ** (power + 1) + table[n % period] * n**power, 1, power + 1),
+            (lambda n: base**n * n**power * table[n % period], base, power),
+            (lambda n: (base + 1) ** (n // period) * n**power, (base + 1) ** (1 / period), power),
+            (lambda n: base**n * (n // period + 1) ** power, base, power),
+            (lambda n: (base + 1) ** n + table[n % period], base + 1, 0),
+            (coins.__getitem__, 1, power),
+        ]
+    )
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_periodic_terms_get_the_right_numbers_or_none(seed):
+    rng = random.Random(seed)
+    for _ in range(12):
+        term, growth, power = periodic_sequence(rng)
+        count = rng.choice([30, 40, 60, 120])
+        try:
+            estimate = analyse([term(n) for n in range(count)])
+        except ValueError:
+            assert count < 120
+            continue
+        assert abs(estimate.growth - growth) < 1e-3 and abs(estimate.power - power) < 0.05
+
+
+def test_a_long_series():
+    central = [1]
+    for n in range(1, 6000):
+        central.append(central[-1] * (4 * n - 2) // n)
+    assert analyse(central).power == -0.5
+    assert analyse([n * n // 12 for n in range(30_000)]).power == 2

@@ -1,5 +1,8 @@
 import pickle
 import random
+import re
+import shutil
+import subprocess
 
 import networkx as nx
 import pytest
@@ -107,3 +110,29 @@ def test_a_checkpoint_resumes(tmp_path):
 def test_bad_input_names_its_cause(call, error, message):
     with pytest.raises(error, match=message):
         call()
+
+
+AWKWARD = "a;quit()$", "x y", "x_y", "E", "I", "sigma", "sigma_", "length", "length_", "y", "2"
+
+
+def awkward_function():
+    t, *marks = fmpz_mpoly_ctx.get(("t", *AWKWARD)).gens()
+    return MarkedGF(1, 1 - t * sum(k * mark for k, mark in enumerate(marks, 2)))
+
+
+@pytest.mark.parametrize("style", ["text", "maple", "mathematica"])
+def test_names_of_marks_stay_distinct_identifiers(style):
+    text = awkward_function().format(style)
+    names = re.findall(r"\d\*t\*([^ )]+)", text)
+    assert len(set(names)) == len(AWKWARD) and ";" not in text
+    assert all(re.fullmatch(r"[A-Za-z][\w$]*", name) for name in names)
+    assert style != "mathematica" or not {"E", "I"} & set(names)
+
+
+def test_gp_reads_any_names_and_expands_in_t():
+    if not shutil.which("gp"):
+        pytest.skip("PARI/GP is not installed")
+    script = f"""f = {awkward_function().format("pari")};
+        c = polcoef(Ser(f, t, 2), 1); print(#variables(c), " ", subst(c, y, 1) - subst(c, y, 0))"""
+    printed = subprocess.run(["gp", "-qf"], input=script, capture_output=True, text=True)
+    assert (printed.stdout, printed.stderr) == ("11 11\n", "")

@@ -6,6 +6,7 @@ from known import KNOWN
 from creatures import (
     Animals,
     KlarnerBound,
+    Lattice,
     family_bound,
     renewal_bound,
 )
@@ -32,7 +33,7 @@ def test_a_familys_bound_is_just_below_its_growth(family):
 @pytest.mark.parametrize("cells", RENEWAL)
 def test_renewal_on_a_given_series(cells):
     bound = renewal_bound(KNOWN["A001168"][: cells + 1])
-    assert abs(bound.value - RENEWAL[cells]) < 6e-7 and "rests on the series given" in str(bound)
+    assert abs(bound.value - RENEWAL[cells]) < 6e-7 and str(bound).startswith("lambda >= ")
 
 
 def test_renewal_on_a_computed_series():
@@ -45,3 +46,9 @@ def test_renewal_on_a_computed_series():
 
 def test_decimals_are_rounded_down():
     assert "3.999999 " in str(KlarnerBound(Fraction(39999999, 10**7), "a test"))
+
+
+def test_a_renewal_value_above_the_truth_is_not_called_a_bound():
+    bound = renewal_bound(4, lattice=Lattice([(2,), (-2,), (3,), (-3,)]))  # which grows as 2.858194
+    assert bound.value == 3 and not bound.proved
+    assert ">=" not in str(bound) and "unproved" in str(bound)

@@ -1,6 +1,9 @@
+import doctest
 import itertools
 import random
+import warnings
 from collections import Counter
+from pathlib import Path
 
 import networkx as nx
 import pytest
@@ -205,3 +208,22 @@ def test_an_interrupted_sweep_resumes(question, monkeypatch, tmp_path):
 def test_the_order_is_the_degree_of_the_denominator(rows):
     for model in models.Cycles(hamiltonian=True), models.Paths(max_length=2), models.Matchings():
         assert model.chain(Strip(rows)).order() == model.gf(Strip(rows)).denominator.degree()
+
+
+def test_an_edited_step_does_not_resume_the_old_ones_work(tmp_path):
+    manual = (Path(__file__).parents[3] / "docs" / "models.md").read_text()
+    examples = doctest.DocTestParser().get_examples(manual.partition("## Adding a model")[2])
+    source = "".join(example.source for example in examples[:-1])
+    counts = []
+    for text in source, source.replace("== rule.touched", ">= 0"):
+        exec(text, scope := {"__name__": __name__})
+        counts.append(scope["EdgeCovers"]().count(nx.cycle_graph(5), run=Run(checkpoint=tmp_path)))
+    assert counts == [11, 32]  # a Lucas number; and then any set of edges
+
+
+def test_a_board_with_distant_neighbours_gets_a_warning():
+    dominoes = models.Tilings(models.polyominoes(2))
+    with pytest.warns(UserWarning, match="no tile crosses it"):
+        assert dominoes.count(nx.grid_2d_graph(4, 4, periodic=True)) == 36
+    with warnings.catch_warnings(action="error"):
+        assert dominoes.count(Strip(4, cylinder=True).graph(4)) == 121  # OEIS A006253

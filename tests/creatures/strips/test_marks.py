@@ -165,3 +165,10 @@ def test_moments_are_the_slopes_of_the_series():
 def test_bad_input_names_its_cause(call, message):
     with pytest.raises((TypeError, ValueError), match=message):
         call()
+
+
+def test_a_pair_of_vertices_is_one_contact_at_most():
+    doubled = Strip(nx.MultiGraph([(0, 1), (0, 1)]))
+    assert series_saw(1, strip=doubled, marks=["contacts"]) == [0, 4]
+    # Round a square, two walks miss a rung (2 ways each), and two miss a rail (4 ways each).
+    assert series_saw(3, strip=doubled, marks=["contacts"])[3].to_dict()[1,] == 12
