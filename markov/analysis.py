@@ -135,8 +135,9 @@ def _by_recurrence(
     try:
         linear = LinearTerms(terms, shift, period)
     except ValueError:
-        recurrence = guess_recurrence(terms, shift, period)
-        return recurrence, recurrence and growth_and_power(recurrence, terms, shift, period)
+        if not (recurrence := guess_recurrence(terms, shift, period)):
+            return None, None
+        return recurrence, growth_and_power(recurrence, terms, shift, period)
     return linear.recurrence(), linear.growth_and_power()
 
 

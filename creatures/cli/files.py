@@ -1,5 +1,6 @@
 """`creatures solve`, `creatures guess` and `creatures analyse`, which read the user's files."""
 
+import re
 import sys
 from typing import Any
 
@@ -9,10 +10,11 @@ from creatures.cli.inputs import (
     add_graph_options,
     add_terms_options,
     choices_of,
-    graph_in,
+    reading,
     report,
     terms_in,
 )
+from creatures.cli.models import refuse_others
 from creatures.cli.options import (
     Options,
     add_command,
@@ -28,6 +30,7 @@ from markov import Chain, MarkedGF, RationalGF, from_json
 from markov.describing.matrix import of_entries
 from markov.functions.formats import FUNCTION_FORMATS, SERIES_FORMATS
 from markov.reading.choices import Choices
+from markov.reading.graphs import read_graph
 from markov.reading.maple import is_maple
 from markov.reading.matrices import read_matrix
 from markov.reading.stored import is_json
@@ -71,13 +74,25 @@ def add_commands(commands: Any) -> None:
 
 def solve(options: Options) -> None:
     _check_format(options)
+    if options.proof and options.upto is not None:
+        raise ValueError("--proof does not go with --upto: a series leaves nothing to chance")
+    with reading(options):
+        _solve(options)
+
+
+def _solve(options: Options) -> None:
     text = read_file(options.file, options.encoding)
-    is_graph = bool(options.input_format) or options.matrix or not (is_json(text) or is_maple(text))
+    is_own = (is_json(text) and '"nodes"' not in text) or is_maple(text)
+    has_pairs = bool(options.start) and not is_json(text) and not re.search(r"\[\s*\{", text)
+    is_graph = bool(options.input_format) or options.matrix or not is_own or has_pairs
     if not is_graph and (options.start or options.finish):
         raise ValueError("--start and --finish are for an edge list; this file has its own")
     if not is_graph and choices_of(options) != Choices():
         raise ValueError("the options for reading a graph do not go with a profile or JSON")
     if not is_graph and is_json(text):
+        refuse_others(options, ["type", "size", "checkpoint", "scheduler"], "a stored function")
+        if options.proof:
+            raise ValueError("--proof does not go with a stored function, which has no chain")
         if not isinstance(function := from_json(text), RationalGF | MarkedGF):
             raise ValueError("this JSON is a series; 'creatures guess' finds its function")
         marks = ", ".join(getattr(function, "marks", ()))
@@ -121,7 +136,9 @@ def _graph_chain(text: str, options: Options) -> Chain:
             "--start and --finish, and no --type or --size"
         )
     given = options.start + options.finish
-    file = graph_in(text, options, True, [part for name in given for part in name.split(",")])
+    known = [part for name in given for part in name.split(",")]
+    file = read_graph(text, choices_of(options), True, known)
+    report(file.summary, options)
     if file.max_length is not None:
         raise ValueError(
             "this file bounds the length of paths, which 'creatures graph paths' counts"
@@ -130,15 +147,16 @@ def _graph_chain(text: str, options: Options) -> Chain:
     def vertices(names: list[str]) -> list[str]:
         """A name with commas is a list, unless it is the name of a vertex."""
         lists = ([name] if name in file.graph else name.split(",") for name in names)
-        return [name.strip() for listed in lists for name in listed]
+        return [file.vertex(name.strip()) for listed in lists for name in listed]
 
     return Chain(file.graph, vertices(options.start), vertices(options.finish))
 
 
 def guess(options: Options) -> None:
     _check_format(options)
-    terms = terms_in(options.file, options)
+    refuse_others(options, ["checkpoint", "scheduler"], "guess, which is one short task")
     with run_of(options) as run, start_job(run, "guessing"):
+        terms = terms_in(options.file, options)
         function = RationalGF.guess(terms)
     _print(function, options)
     if not options.quiet:

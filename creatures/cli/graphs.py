@@ -1,13 +1,23 @@
 """`creatures grid` and `creatures graph`."""
 
+import copy
 import re
 from typing import Any
 
 from creatures import grid_cycles, grid_paths
-from creatures.cli.inputs import add_graph_options, graph_in
-from creatures.cli.models import MODELS, add_marks, add_model_options, given, model_of
+from creatures.cli.inputs import add_graph_options, choices_of, reading, report
+from creatures.cli.models import (
+    MODELS,
+    add_marks,
+    add_model_options,
+    given,
+    model_of,
+    refuse_others,
+)
 from creatures.cli.options import Options, add_command, add_run_options, run_of, whole
+from creatures.models import Model
 from markov.functions.formats import digits, polynomial_text
+from markov.reading.graphs import GraphFile, graph_texts, read_graph
 from markov.reading.text import read_file
 
 
@@ -43,9 +53,24 @@ def grid(options: Options) -> None:
 
 def graph(options: Options) -> None:
     ends = list(given(options, ["source", "target"]).values())
-    file = graph_in(read_file(options.file, options.encoding), options, False, ends)
+    if options.free_ends and (options.kind != "paths" or len(ends) == 2):
+        raise ValueError(f"--free-ends does not go with {options.kind} that have no free end")
+    refuse_others(options, ["weight"], "a count")
+    with reading(options), run_of(options) as run:
+        texts = graph_texts(read_file(options.file, options.encoding), choices_of(options))
+        for text, choices in texts:
+            file = read_graph(text, choices, False, ends, for_board=options.kind == "tilings")
+            report(file.summary, options)
+            model = _model_for(file, copy.copy(options))
+            network = _board(file.graph) if options.kind == "tilings" else file.graph
+            count = model.count(network, marks=options.marks, run=run)
+            print(polynomial_text(count) if options.marks else digits(count), flush=True)
+
+
+def _model_for(file: GraphFile, options: Options) -> Model:
+    """A file may name the ends of paths, and bound their length."""
     if options.kind == "paths":
-        if not ends and file.ends:
+        if file.ends and not (options.free_ends or given(options, ["source", "target"])):
             options.source, options.target = file.ends
         if None in (options.source, options.target) and not options.free_ends:
             raise ValueError("paths need both --source and --target, or else --free-ends")
@@ -53,13 +78,7 @@ def graph(options: Options) -> None:
             options.max_length = file.max_length
     elif file.max_length is not None:
         raise ValueError(f"this file bounds the length of paths, which {options.kind} cannot heed")
-    elif options.free_ends:
-        raise ValueError(f"--free-ends does not go with {options.kind}")
-    model = model_of(options.kind, options, str)
-    network = _board(file.graph) if options.kind == "tilings" else file.graph
-    with run_of(options) as run:
-        count = model.count(network, marks=options.marks, run=run)
-    print(polynomial_text(count) if options.marks else digits(count))
+    return model_of(options.kind, options, file.vertex)
 
 
 def _board(graph: Any) -> Any:

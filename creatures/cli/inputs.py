@@ -3,14 +3,17 @@
 import argparse
 import dataclasses
 import sys
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 from typing import Any
 
 from creatures.cli.options import Options, Parser, whole
 from markov.reading.choices import NO_COLUMN, Choices
-from markov.reading.graphs import GRAPH_FORMATS, GraphFile, read_graph
+from markov.reading.graphs import GRAPH_FORMATS
 from markov.reading.terms import TERM_FORMATS, read_terms
 from markov.reading.text import decoded, read_file
+from markov.running.job import start_job
+from markov.running.run import Run
 
 _SEPARATORS = {"tab": "\t", "\\t": "\t", "space": " ", "comma": ",", "semicolon": ";"}
 
@@ -50,6 +53,7 @@ def add_graph_options(parser: Parser) -> None:
         ("--undirected", False, "each edge goes both ways"),
     ):
         way.add_argument(name, action="store_const", const=value, dest="directed", help=about)
+    group.add_argument("--cell", type=decoded, help="in a drawing of a board, a cell's character")
     group.add_argument("--merge", action="store_true", help="count a repeated edge once")
     group.add_argument("--drop-isolated", action="store_true", help="omit vertices with no edge")
 
@@ -57,6 +61,7 @@ def add_graph_options(parser: Parser) -> None:
 def add_terms_options(parser: Parser) -> None:
     group = _add_file_options(parser, TERM_FORMATS, "[INDEX,]TERM")
     group.add_argument("--first-index", type=whole, help="of the terms, whatever the file says")
+    group.add_argument("--sum-rows", action="store_true", help="of a table with an index")
 
 
 def choices_of(options: Options) -> Choices:
@@ -69,10 +74,13 @@ def report(summary: str, options: Options) -> None:
         print(f"creatures: read {summary}", file=sys.stderr)
 
 
-def graph_in(text: str, options: Options, for_chain: bool, known: Iterable[str]) -> GraphFile:
-    file = read_graph(text, choices_of(options), for_chain, known)
-    report(file.summary, options)
-    return file
+@contextmanager
+def reading(options: Options) -> Iterator[None]:
+    """Hold the reading of a file to --memory, and count what it keeps against the jobs within."""
+    import networkx  # noqa: F401 (a library's code is no part of the job)
+
+    with start_job(Run(memory=options.memory, progress=False), "reading the file"):
+        yield
 
 
 def terms_in(path: str, options: Options) -> list[int]:

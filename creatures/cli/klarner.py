@@ -6,7 +6,8 @@ from typing import Any
 
 import creatures
 from creatures import Animals, KlarnerBound
-from creatures.cli.inputs import add_terms_options, terms_in
+from creatures.cli.inputs import add_terms_options, choices_of, terms_in
+from creatures.cli.models import refuse_others
 from creatures.cli.options import (
     Options,
     Parser,
@@ -18,6 +19,7 @@ from creatures.cli.options import (
 )
 from creatures.klarner.bound import rounded_down
 from markov import Run
+from markov.reading.choices import Choices
 from markov.running.replacing import check_writable
 
 _METHODS = "strip", "local", "boards", "renewal", "series", "cylinder", "states"
@@ -66,6 +68,10 @@ def klarner(options: Options) -> None:
         raise ValueError("--width goes with --states; the other methods take their own width")
     if options.lattice != "square" and (options.strip or options.local or options.boards):
         raise ValueError("--strip, --local and --boards are for the square lattice")
+    if options.series is None and choices_of(options) != Choices():
+        raise ValueError("the options for reading a file go with --series")
+    if options.renewal is None:
+        refuse_others(options, ["scheduler"], "a search, which stays on this machine")
     if options.certificate is not None:
         if options.states is None and options.cylinder is None:
             raise ValueError("--certificate needs a cylinder bound: --states or --cylinder")
@@ -96,6 +102,7 @@ def _bounds(options: Options, run: Run) -> Iterator[KlarnerBound]:
 
 
 def verify(options: Options) -> None:
+    refuse_others(options, ["checkpoint", "scheduler"], "verify, which trusts no other work")
     with run_of(options) as run:
         value = creatures.verify_certificate(options.file, run=run, lattice=options.lattice)
     print(f"lambda >= {rounded_down(value)} (verified: exactly {value})")

@@ -86,6 +86,7 @@ def add_commands(commands: Any) -> None:
     )
     parser.add_argument("--seed", type=whole, help="the same seed gives the same creature")
     parser.add_argument("--output", required=True, metavar="FILE", help="ending in .svg or .png")
+    add_run_options(parser)
 
 
 def _add_family_options(parser: Parser) -> None:
@@ -190,10 +191,13 @@ def draw(options: Options) -> None:
         refuse_others(options, ["rows", "column"], f"a picture of {options.family}; give --width")
         kinds = {"animals": creatures.Animals, "sap": creatures.Polygons, "saw": creatures.Walks}
         family = kinds[options.family](**_family_arguments(options))
-        sample = family.sample(options.size, options.seed)
+        sampler = functools.partial(family.sample, options.size)
     else:
         model, strip = _model_on_strip(options)
         columns = {"source": 0, "target": options.size - 1}
         ends = {end: (columns[end], getattr(model, end)) for end in given(options, columns)}
-        sample = dataclasses.replace(model, **ends).sample(strip.graph(options.size), options.seed)
+        model = dataclasses.replace(model, **ends)
+        sampler = functools.partial(model.sample, strip.graph(options.size))
+    with run_of(options) as run:
+        sample = sampler(options.seed, run=run)
     creatures.draw(sample, options.output)

@@ -47,7 +47,9 @@ def step_of(rule: type, stored_as: str | None = None) -> Callable[[Function], Fu
 
     def register(function: Function) -> Function:
         _steps[rule] = function
-        STEP_NAMES[rule] = stored_as or f"{rule.__name__} {code_digest(function)}"
+        if not stored_as:  # numba too tells classes of tuples apart only by name
+            rule.__name__ += f"_{code_digest(function)}"
+        STEP_NAMES[rule] = stored_as or rule.__name__
         return function
 
     return register

@@ -1,8 +1,10 @@
 """What a user has said about a file. Each field is the command-line option of the same name."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 
 NO_COLUMN = "none"
+FOR_TABLES = "columns", "header", "separator", "comments"
 
 
 @dataclass(frozen=True)
@@ -19,3 +21,11 @@ class Choices:
     merge: bool = False
     drop_isolated: bool = False
     first_index: int | None = None
+    sum_rows: bool = False
+    cell: str | None = None  # the characters that are cells, in a drawing of a board
+
+    def refuse(self, names: Iterable[str], subject: str) -> None:
+        """An option that cannot act on a file is an error."""
+        for name in names:
+            if getattr(self, name) != getattr(Choices, name):
+                raise ValueError(f"--{name.replace('_', '-')} does not go with {subject}")

@@ -1,14 +1,16 @@
 """The columns of an edge list: where its header is, and what each column means."""
 
+import itertools
 import re
 from collections import Counter
 from dataclasses import dataclass, field
+from functools import cached_property
 
 from markov.arguments import shown
 from markov.reading.choices import NO_COLUMN, Choices
 from markov.reading.listing import ROLES
 from markov.reading.rows import Row, column_number
-from markov.reading.text import MISSING_VALUE, ReadError, looks_numeric, notice
+from markov.reading.text import MISSING_VALUE, ReadError, is_missing, looks_numeric, notice
 
 _NOUN = "(?:node|vertex)?(?:id|name)?"
 _TITLES = {
@@ -21,6 +23,7 @@ _TITLES = {
 _PAIRS = {"u v", "i j", "v1 v2", "x1 x2", "id1 id2", "nodea nodeb", "parent child", "row col"}
 _INDEX_TITLE = r"|unnamed\d+|index|(?:edge|row)?id|rownames?"
 _MOST_TITLES = 10
+_TAKEN_FOR_HEADER = "this line is taken for a header; see --no-header"
 
 
 @dataclass
@@ -29,9 +32,13 @@ class Table:
     body: list[Row]
     remarks: list[str] = field(default_factory=list)
 
+    @cached_property
+    def _widest(self) -> int:
+        return max(len(row.fields) for row in self.body)
+
     @property
     def width(self) -> int:
-        return len(self.header) or max(len(row.fields) for row in self.body)
+        return len(self.header) or self._widest
 
     def label(self, place: int) -> str:
         title = self.header[place] if place < len(self.header) else ""
@@ -42,8 +49,9 @@ class Table:
         return [row.fields[place] for row in self.body if any(row.fields[place : place + 1])]
 
     def is_numeric(self, place: int) -> bool:
-        cells = [cell for cell in self.cells(place) if not re.fullmatch(MISSING_VALUE, cell)]
-        return bool(cells) and all(map(looks_numeric, cells))
+        cells = self.cells(place)
+        are_numbers = (looks_numeric(cell) or re.fullmatch(MISSING_VALUE, cell) for cell in cells)
+        return all(are_numbers) and any(map(looks_numeric, cells))
 
     def has_numbers(self, place: int) -> bool:
         return any(map(looks_numeric, self.cells(place)))
@@ -73,12 +81,11 @@ def find_table(data: list[Row], choices: Choices, known: set[str]) -> Table:
     table = Table(header, data[start:])
     if titles := [str(row.line) for row in data[: start - bool(header)]]:
         table.remarks.append(f"line {', '.join(titles)} skipped as a title")
+    for row in data[: start - bool(header)]:
+        if _may_be_an_edge(row.fields, table):
+            notice(row.line, "this line is taken for a title; --no-header reads every line")
     if header and all(len(row.fields) == len(header) + 1 for row in table.body):
         _add_row_names(table, data[start - 1], choices)
-    if header[1:] and not header[0] and table.cells(0) == header[1:] and len(header) > 2:
-        raise ReadError(
-            data[0].line, "this is an adjacency matrix; save it as an edge list, or solve --matrix"
-        )
     if again := next((row for row in table.body if row.fields == header), None):
         notice(again.line, "the header stands here again, and is read as an edge; remove it")
     return table
@@ -89,35 +96,63 @@ def _find_start(data: list[Row], choices: Choices, known: set[str]) -> tuple[int
     uses = Counter(cell for row in data for cell in set(row.fields[:2]))
     uses.update([*known, *known])
     wanted = {name.casefold() for name in choices.columns if not name.isdecimal()}
-    start, last = 0, data[-1].fields
-    for place, (_, fields, _) in enumerate(data[:_MOST_TITLES]):
-        roles, is_unused = (
-            [*map(_role, fields)],
-            all(uses[cell] <= 1 for cell in fields[:2] if cell),
-        )
+    start = 0
+    for place, (line, fields, _) in enumerate(data[:_MOST_TITLES]):
+        roles = [*map(_role, fields)]
+        is_unused = all(uses[cell] <= 1 for cell in fields[:2] if cell)
+        has_numbers = any(map(looks_numeric, fields))
         if wanted and wanted <= {cell.casefold() for cell in fields}:
             return place + 1, fields
-        is_named = {"source", "target"} <= set(roles) and not any(map(looks_numeric, fields))
+        is_named = {"source", "target"} <= set(roles) and not has_numbers
         if is_named and (is_unused or (len(roles) > 2 and all(roles))):
             return place + 1, fields
-        if place != start or fields is last:
+        if place != start or place == len(data) - 1:
             continue
-        is_pair = " ".join(map(_word, fields[:2])) in _PAIRS
-        if (is_pair and is_unused and not any(map(looks_numeric, fields))) or (
-            not fields[0] and len(fields) > 2 and all(fields[1:])  # over an index column
-        ):
-            if is_pair and len(fields) == 2:
-                notice(data[place].line, "this line is taken for a header; see --no-header")
+        below = Table([], data[place + 1 :])
+        if _is_over_an_index(fields, below):
             return place + 1, fields
-        if _is_unlike(fields, Table([], data[place + 1 :])) and (is_unused or len(fields) > 4):
+        if any(map(is_missing, fields)) and len(fields) == below.width:
+            continue
+        if _pair_in(fields) is not None and is_unused and not has_numbers:
+            if len(fields) == 2:
+                notice(line, _TAKEN_FOR_HEADER)
+            return place + 1, fields
+        if _is_unlike(fields, below) and (is_unused or len(fields) > 4):
             start += 1
-    if start and len(data[start - 1].fields) == Table([], data[start:]).width > 1:
-        if len(fields := data[start - 1].fields) == 2:
-            notice(data[start - 1].line, "this line is taken for a header; see --no-header")
+    below = Table([], data[start:])
+    if start and len(fields := data[start - 1].fields) == below.width > 1:
+        if len(fields) == 2 or _may_be_an_edge(fields, below):
+            notice(data[start - 1].line, _TAKEN_FOR_HEADER)
         return start, fields
     if start == 0 and len(data) > 2 and _is_apart(data, uses):
         notice(data[0].line, "this line is read as an edge that meets no other; see --header")
     return start, []
+
+
+def _pair_in(fields: list[str]) -> int | None:
+    """The place of the first of two titles that name the ends, such as u and v."""
+    pairs = enumerate(itertools.pairwise(map(_word, fields)))
+    return next((place for place, pair in pairs if " ".join(pair) in _PAIRS), None)
+
+
+def _is_over_an_index(fields: list[str], below: Table) -> bool:
+    """pandas and R leave the title of the first column empty. pandas may number the others."""
+    titles = fields[1:]
+    if fields[0] or len(titles) < 2 or any(map(is_missing, titles)):
+        return False
+    if titles == [str(place) for place in range(len(titles))]:
+        return below.counts_rows()
+    return not any(map(looks_numeric, titles))
+
+
+def _may_be_an_edge(fields: list[str], below: Table) -> bool:
+    """Whether a line that is left out could be one of the rows, perhaps with a cell spoilt."""
+    if len(fields) == 1:
+        return is_missing(fields[0]) or len(fields[0].split()) == 1
+    if len(fields) > below.width:
+        return False
+    has_numbered_ends = below.is_numeric(0) and below.is_numeric(1)
+    return not has_numbered_ends or any(looks_numeric(f) or is_missing(f) for f in fields)
 
 
 def _is_unlike(fields: list[str], below: Table) -> bool:
@@ -196,8 +231,13 @@ def _ends(table: Table) -> dict[str, int]:
     source, target = _titled(table, "source"), _titled(table, "target")
     if source is not None and target is not None:
         return {"source": source, "target": target}
-    if table.header:
-        first = next((i for i in range(table.width - 1) if not _is_index(table, i)), 0)
+    if (pair := _pair_in(table.header)) is not None:
+        first = pair
+    elif table.header:
+        others = (i for i in range(table.width - 1) if not _is_index(table, i))
+        first = next((i for i in others if _role(table.header[i]) not in ROLES), 0)
+        if source not in (None, first) or target not in (None, first + 1):
+            notice(None, f"columns {first + 1} and {first + 2} are taken as ends; see --columns")
     else:  # pandas without a header, where the third column cannot be a weight
         is_index = table.counts_rows() and table.width > 2 and not table.has_numbers(1)
         first = int(is_index and not table.has_numbers(2))
@@ -232,7 +272,7 @@ def _numbers_of_chain(
 
 
 def _numbers_of_graph(table: Table, spare: list[int], undecided: list[str]) -> dict[str, int]:
-    """Weights mean nothing in an undirected graph, but multiplicities would."""
+    """A graph has weights only if they are asked for, but multiplicities change what it is."""
     if "multiplicity" in undecided:
         place = _titled(table, "multiplicity") if table.header else 3
         if place in spare and table.has_numbers(place):
@@ -258,10 +298,18 @@ def _check_unnamed(table: Table, places: dict[str, int], spare: list[int]) -> No
             notice(None, f"column {place + 1} has words, and is ignored; see --columns")
     count = len(table.body)
     if widths == {count} and all(map(table.is_numeric, range(count))):
-        notice(None, f"this square table is read as {count} edges, not as a matrix; see --matrix")
+        notice(
+            None,
+            f"this square table is read as {count} edges, not as a matrix; see "
+            "--input-format matrix",
+        )
     if places["source"] == 0 and min(widths) > 2 and count > 2 and table.counts_rows():
         notice(None, "column 1 is read as the source; if it numbers the rows, pass --columns 2,3")
     elif len(widths) > 1 and "weight" not in places:
-        notice(None, "the lines differ in length; each is one edge, from --columns 1,2")
+        notice(
+            None,
+            "the lines differ in length; each is one edge, from --columns 1,2. For "
+            "lists of neighbours, see --input-format neighbours or adjlist",
+        )
     elif table.width > 4:
         notice(None, "the columns after the fourth are ignored; see --columns")

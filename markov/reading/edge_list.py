@@ -3,57 +3,78 @@
 import ast
 import re
 import warnings
+from collections.abc import Collection, Mapping
 
 from markov.arguments import shown
 from markov.reading.choices import Choices
-from markov.reading.columns import find_table, positions
+from markov.reading.columns import Table, find_table, positions
 from markov.reading.listing import ROLES, Entry, Listing, roles_of_attributes
-from markov.reading.rows import Row, rows
-from markov.reading.text import ReadError, exact_integer
+from markov.reading.rows import Row
+from markov.reading.text import ReadError, exact_integer, notice
 
 _ARROWS = {"->": True, "-->": True, "=>": True, "→": True, "--": False, "<->": False, "-": False}
 _ARROW_LINE = re.compile(
     r'(?m)^[ \t]*("[^"\n]*"|[^\s#%,;"]+?)(?: *(-->|->|--|<->|=>|→) *| (-) )(?=[^\s>-])'
 )
 _ATTRIBUTES = re.compile(r"""\{(['"].*)?\}""")
+_DIRECTIONS = {"directed": True, "undirected": False, "mutual": False}
 
 
-def read_edge_list(text: str, choices: Choices, for_chain: bool, known: set[str]) -> Listing:
-    """`known` are names that the user has given as vertices, so that they are in no header."""
-    text, arrows = _without_arrows(text)
-    data, attributes = _without_attributes(rows(text, choices, names=True))
+def edges_in(
+    data: list[Row],
+    choices: Choices,
+    for_chain: bool,
+    known: Collection[str] = (),
+    arrows: Mapping[int, bool] | None = None,
+) -> Listing:
+    """`arrows` says for some lines whether their edge is directed."""
+    data, attributes = _without_attributes(data)
     if not data:
         raise ReadError(None, "there are no edges")
-    table = find_table(data, choices, known)
-    if attributes:
+    table = find_table(data, choices, set(known))
+    has_attributes = any(own is not None for own in attributes)
+    if has_attributes:
         places, width = {"source": 0, "target": 1}, 2
     else:
         places, width = positions(table, choices, for_chain), table.width
+    arrows = arrows or _directions(table, places.values())
+    labels = {role: table.label(place) for role, place in places.items()}
     entries = []
-    for line, fields, _ in table.body:
+    for (line, fields, _), own in zip(table.body, attributes[-len(table.body) :], strict=True):
         cells = {role: fields[i] for role, i in places.items() if i < len(fields) and fields[i]}
         source, target = cells.pop("source", ""), cells.pop("target", "")
         if not source or not target or len(fields) > width:
             expected = ", ".join(table.header or sorted(places, key=places.__getitem__))
             advice = "; --separator and --columns say how to read it"
             raise ReadError(line, f"expected {expected}; found {shown(fields)}{advice}")
-        values = attributes.get(line) or {table.label(places[r]): v for r, v in cells.items()}
+        values = own or {labels[role]: cell for role, cell in cells.items()}
         entries.append(Entry(line, source, target, values, arrows.get(line)))
     listing = Listing("an edge list", entries, remarks=table.remarks)
-    if attributes:
+    if has_attributes:
         listing.roles = roles_of_attributes(entries, choices, for_chain)
     else:
         listing.roles = {role: table.label(places[role]) for role in ROLES if role in places}
         listing.integer = exact_integer
-    if "weight" in listing.roles and not for_chain:
-        del listing.roles["weight"]
     ends = " and ".join(table.label(places[end]) for end in ("source", "target"))
     listing.remarks.append(f"ends in columns {ends}")
     return listing
 
 
-def _without_arrows(text: str) -> tuple[str, dict[int, bool]]:
+def _directions(table: Table, used: Collection[int]) -> dict[int, bool]:
+    """Gephi has a column that says of each edge whether it is directed."""
+    for place in range(table.width):
+        if place not in used and _DIRECTIONS.keys() & map(str.casefold, table.cells(place)):
+            words = {row.line: "".join(row.fields[place : place + 1]) for row in table.body}
+            if odd := next((n for n in words if words[n].casefold() not in _DIRECTIONS), None):
+                notice(odd, "this edge is called neither directed nor undirected")
+            return {n: _DIRECTIONS.get(word.casefold(), False) for n, word in words.items()}
+    return {}
+
+
+def without_arrows(text: str) -> tuple[str, dict[int, bool]]:
     """Lines such as "a -> b" as "a b", and for each line whether its edge is directed."""
+    if not re.search("[-=→]", text):
+        return text, {}
     lines = text.split("\n")
     data = [n for n, line in enumerate(lines) if re.match(r"\s*[^\s#%/]", line)]
     arrows = {}
@@ -67,14 +88,18 @@ def _without_arrows(text: str) -> tuple[str, dict[int, bool]]:
     return ("\n".join(lines), arrows) if len(arrows) >= max(1, len(data) - 1) else (text, {})
 
 
-def _without_attributes(data: list[Row]) -> tuple[list[Row], dict[int, dict[str, str]]]:
+def _without_attributes(data: list[Row]) -> tuple[list[Row], list[dict[str, str] | None]]:
     """networkx ends each line with a dictionary."""
-    found = {row.line: row.fields[-1] for row in data if _ATTRIBUTES.fullmatch(row.fields[-1])}
-    parsed = {text: _parsed(text, line) for line, text in found.items()}
-    rest = [
-        row._replace(fields=row.fields[:-1] or [""]) if row.line in found else row for row in data
-    ]
-    return rest, {line: parsed[text] for line, text in found.items()}
+    parsed: dict[str, dict[str, str]] = {}
+    rest, attributes = [], []
+    for row in data:
+        if _ATTRIBUTES.fullmatch(last := row.fields[-1]):
+            if last not in parsed:
+                parsed[last] = _parsed(last, row.line)
+            row = row._replace(fields=row.fields[:-1] or [""])
+        rest.append(row)
+        attributes.append(parsed.get(last))
+    return rest, attributes
 
 
 def _parsed(text: str, line: int) -> dict[str, str]:

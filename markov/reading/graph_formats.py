@@ -1,8 +1,6 @@
 """Graphs whose vertices are numbered: DIMACS, Matrix Market, graph6 and sparse6."""
 
-import io
 import re
-from typing import Any
 
 from markov.arguments import shown
 from markov.reading.choices import Choices
@@ -12,8 +10,16 @@ from markov.reading.listing import (
     Listing,
     numbered_vertices,
     roles_of_attributes,
+    roles_of_values,
 )
-from markov.reading.text import ReadError, counted, exact_integer, notice, whole_double
+from markov.reading.text import (
+    ReadError,
+    counted,
+    exact_integer,
+    exact_number,
+    notice,
+    whole_double,
+)
 from markov.running.job import make_room
 
 
@@ -21,9 +27,7 @@ def read_dimacs(text: str, choices: Choices, for_chain: bool) -> Listing:
     """`e` is an edge, `a` an arc, `t` the ends of a path and `l` its greatest length."""
     lines = [(n, line.split()) for n, line in enumerate(text.split("\n"), 1)]
     lines = [(n, words) for n, words in lines if words and not re.match("[cC#%]", words[0])]
-    if not lines or lines[0][1][0].lower() != "p" or len(lines[0][1]) != 4:
-        raise ReadError(None, "DIMACS starts with a line such as 'p edge 3 3'")
-    count, declared = (exact_integer(word, lines[0][0], "size") for word in lines[0][1][2:])
+    count, declared = _sizes(*lines[0]) if lines else _sizes(None, [""])
     listing = Listing("DIMACS", [], numbered_vertices(count, 1))
 
     def vertex(word: str, line: int) -> str:
@@ -31,25 +35,23 @@ def read_dimacs(text: str, choices: Choices, for_chain: bool) -> Listing:
             raise ReadError(line, f"the vertex {shown(number)} is not one of 1 to {count}")
         return str(number)
 
-    skipped = []
     for line, words in lines[1:]:
         kind, *rest = ["e", *words] if words[0].isdecimal() else [words[0].lower(), *words[1:]]
         if kind in ("e", "a") and len(rest) in (2, 3):
-            ends, values = (
-                (vertex(word, line) for word in rest[:2]),
-                dict(zip(["weight"], rest[2:], strict=False)),
-            )
-            listing.entries.append(Entry(line, next(ends), next(ends), values, kind == "a"))
+            source, target = vertex(rest[0], line), vertex(rest[1], line)
+            values = {"weight": rest[2]} if rest[2:] else {}
+            listing.entries.append(Entry(line, source, target, values, kind == "a"))
         elif kind == "t" and len(rest) == 2 and not listing.ends:
             listing.ends = vertex(rest[0], line), vertex(rest[1], line)
         elif kind == "l" and len(rest) == 1 and listing.max_length is None:
             listing.max_length = exact_integer(rest[0], line, "length")
         elif kind in ("n", "v"):
-            skipped.append(line)
+            if len(rest) == 2:
+                listing.vertex_values[rest[0]] = {"weight": rest[1]}
         else:
             raise ReadError(line, f"{shown(' '.join(words))} is no DIMACS line that can stand here")
-    if skipped:
-        notice(skipped[0], "lines that describe vertices are ignored")
+    if len({bool(entry.values) for entry in listing.entries}) > 1:
+        notice(None, "some of the edges have a weight, and some none")
     if (listed := len(listing.entries)) != declared:
         mismatch = f"{counted(declared, 'edge')} are declared, but {listed:,} listed"
         if declared != 2 * listed and listed != 2 * declared:  # some programs count each way
@@ -59,75 +61,81 @@ def read_dimacs(text: str, choices: Choices, for_chain: bool) -> Listing:
     return listing
 
 
-def matrix_market(text: str) -> tuple[int, list[tuple[int, int, int]], bool]:
-    """A square matrix: its size, its entries that are not 0, and whether it is symmetric."""
-    from scipy import io as scipy_io
-    from scipy.sparse import coo_array
+def _sizes(line: int | None, words: list[str]) -> tuple[int, int]:
+    """The vertices and edges that a p line declares. One of 'ocr' counts two sides apart."""
+    if words[0].lower() == "p" and len(words) == 5 and words[1] == "ocr":
+        left, right, edges = (exact_integer(word, line, "size") for word in words[2:])
+        return left + right, edges
+    if words[0].lower() != "p" or len(words) not in (3, 4):
+        raise ReadError(line, "DIMACS starts with a line such as 'p edge 3 3'")
+    return exact_integer(words[-2], line, "size"), exact_integer(words[-1], line, "size")
 
-    banner, _, rest = text.lstrip().partition("\n")
-    lines = [line.split() for line in rest.split("\n") if line.strip()[:1] not in ("", "%")]
-    kind = banner.lower().split()[1:]
+
+def matrix_market(text: str) -> tuple[int, list[tuple[int, int, int, str]], bool]:
+    """A square matrix: its size, its cells that are not 0, and whether they are only half of it.
+
+    A cell is its line, its row and column from 0, and its text.
+    """
+    banner, *lines = ((n, s.split()) for n, s in enumerate(text.split("\n"), 1) if s.strip())
+    kind = [word.lower() for word in banner[1][1:]]
     if len(kind) != 4 or kind[2] == "complex" or kind[3] not in ("general", "symmetric"):
         raise ReadError(1, "a Matrix Market file must be real, and general or symmetric")
-    # scipy reads "1.5" in a matrix of integers as 1, so it is given the numbers in plain form.
-    numbers = [[whole_double(word, None, "entry") for word in words] for words in lines]
-    width = 1 if kind[1] == "array" else 2 if kind[2] == "pattern" else 3
-    if (
-        not numbers
-        or len(numbers[0]) != 2 + (width > 1)
-        or any(len(r) != width for r in numbers[1:])
-    ):
-        raise ReadError(None, "this is not valid Matrix Market: a line has the wrong length")
-    size = numbers[0][0]
-    if numbers[0][1] != size:
-        raise ReadError(None, f"the matrix is {size} by {numbers[0][1]}; it must be square")
-    is_symmetric = kind[3] == "symmetric"
-    cells = size * (size + 1) // 2 if is_symmetric else size**2
-    if (declared := cells if width == 1 else numbers[0][2]) != len(numbers) - 1:
-        raise ReadError(
-            None, f"{shown(declared)} entries are declared, but {len(numbers) - 1} listed"
-        )
-    field = "pattern" if kind[2] == "pattern" else "integer"
-    plain = [f"%%MatrixMarket {kind[0]} {kind[1]} {field} {kind[3]}"]
-    plain += [" ".join(map(str, row)) for row in numbers]
-    try:
-        matrix: Any = coo_array(scipy_io.mmread(io.BytesIO("\n".join([*plain, ""]).encode())))
-    except (ValueError, OverflowError) as error:
-        raise ReadError(None, f"this is not valid Matrix Market: {error}") from None
-    entries = zip(matrix.row.tolist(), matrix.col.tolist(), matrix.data.tolist(), strict=True)
-    return size, [(i, j, int(value)) for i, j, value in entries if value], is_symmetric
+    is_dense, is_symmetric = kind[1] == "array", kind[3] == "symmetric"
+    lines = [(line, words) for line, words in lines if not words[0].startswith("%")]
+    if not lines or len(lines[0][1]) != (2 if is_dense else 3):
+        raise ReadError(None, "this is not valid Matrix Market: its line of sizes is missing")
+    (top, sizes), *lines = lines
+    size, columns, *listed = (whole_double(word, top, "size") for word in sizes)
+    if columns != size:
+        raise ReadError(top, f"the matrix is {size} by {columns}; it must be square")
+    declared = listed[0] if listed else size * (size + 1) // 2 if is_symmetric else size**2
+    if declared != len(lines):
+        raise ReadError(top, f"{shown(declared)} entries are declared, but {len(lines)} listed")
+    places = ((i, j) for j in range(size) for i in range(j if is_symmetric else 0, size))
+    width = 1 if is_dense else 2 if kind[2] == "pattern" else 3
+    number = whole_double if kind[2] == "integer" else exact_number
+    cells = []
+    for line, words in lines:
+        if len(words) != width:
+            raise ReadError(line, "this is not valid Matrix Market: the line has the wrong length")
+        i, j = next(places) if is_dense else (whole_double(w, line, "index") - 1 for w in words[:2])
+        if not (0 <= i < size and 0 <= j < size):
+            raise ReadError(line, f"an index is not one of 1 to {size}")
+        if number(value := "1" if width == 2 else words[-1], line, "entry"):
+            cells.append((line, i, j, value))
+    return size, cells, is_symmetric
 
 
 def read_matrix_market(text: str, choices: Choices, for_chain: bool) -> Listing:
     size, cells, is_symmetric = matrix_market(text)
     entries = [
-        Entry(None, str(i + 1), str(j + 1), {"value": str(value)}, not is_symmetric)
-        for i, j, value in cells
-        if i >= j or not is_symmetric
+        Entry(line, str(i + 1), str(j + 1), {"value": value}, not is_symmetric)
+        for line, i, j, value in cells
     ]
-    listing = Listing(
-        "Matrix Market", entries, numbered_vertices(size, 1), is_symmetric=is_symmetric
-    )
-    if choices.weight or choices.multiplicity:
-        listing.roles = roles_of_attributes(entries, choices, for_chain)
-    elif any(value != 1 for *_, value in cells):
-        if for_chain:
-            raise ReadError(
-                None,
-                "the entries of this matrix may be weights (--weight value) or numbers of edges "
-                "(--multiplicity value); say which",
-            )
-        notice(None, "each entry is one edge; with --multiplicity value it is a number of edges")
-    return listing
+    roles = roles_of_values(entries, choices, for_chain)
+    vertices = numbered_vertices(size, 1)
+    return Listing("Matrix Market", entries, vertices, roles, is_symmetric=is_symmetric)
+
+
+def graph6_lines(text: str) -> list[str]:
+    return re.sub(">>(graph|sparse)6<<", "", text).split()
+
+
+def is_graph6(text: str) -> bool:
+    if not re.match(r"[?-~]+[ \t]*(?:\n\s*[?-~]+[ \t]*)*+\s*\Z", text):
+        return False
+    size, digits = graph6_size(first := text.split(None, 1)[0])
+    return len(first) == digits + (size * (size - 1) // 2 + 5) // 6
 
 
 def read_graph6(text: str, choices: Choices, for_chain: bool) -> Listing:
     import networkx as nx
 
-    if len(lines := re.sub(">>(graph|sparse)6<<", "", text).split()) != 1:
+    if len(lines := graph6_lines(text)) != 1:
         raise ReadError(None, f"this graph6 file has {len(lines)} graphs; give a file with one")
     is_sparse = lines[0].startswith(":")
     make_room(BYTES_PER_ITEM * graph6_size(lines[0].removeprefix(":"))[0], "this graph")
+    make_room(BYTES_PER_ITEM * len(lines[0].replace("?", "")), "this graph")
     try:
         graph = (nx.from_sparse6_bytes if is_sparse else nx.from_graph6_bytes)(lines[0].encode())
     except (nx.NetworkXError, ValueError, IndexError) as error:

@@ -1,49 +1,64 @@
 """A graph from a file of any format. The names of vertices stay text, so 7 is not 007."""
 
+import dataclasses
 import re
 import unicodedata
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from typing import Any, NamedTuple
 
 from markov.arguments import shown
-from markov.reading.choices import Choices
-from markov.reading.edge_list import read_edge_list
-from markov.reading.graph_formats import graph6_size, read_dimacs, read_graph6, read_matrix_market
-from markov.reading.graphml import read_graphml
-from markov.reading.listing import BYTES_PER_ITEM, Entry, Listing
-from markov.reading.text import MISSING_VALUE, ReadError, counted, notice, skipping
+from markov.reading import graph_formats, network_formats, xml_formats
+from markov.reading.choices import FOR_TABLES, NO_COLUMN, Choices
+from markov.reading.layouts import rivals
+from markov.reading.layouts.plain import Plain
+from markov.reading.listing import BYTES_PER_ITEM, Entry, Listing, attribute
+from markov.reading.text import (
+    ReadError,
+    counted,
+    exact_number,
+    is_missing,
+    looks_numeric,
+    notice,
+    skipping,
+)
 from markov.running.job import make_room
 
 _READERS = {
-    "graphml": read_graphml,
-    "dimacs": read_dimacs,
-    "mtx": read_matrix_market,
-    "graph6": read_graph6,
+    "graphml": xml_formats.read_graphml,
+    "gexf": xml_formats.read_gexf,
+    "gml": network_formats.read_gml,
+    "pajek": network_formats.read_pajek,
+    "json": network_formats.read_json,
+    "dimacs": graph_formats.read_dimacs,
+    "mtx": graph_formats.read_matrix_market,
+    "graph6": graph_formats.read_graph6,
 }
-GRAPH_FORMATS = "edges", *_READERS
+GRAPH_FORMATS = tuple(dict.fromkeys(["edges", *_READERS, *rivals.READERS]))
 
+_BYTES_PER_CHARACTER = 25  # of a text that has few lines
 _COMMENTS = r"(?:(?:#|%|//).*\n\s*|/\*(?s:.*?)\*/\s*)*+"
 _DIMACS_START = r"(?i:(?:c(?:[ \t].*)?\n\s*|[#%].*\n\s*)*+p[ \t]+)"
 _SIGNS = {
+    "gexf": r"(?:<[?!][^>]*>\s*)*<gexf",
+    "gml": _COMMENTS + r"(?:(?:Creator|Version) .*\n\s*)*graph\s*\[",
+    "pajek": _COMMENTS + r"(?i:\*(?:vertices|network))\b",
+    "json": r'\{\s*"(?s:.*)(?<=")nodes"\s*:',
     "graphml": r"<[?!a-zA-Z][^>]*>\s*(?:<|$)|<\?xml|<graphml",
     "mtx": r"(?i:%%?MatrixMarket)",
     "dimacs": _DIMACS_START
     + r"(?i:edges?|col|sp|tw|td|ds|max|graph|\w+(?= \d+ \d+\s+[ea] ))[ \t]+\d+[ \t]+\d+",
-    "graph6": r">>(?:graph|sparse)6<<|(?::[?-~]+\s*)+\Z",
+    "graph6": r">>(?:graph|sparse)|(?::[?-~]+\s*)+\Z",
 }
 _NOT_READ = {
     "DOT": _COMMENTS + r'(?i:(?:strict\s+)?(?:di)?graph\s*(?:\w+|"[^"]*")?\s*)\{(?![\'}])',
-    "GML": _COMMENTS + r"(?:(?:Creator|Version) .*\n\s*)*graph\s*\[",
-    "Pajek": _COMMENTS + r"(?i:\*(?:vertices|network))\b",
     "a bipartite KONECT file, whose two columns number different vertices": r"%\s*bip\b",
-    "a networkx adjacency list": r"#.*\n# GMT ",
     "DIMACS CNF": _DIMACS_START + "w?cnf ",
     "digraph6": r">>digraph6<<|&[?-~]+\s*\Z",
     "LEDA": _COMMENTS + r"LEDA\.GRAPH",
     "TSPLIB": r"(?:[A-Z_]+\s*:.*\n)+[A-Z_]+_SECTION",
     "UCINET DL": r"(?i:dl[\s,]+n\s*=)",
     "Trivial Graph Format": r"(?:\d+(?: [^\d\n].*)?\n)++#\n\d+ \d",
-    "JSON": r'\{\s*"|\[\s*[\[{]',
+    "a JSON list of records": r'\[\s*\{\s*"[^"]*"\s*:',
 }
 
 
@@ -52,51 +67,105 @@ class GraphFile(NamedTuple):
     summary: str
     ends: tuple[str, ...]  # of the paths, if the file names them
     max_length: int | None
+    aliases: list[tuple[str, str]]
+
+    def vertex(self, name: str) -> str:
+        """The vertex of a name. One that is no vertex's own may be the label of just one."""
+        owners = {vertex for alias, vertex in self.aliases if alias == name}
+        if name in self.graph or not owners:
+            return name
+        if len(owners) > 1:
+            raise ValueError(f"{shown(name)} is the label of the vertices {shown(sorted(owners))}")
+        return owners.pop()
+
+
+def graph_texts(text: str, choices: Choices) -> Iterator[tuple[str, Choices]]:
+    """The text of each graph in a file, and how to read it. Only graph6 has more than one."""
+    whole = skipping(text, choices.skip)
+    if (choices.input_format or _format_of(whole)) != "graph6":
+        yield text, choices
+        return
+    for line in graph_formats.graph6_lines(whole):
+        yield line, dataclasses.replace(choices, skip=0, input_format="graph6")
 
 
 def read_graph(
-    text: str, choices: Choices, for_chain: bool, known: Iterable[str] = ()
+    text: str,
+    choices: Choices,
+    for_chain: bool,
+    known: Iterable[str] = (),
+    *,
+    for_board: bool = False,
+    weighs_vertices: bool = False,
 ) -> GraphFile:
-    """A chain's edges are directed and have weights. Those of any other graph have neither.
+    """A chain's edges are directed and have weights. Any other graph has those only by choice.
 
-    `known` are names that the user has given as vertices.
+    `known` are names that the user has given as vertices. A weight is the attribute "weight".
     """
-    import networkx as nx
-
     text = skipping(text, choices.skip)
-    if (name := choices.input_format or _format_of(text)) == "edges":
-        listing = read_edge_list(text, choices, for_chain, set(known))
-    elif choices.columns or choices.header is not None or choices.separator:
-        raise ValueError(f"--columns, --header and --separator are for edge lists; this is {name}")
+    make_room(max(BYTES_PER_ITEM * _items_in(text), _BYTES_PER_CHARACTER * len(text)), "this graph")
+    of_edges = dataclasses.replace(choices, weight=None) if weighs_vertices else choices
+    name = choices.input_format or _format_of(text)
+    if name in _READERS:
+        choices.refuse([*FOR_TABLES, "cell"], f"the format {name}")
+        listing = _READERS[name](text, of_edges, for_chain)
     else:
-        listing = _READERS[name](text, choices, for_chain)
-    is_directed = _is_directed(listing, choices, for_chain, text)
-    edges = _edges(listing, choices, is_directed, for_chain)
-    graph = nx.MultiDiGraph() if is_directed or for_chain else nx.MultiGraph()
-    graph.add_nodes_from(() if choices.drop_isolated else listing.vertices)
-    both_ways = graph.is_directed() and (listing.is_symmetric or not is_directed)
-    for source, target, numbers in edges:
-        copies = 1 if for_chain else numbers.get("multiplicity", 1)
-        make_room(BYTES_PER_ITEM * copies, "this graph")
-        graph.add_nodes_from([source, target])
-        for ends in [(source, target), (target, source)][
-            : 2 if both_ways and source != target else 1
-        ]:
-            for _ in range(copies):
-                graph.add_edge(*ends, **numbers if for_chain else {})
-    _notice_lookalikes(graph)
+        choices.refuse(["cell"] if name not in (None, "board") else [], f"the format {name}")
+        listing = rivals.read_plain(Plain(text, of_edges, for_chain, set(known), for_board))
+    graph = _graph_of(listing, choices, for_chain, _is_directed(listing, choices, for_chain, text))
+    if weighs_vertices and choices.weight not in (None, NO_COLUMN):
+        _weigh_vertices(graph, listing, str(choices.weight))
+    _notice_odd_names(graph, listing)
     kind = "directed edge" if graph.is_directed() else "edge"
     sizes = f"{counted(len(graph), 'vertex', 'vertices')}, {counted(graph.size(), kind)}"
     roles = [
-        f"{role} from {'column ' * label.isdecimal()}{label}"
+        f"{role} from column {label}" if label.isdecimal() else f"{role} from {label}"
         for role, label in listing.roles.items()
     ]
     summary = "; ".join([f"{listing.format}: {sizes}", *listing.remarks, *roles])
-    return GraphFile(graph, summary, listing.ends, listing.max_length)
+    return GraphFile(graph, summary, listing.ends, listing.max_length, listing.aliases)
 
 
-def _format_of(text: str) -> str:
+def _items_in(text: str) -> int:
+    """Roughly, its vertices and edges. A format with markup takes several lines for each."""
+    has_markup = re.match(r"\s*(<|\{|graph\b)", text)
+    return text.count("\n") // (4 if has_markup else 1)
+
+
+def _graph_of(listing: Listing, choices: Choices, for_chain: bool, is_directed: bool) -> Any:
+    import networkx as nx
+
+    graph: Any = nx.MultiDiGraph() if is_directed or for_chain else nx.MultiGraph()
+    graph.add_nodes_from(() if choices.drop_isolated else listing.vertices)
+    if listing.wraps is not None:
+        graph.graph["wraps"] = listing.integer(listing.wraps, None, "attribute 'wraps'")
+    both_ways = graph.is_directed() and (listing.is_symmetric or not is_directed)
+    for source, target, numbers in _edges(listing, choices, is_directed, for_chain):
+        copies = 1 if for_chain else numbers.pop("multiplicity", 1)
+        if copies != 1:
+            make_room(BYTES_PER_ITEM * copies, "this graph")
+            graph.add_nodes_from([source, target])
+        for _ in range(copies):
+            graph.add_edge(source, target, **numbers)
+            if both_ways and source != target:
+                graph.add_edge(target, source, **numbers)
+    return graph
+
+
+def _weigh_vertices(graph: Any, listing: Listing, chosen: str) -> None:
+    names = {name: None for values in listing.vertex_values.values() for name in values}
+    name = attribute(chosen, names, "vertices")
+    for vertex, values in graph.nodes(data=True):
+        if (text := listing.vertex_values.get(vertex, {}).get(name)) is None:
+            raise ReadError(None, f"the vertex {shown(vertex)} has no {shown(chosen)}")
+        values["weight"] = exact_number(text, None, f"weight of the vertex {shown(vertex)},")
+
+
+def _format_of(text: str) -> str | None:
+    """None for plain text, whose layout is still to be found."""
     start = text.lstrip()
+    if graph_formats.is_graph6(start):
+        return "graph6"
     for name, sign in _NOT_READ.items():
         if re.match(sign, start):
             raise ReadError(
@@ -104,11 +173,7 @@ def _format_of(text: str) -> str:
                 f"this is {name}, which is not read; save it as an edge list or GraphML, or pass "
                 "--input-format edges if it is one",
             )
-    if re.match(r"[?-~]+\s*?(?:\n\s*[?-~]+\s*?)*\Z", start):
-        size, digits = graph6_size(first := start.split(None, 1)[0])
-        if len(first) == digits + (size * (size - 1) // 2 + 5) // 6:
-            return "graph6"
-    return next((name for name, sign in _SIGNS.items() if re.match(sign, start)), "edges")
+    return next((name for name, sign in _SIGNS.items() if re.match(sign, start)), None)
 
 
 def _is_directed(listing: Listing, choices: Choices, for_chain: bool, text: str) -> bool:
@@ -134,17 +199,22 @@ def _is_directed(listing: Listing, choices: Choices, for_chain: bool, text: str)
 
 def _edges(
     listing: Listing, choices: Choices, is_directed: bool, for_chain: bool
-) -> list[tuple[str, str, dict[str, int]]]:
+) -> list[tuple[str, str, dict[str, Any]]]:
     """Each edge with its numbers, after any merging."""
-    roles = {r: label for r, label in listing.roles.items() if for_chain or r == "multiplicity"}
+    roles = listing.roles
     for role, label in roles.items():
         if blank := next((entry for entry in listing.entries if label not in entry.values), None):
             edge = f"{shown(blank.source)} to {shown(blank.target)}"
+            if role == "weight" and not for_chain:
+                raise ReadError(blank.line, f"the weight from {edge} is blank")
             notice(blank.line, f"the {role} from {edge} is blank, and is taken as 1; see --{role}")
 
-    def numbers(entry: Entry) -> dict[str, int]:
-        found = {}
+    def numbers(entry: Entry) -> dict[str, Any]:
+        found: dict[str, Any] = {}
         for role, label in roles.items():
+            if role == "weight" and not for_chain:
+                found[role] = exact_number(entry.values[label], entry.line, role)
+                continue
             found[role] = listing.integer(entry.values.get(label, "1"), entry.line, role)
             if found[role] < 0:
                 raise ReadError(entry.line, f"the {role} {shown(found[role])} is negative")
@@ -174,13 +244,18 @@ def _edges(
     return edges
 
 
-def _notice_lookalikes(names: Iterable[str]) -> None:
+def _notice_odd_names(graph: Any, listing: Listing) -> None:
+    """Names that may be mistakes: missing values, twins, strangers, and a word among numbers."""
     seen: dict[str, str] = {}
-    for name in names:
+    for name in graph:
         plain = re.sub(r"\.0*$", "", unicodedata.normalize("NFKC", name).casefold())
         if seen.setdefault(plain, name) != name and (len(plain) > 2 or plain.isdecimal()):
-            notice(None, f"{shown(seen[plain])} and {shown(name)} are different vertices")
-            return
-        if re.fullmatch(MISSING_VALUE, name):
-            notice(None, f"{shown(name)} is read as the name of a vertex, not as a missing value")
-            return
+            return notice(None, f"{shown(seen[plain])} and {shown(name)} are different vertices")
+        if is_missing(name):
+            return notice(None, f"{shown(name)} is read as a vertex, not as a missing value")
+    declared = set(listing.vertices)
+    if declared and (strangers := [name for name in graph if name not in declared]):
+        return notice(None, f"{shown(strangers[0])} is an end of an edge, but is not declared")
+    words = [name for name in graph if not looks_numeric(name)]
+    if not declared and len(words) == 1 < len(graph) - 1 and graph.degree[words[0]] == 1:
+        notice(None, f"{shown(words[0])} is read as a vertex, though all the others are numbers")

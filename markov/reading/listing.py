@@ -1,16 +1,16 @@
 """A graph as a file lists it: what every format is read into, before the user's choices apply."""
 
-from collections.abc import Callable, Collection
+from collections.abc import Callable, Collection, Mapping
 from dataclasses import dataclass, field
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from markov.arguments import shown
 from markov.reading.choices import NO_COLUMN, Choices
-from markov.reading.text import ReadError, looks_numeric, notice, whole_double
+from markov.reading.text import ReadError, exact_number, looks_numeric, notice, whole_double
 from markov.running.job import make_room
 
 ROLES = "weight", "multiplicity"
-BYTES_PER_ITEM = 700  # of a vertex or an edge, in a listing and then in networkx
+BYTES_PER_ITEM = 1100  # of a vertex or an edge, in a listing and then in networkx
 
 
 class Entry(NamedTuple):
@@ -32,6 +32,9 @@ class Listing:
     is_symmetric: bool = False  # its edges have no first end
     ends: tuple[str, ...] = ()
     max_length: int | None = None
+    aliases: list[tuple[str, str]] = field(default_factory=list)  # another name, and its vertex
+    vertex_values: dict[str, dict[str, str]] = field(default_factory=dict)
+    wraps: str | None = None  # the rows round a board that is a cylinder
 
 
 def numbered_vertices(count: int, first: int) -> list[str]:
@@ -41,6 +44,8 @@ def numbered_vertices(count: int, first: int) -> list[str]:
 
 def roles_of_attributes(entries: list[Entry], choices: Choices, for_chain: bool) -> dict[str, str]:
     """For formats whose edges have named attributes. The names are in lower case."""
+    if not entries:
+        return {}
     names = dict.fromkeys(name for entry in entries for name in entry.values)
     roles = {role: role for role in ROLES if role in names and for_chain}
     for role in ROLES:
@@ -48,7 +53,7 @@ def roles_of_attributes(entries: list[Entry], choices: Choices, for_chain: bool)
             roles.pop(role, None)
         elif chosen is not None:
             roles = {r: name for r, name in roles.items() if name != chosen.casefold()}
-            roles[role] = _attribute(chosen, names)
+            roles[role] = attribute(chosen, names, "edges")
     numeric = [n for n in names if all(looks_numeric(e.values.get(n, "1")) for e in entries)]
     unused = [name for name in numeric if name not in roles.values()]
     if for_chain and unused and "weight" not in roles and choices.weight is None:
@@ -58,8 +63,54 @@ def roles_of_attributes(entries: list[Entry], choices: Choices, for_chain: bool)
     return roles
 
 
-def _attribute(chosen: str, names: Collection[str]) -> str:
+def described(
+    format: str,
+    entries: list[Entry],
+    vertices: dict[str, dict[str, str]],
+    choices: Choices,
+    for_chain: bool,
+) -> Listing:
+    """For formats whose vertices have attributes too. A label or a name is a vertex's alias."""
+    roles = roles_of_attributes(entries, choices, for_chain)
+    listing = Listing(format, entries, list(vertices), roles, vertex_values=vertices)
+    for vertex, values in vertices.items():
+        listing.aliases += [
+            (values[key], vertex) for key in ("label", "name", "id") if key in values
+        ]
+    return listing
+
+
+def roles_of_values(entries: list[Entry], choices: Choices, for_chain: bool) -> dict[str, str]:
+    """For a matrix, whose entries are the attribute "value"."""
+    if choices.weight or choices.multiplicity:
+        return roles_of_attributes(entries, choices, for_chain)
+    if any(exact_number(entry.values["value"], entry.line, "entry") != 1 for entry in entries):
+        if for_chain:
+            raise ReadError(
+                None,
+                "the entries of this matrix may be weights (--weight value) or numbers of edges "
+                "(--multiplicity value); say which",
+            )
+        notice(None, "each entry is one edge; with --multiplicity value it is a number of edges")
+    return {}
+
+
+def attribute(chosen: str, names: Collection[str], owners: str) -> str:
     if chosen.casefold() not in names:
         listed = ", ".join(map(shown, names)) or "none"
-        raise ReadError(None, f"the edges have no attribute {shown(chosen)}; they have {listed}")
+        raise ReadError(None, f"the {owners} have no attribute {shown(chosen)}; they have {listed}")
     return chosen.casefold()
+
+
+def name_of(value: Any) -> str:
+    """A vertex of a format that has types. A list is written as networkx writes a tuple."""
+    if isinstance(value, list | tuple):
+        parts = (repr(part) if isinstance(part, str) else name_of(part) for part in value)
+        return f"({', '.join(parts)})"
+    return str(value)
+
+
+def texts_of(attributes: Mapping[str, Any], *others: str) -> dict[str, str]:
+    """The attributes that have a value, apart from some others, with their names in lower case."""
+    kept = ((name, value) for name, value in attributes.items() if name not in others)
+    return {name.casefold(): str(value) for name, value in kept if value not in (None, "")}

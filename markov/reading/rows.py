@@ -8,9 +8,11 @@ from typing import NamedTuple
 from markov.arguments import shown
 from markov.reading.choices import Choices
 from markov.reading.text import MISSING_VALUE, ReadError, looks_numeric, notice
+from markov.running.watch import pulse
 
 SPACES = " "
-_SAMPLE = 1000
+_SAMPLE, _LINES_NAMED = 1000, 10
+_HEADER = re.compile(r"(?i)\W+(source|src|from|node)")  # which may stand in a comment
 _HASH = rf"(?!{MISSING_VALUE})#"
 _COMMENT_LINE = re.compile(rf'\s*(?:%|//|"?{_HASH})')
 _LATER_HASH = re.compile(rf'(?<=\s){_HASH}(?=[^"]*(?:"[^"]*"[^"]*)*$)')
@@ -81,6 +83,8 @@ def _lines(text: str) -> Iterator[tuple[int, str]]:
                     parts.append(following[1])
                 line = "\n".join(parts)
                 notice(number, f"a quoted field goes on to line {number + len(parts) - 1}")
+        if number % _SAMPLE == 0:
+            pulse()
         yield number, line
 
 
@@ -111,6 +115,8 @@ def _separator(lines: list[str], names: bool) -> str:
 
 def _split(line: str, separator: str, number: int) -> list[str]:
     if separator == SPACES or (separator == "\t" and "\t" not in line):
+        if '"' not in line:
+            return line.split()
         return [bare or quoted[1:-1].replace('""', '"') for quoted, bare in _WORD.findall(line)]
     fields = line.split(separator)
     if '"' in line:
@@ -183,16 +189,23 @@ def _notice_commented_data(
     comments: list[tuple[int, str]], found: list[Row], separator: str, names: bool
 ) -> None:
     fields = {field for row in found for field in row.fields[:3]} if comments else set()
+    doubtful = []
     for number, line in comments:
         words = line.split(None if separator == SPACES else separator)
         if names:
-            is_data = len(words) > 1 and (words[0].strip('"') in fields or words[1] in fields)
-            is_data &= bool(re.match(r'"?(#|%|//)[^\s#%]', line))
+            is_known = len(words) > 1 and (words[0].strip('"') in fields or words[1] in fields)
+            is_alike = len(words) == len(found[-1].fields) and not _HEADER.match(line)
+            is_data = (is_known or is_alike) and bool(re.match(r'"?(#|%|//)[^\s#%]', line))
         else:
             is_data = bool(re.fullmatch(r"[#%/\s]+(-?\d+[,;\s]+){2,}-?\d+[,;]?", line))
         if is_data:
-            notice(number, "this line is left out as a comment; --no-comments reads it")
-            return
+            doubtful.append(number)
+    if len(doubtful) == 1:
+        notice(doubtful[0], "this line is left out as a comment; --no-comments reads it")
+    elif doubtful:
+        listed = ", ".join(map(str, doubtful[:_LINES_NAMED]))
+        more = ", …" if len(doubtful) > _LINES_NAMED else ""
+        notice(None, f"lines {listed}{more} are left out as comments; --no-comments reads them")
 
 
 def _notice_second_separator(found: list[Row], separator: str) -> None:

@@ -4,7 +4,9 @@ import itertools
 import re
 from typing import NamedTuple
 
-from markov.reading.choices import Choices
+from markov.arguments import shown
+from markov.functions.formats import digits
+from markov.reading.choices import FOR_TABLES, Choices
 from markov.reading.printed import (
     MAX_FIRST_INDEX,
     Printed,
@@ -15,10 +17,10 @@ from markov.reading.printed import (
 from markov.reading.rows import Row, column_number, rows
 from markov.reading.stored import from_json, is_json
 from markov.reading.text import (
-    MISSING_VALUE,
     ReadError,
     counted,
     exact_integer,
+    is_missing,
     line_of,
     looks_numeric,
     notice,
@@ -27,6 +29,9 @@ from markov.reading.text import (
 
 TERM_FORMATS = "list", "bfile"
 
+_LEAST_EXACT = 6  # terms that are worth reading before a rounded one
+_ROUNDED = re.compile(r"[-+−]?\d+(?:[.,]\d+)?[eE]\+?\d+|[-+−]?\d{16,}\.0+")
+_TITLE = re.compile(r"(?i)[a-z](?:\(n\)|_?n)?|(?:term|count|value|number)s?:?|series|A\d{6}|V1")
 _NUMBER = r"[-+−]?\d+"
 _NAME = r"[^\W\d][^\n#=:]*?(?::=|=|:)[ \t]*"
 _OPENING = re.compile(rf'(?m)^[ \t]*(?:{_NAME})?(?:c|Vector|array)?([\[({{]+)(?=\s*"?[-+−\d])')
@@ -49,7 +54,11 @@ def read_terms(text: str, choices: Choices) -> TermsFile:
     found = oeis_entry(text) or _stored(text)
     if found is None:
         text = without_prompts(text)
-        found = power_series(text) or _from_rows(text, choices)
+        found = power_series(text)
+    if found is None:
+        found = _from_rows(text, choices)
+    else:
+        choices.refuse([*FOR_TABLES, "input_format", "sum_rows"], found.format)
     first = found.first_index if choices.first_index is None else choices.first_index
     if not 0 <= first <= MAX_FIRST_INDEX:
         raise ReadError(
@@ -81,6 +90,11 @@ def _from_rows(text: str, choices: Choices) -> Printed:
     if not (data := lines[start:]):
         raise ReadError(None, "there are no terms")
     header = lines[start - 1].fields if start else []
+    data = _without_rounded_tail(data)
+    if choices.header is None:
+        _notice_doubtful_titles(lines[:start], data)
+    if choices.sum_rows:
+        return _row_sums(data, header, choices.columns)
     if choices.columns or (len(header) == 3 and not header[0]):  # the latter with row numbers
         return _chosen_columns(data, header, choices.columns or ("2", "3"))
     if (
@@ -100,6 +114,7 @@ def _from_rows(text: str, choices: Choices) -> Printed:
     if layout == "bfile":
         return _b_file(data, "a b-file")
     _check_thousands(data)
+    _notice_gap(text, data)
     if layout is None:
         _check_titles(lines[:start], data)
         if len(data) > 1 and not is_list:
@@ -144,13 +159,61 @@ def _is_heading(row: Row) -> bool:
         return row.fields[1:] == ["0"] or not any(map(looks_numeric, row.fields))
     words = re.split(r"[\s,;]+", " ".join(row.fields).strip())
     numbers = sum(map(looks_numeric, words))
-    if re.fullmatch(MISSING_VALUE, words[0]) or (
-        len(row.fields) == 2 and looks_numeric(row.fields[1])
-    ):
+    if is_missing(words[0]) or (len(row.fields) == 2 and looks_numeric(row.fields[1])):
         return False
     if numbers == 0:
         return not words[0][:1].isdigit()
     return sum(map(str.isalpha, words[0])) > 1 and 2 * numbers <= len(words)
+
+
+def _without_rounded_tail(data: list[Row]) -> list[Row]:
+    """A spreadsheet rounds the terms from some size on. Those before them are still exact."""
+    rounded = (i for i, row in enumerate(data) if any(map(_ROUNDED.fullmatch, row.fields)))
+    if (place := next(rounded, None)) is None:
+        return data
+    line, fields, _ = data[place]
+    exact = list(itertools.takewhile(lambda field: not _ROUNDED.fullmatch(field), fields))
+    kept = data[:place] if len(fields) <= 2 or place else [data[0]._replace(fields=exact)]
+    if max(place, len(exact)) < _LEAST_EXACT:
+        return data  # and the rounded term is refused
+    notice(line, "the terms from here on are rounded, perhaps by a spreadsheet, and are left out")
+    return kept
+
+
+def _notice_doubtful_titles(titles: list[Row], data: list[Row]) -> None:
+    """A lone word just above the terms may stand for a term that is not known."""
+    if titles and titles[-1].line + 1 == data[0].line and len(titles[-1].text.split()) == 1:
+        line, fields, _ = titles[-1]
+        starts_at_zero = len(data[0].fields) == 2 and data[0].fields[0] == "0"
+        if len(fields) == 1 and not starts_at_zero and not _TITLE.fullmatch(fields[0]):
+            notice(line, f"{shown(fields[0])} is taken for a title, not a term; see --first-index")
+
+
+def _notice_gap(text: str, data: list[Row]) -> None:
+    """In a column of terms, a blank line may be a term that is missing."""
+    lines = text.split("\n")
+    below = [row.line + 1 for row in data[:-1]]
+    gaps = [line for line in below if not lines[line - 1].strip(' \t,;"')]
+    if 0 < len(gaps) < len(below) and all(len(row.fields) == 1 for row in data):
+        notice(gaps[0], "this blank line is skipped; if a term is missing, the rest are shifted")
+
+
+def _row_sums(data: list[Row], header: list[str], columns: tuple[str, ...]) -> Printed:
+    """A row of the table is a line, after its index; or else all the lines of one index."""
+    width = max(len(row.fields) for row in data)
+    is_by_entry = len({row.fields[0] for row in data}) < len(data)
+    if len(columns) not in (0, 2) or width < 2:
+        raise ValueError("--sum-rows needs a column of indices, and one of entries; see --columns")
+    places = [column_number(name, header, width) for name in columns] or [0, width - 1]
+    sums: dict[str, Row] = {}
+    for row in data:
+        if (is_by_entry or columns) and len(row.fields) != width:
+            raise ReadError(row.line, f"expected {width} fields, not {len(row.fields)}")
+        entries = [row.fields[places[1]]] if is_by_entry or columns else row.fields[1:]
+        sums.setdefault(index := row.fields[places[0]], row._replace(fields=[]))
+        sums[index].fields.extend(entries)
+    totals = [row._replace(fields=[n, digits(sum(_numbers(row)))]) for n, row in sums.items()]
+    return _b_file(totals, "the sums of a table's rows")
 
 
 def _check_titles(titles: list[Row], data: list[Row]) -> None:
@@ -236,17 +299,22 @@ def _check_list(data: list[Row], header: list[str]) -> None:
     columns = [list(column) for column in zip(*table, strict=False)]
     steps = [after - before for before, after in itertools.pairwise(columns[0])]
     is_even = len(set(widths)) == 1
+    is_by_entry = is_even and len(table) > 2 and min(steps) == 0 and 0 < max(steps) <= 2
     is_table = (is_even and 2 * steps.count(1) >= len(steps)) or (
         not rises
         and (
             (is_even and len(header) == widths[0])
+            or is_by_entry
             or (len(table) > 2 and (any(map(_is_regular, columns)) or all(map(_rises, columns))))
             or (is_even and widths[0] > 3 and _is_regular(table[0]))
         )
     )
     runs_on = all(row.text.endswith(",") for row in data[:-1]) and not data[-1].text.endswith(",")
     if is_table and not runs_on:
-        advice = "--columns picks the index and the term, and --input-format list reads row by row"
+        advice = (
+            "--columns picks the index and the term, --sum-rows adds up the entries of each index, "
+            "and --input-format list reads row by row"
+        )
         raise ReadError(data[0].line, f"this is a table: {advice}")
     if not data[0].text.endswith(",") and (is_even or not rises):
         notice(data[0].line, "these rows are read as one list; for a table, see --columns")

@@ -1,17 +1,24 @@
 """From bytes to text, and from text to numbers, however the file was saved."""
 
 import codecs
+import os
 import re
 import sys
 import unicodedata
 import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
 from decimal import Decimal
+from fractions import Fraction
 
 from flint import fmpz
 
 from markov.arguments import shown
+from markov.running.job import make_room
 
 MAX_BYTES = 256 * 10**6
+_COPIES = 4  # of a text, while it is decoded
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -30,6 +37,9 @@ MISSING_VALUE = (
     r"#[A-Z/0]+[!?]|#?N/A\b|(?i:n/a|nan?|inf(?:inity)?|null|none)\b"  # as programs write it
 )
 _INTEGER = re.compile(r"([+−-]?)([0-9]+)(\.0{1,2})?")
+_NUMERIC = re.compile(r"[+−-]?[0-9.][0-9.,' ]*([eE][+-]?[0-9]+)?")
+_DECIMAL = re.compile(r"[+-]?([0-9]+\.?[0-9]*|\.[0-9]+)([eE][+-]?[0-9]+)?")
+_is_quiet = ContextVar("is_quiet", default=False)
 
 
 class ReadError(ValueError):
@@ -41,7 +51,18 @@ class ReadError(ValueError):
 
 def notice(line: int | None, surprise: str) -> None:
     """Warn of a reading that may not be the one meant. The text names the option for another."""
-    warnings.warn(surprise if line is None else f"line {line}: {surprise}", stacklevel=2)
+    if not _is_quiet.get():
+        warnings.warn(surprise if line is None else f"line {line}: {surprise}", stacklevel=2)
+
+
+@contextmanager
+def quietly() -> Iterator[None]:
+    """Give no notices, while a reading is only being tried."""
+    token = _is_quiet.set(True)
+    try:
+        yield
+    finally:
+        _is_quiet.reset(token)
 
 
 def read_file(path: str, encoding: str | None = None) -> str:
@@ -50,6 +71,7 @@ def read_file(path: str, encoding: str | None = None) -> str:
         data = sys.stdin.buffer.read(MAX_BYTES + 1)
     else:
         with open(path, "rb") as file:
+            make_room(_COPIES * min(os.fstat(file.fileno()).st_size, MAX_BYTES), "this file")
             data = file.read(MAX_BYTES + 1)
     if not data:
         raise ReadError(None, f"{'standard input' if path == '-' else path} is empty")
@@ -96,7 +118,7 @@ def line_of(text: str, place: int) -> int:
 
 
 def looks_numeric(field: str) -> bool:
-    return bool(re.fullmatch(r"[+−-]?[0-9.][0-9.,' ]*([eE][+-]?[0-9]+)?", field))
+    return bool(_NUMERIC.fullmatch(field))
 
 
 def exact_integer(field: str, line: int | None, role: str) -> int:
@@ -118,6 +140,22 @@ def whole_double(field: str, line: int | None, role: str) -> int:
         if abs(value) < 2**53 and value == int(value):
             return int(value)
     return exact_integer(field, line, role)
+
+
+def exact_number(field: str, line: int | None, role: str) -> int | Fraction | float:
+    """An integer, a fraction such as 2/3, or else a float."""
+    if fraction := re.fullmatch(r"([+-]?[0-9]+)/([0-9]*[1-9][0-9]*)", field):
+        return Fraction(*(exact_integer(part, line, role) for part in fraction.groups()))
+    if not _DECIMAL.fullmatch(field):
+        raise ReadError(line, f"the {role} {shown(field)} is not a number such as 3, 2/3 or 0.5")
+    try:
+        return whole_double(field, line, role)
+    except ReadError:
+        return float(field)
+
+
+def is_missing(field: str) -> bool:
+    return bool(re.fullmatch(rf"{MISSING_VALUE}|[-?.–—]*", field))
 
 
 def counted(count: int, singular: str, plural: str = "") -> str:

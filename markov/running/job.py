@@ -19,7 +19,7 @@ from markov.running.machine import cores, memory_limit, within_process_limits
 from markov.running.memory import parse_bytes
 from markov.running.progress import Progress
 from markov.running.run import Run
-from markov.running.watch import Watch, is_watched, pulse, reserve, watching
+from markov.running.watch import Watch, baseline, is_watched, pulse, reserve, watching
 
 _POLL_SECONDS = 0.2
 _SURELY_FITS = 10**7
@@ -155,7 +155,7 @@ def start_job(run: Run | None, title: str) -> Iterator[Job]:
     run = run or Run()
     limit = memory_limit() if run.memory is None else within_process_limits(parse_bytes(run.memory))
     with closing(Progress(title, run.progress)) as progress:
-        watch = Watch(title, limit, advance=progress.advance)
+        watch = Watch(title, limit, baseline(), advance=progress.advance)
         job = Job(run, watch, progress)
         with job._threads, watching(watch):
             yield job

@@ -60,6 +60,12 @@ def is_watched() -> bool:
     return _current.get() is not None
 
 
+def baseline() -> int:
+    """The memory from which a new job's is counted. A job within another shares its count."""
+    watch = _current.get()
+    return watch.baseline if watch else resident_bytes()
+
+
 def reserve(extra: float) -> None:
     """Refuse the job unless it has room for `extra` more bytes."""
     if watch := _current.get():

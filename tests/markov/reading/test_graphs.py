@@ -141,11 +141,6 @@ def written(write, graph, **options):
     ("text", "message"),
     [
         ("// roads\nstrict graph G {\n a -- b\n}", "DOT"),
-        (written(nx.write_gml, nx.path_graph(3)), "GML"),
-        (written(nx.write_pajek, nx.path_graph(3)), "Pajek"),
-        (written(nx.write_gexf, nx.path_graph(3)), "GEXF"),
-        (written(nx.write_adjlist, nx.complete_graph(3)), "adjacency list"),
-        (nx.to_pandas_adjacency(nx.complete_graph(3)).to_csv(), "adjacency matrix"),
         ("1 a\n2 b\n#\n1 2", "Trivial Graph Format"),
         ("p cnf 2 1\n1 2 0", "CNF"),
         ("p edge 3 3\ne 1 2\ne 2 3", "is the file whole"),

@@ -143,7 +143,7 @@ def test_maple_line_continued_inside_a_number():
         (Chain.from_profile, "[" * 100_000, "nesting is over the limit"),
         (lambda text: read_graph_text(text, True), "a b 1\nb c -2\n", "line 2: .* negative"),
         (lambda text: read_graph_text(text, True), "a b 1.5\nb c 2\n", "line 1: .*integer"),
-        (lambda text: read_graph_text(text, True), "a b\nc\nb a\n", "line 2: expected source"),
+        (lambda text: read_graph_text(text, True), "a b\nc\nb d\n", "line 2: expected source"),
         (lambda text: read_graph_text(text, False), "a b\nb c a\n", "line 2: expected two"),
         (lambda text: read_graph_text(text, False), "<!DOCTYPE x []><graphml/>", "entities"),
         (lambda text: read_graph_text(text, False), "<graphml><graph>", "not valid GraphML"),
