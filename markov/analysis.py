@@ -60,12 +60,13 @@ class Estimate:
     def __repr__(self) -> str:
         def line(name: str, value: float, spread: float) -> str:
             places = min(15, max(2, 1 - math.floor(math.log10(spread or 1e-15))))
-            text = f"{value:.{places}f}" if spread > 1e-15 else repr(value)
-            return f"  {name:<7}{text}" + f"  (spread {spread:.0e})" * (spread > 1e-15)
+            if spread <= 1e-15:
+                return f"  {name:<7}{value!r}"
+            return f"  {name:<7}{value:.{places}f}  (spread {spread:.0e})"
 
         lines = [
             "estimate, not a bound: a(n) ~ C * n^power * growth^n"
-            + f", with period {self.period}" * (self.period > 1),
+            + (f", with period {self.period}" if self.period > 1 else ""),
             line("growth", self.growth, self.growth_spread),
             line("power", self.power, self.power_spread),
         ]
@@ -114,7 +115,8 @@ def analyse(terms: Iterable[int], growth: Any = None) -> Estimate:
     values = np.array(sound).reshape(-1, 3)[:, :2]
     if len(sound) < max(_LEAST_SOUND, tried / 5):
         raise ValueError(f"{_NO_SINGULARITY}: only {len(sound)} of {tried} approximants agree")
-    (rate, power), spreads = values.mean(axis=0).tolist(), values.std(axis=0).tolist()
+    rate, power = values.mean(axis=0).tolist()
+    spreads = values.std(axis=0).tolist()
     if growth is not None:
         rate, spreads[0] = growth, 0.0
     is_scattered = spreads[0] > _WIDEST_SPREAD[0] * rate or spreads[1] > _WIDEST_SPREAD[1]
@@ -190,7 +192,8 @@ def _consensus(found: list[Equation], rough: float) -> float:
     """Where on the positive axis, near the ratios' radius, the approximants' roots crowd most."""
     roots = np.concatenate([[], *(equation.roots for equation in found)])
     real = np.sort(roots[abs(roots.imag) < _ON_AXIS * rough].real)
-    real, count = real[(rough / 2 < real) & (real < 2 * rough)], len(found) // 3
+    real = real[(rough / 2 < real) & (real < 2 * rough)]
+    count = len(found) // 3
     if not 0 < count < len(real):
         return rough
     return float(real[np.argmin(real[count:] - real[:-count]) + count // 2])

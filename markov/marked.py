@@ -66,7 +66,8 @@ class MarkedGF:
         """From coprime polynomials, the denominator's constant term being 1 or −1."""
         function = cls.__new__(cls)
         sign = denominator[(0,) * denominator.context().nvars()]
-        function._numerator, function._denominator = numerator * sign, denominator * sign
+        function._numerator = numerator * sign
+        function._denominator = denominator * sign
         function._status = status
         return function
 
@@ -93,7 +94,8 @@ class MarkedGF:
         upto: the last power.
         run: a `markov.Run`, of which only the limit on memory matters.
         """
-        upto, zero = integer(upto, "upto"), ring(self.marks).constant(0)
+        upto = integer(upto, "upto")
+        zero = ring(self.marks).constant(0)
         top, bottom = (by_power_of_t(p, upto) for p in (self._numerator, self._denominator))
         with start_job(run, f"the series to {shown(upto)}"):
             reserve(BYTES_PER_TERM * upto)
@@ -143,7 +145,8 @@ class MarkedGF:
         bits: the precision.
         at: integers, fractions or floats for the marks. Any that is left out is 1.
         """
-        bits, point = integer(bits, "bits", 1), point_of(at, self.marks, "this function")
+        bits = integer(bits, "bits", 1)
+        point = point_of(at, self.marks, "this function")
         poles, scale = poles_at(self._numerator, self._denominator, point)
         if poles.degree() < 1:
             return arb(0)
@@ -228,7 +231,8 @@ class MarkedGF:
         return hash(self.subs(dict.fromkeys(self.marks, 1)))  # as any function that it equals
 
     def __getstate__(self) -> dict[str, Any]:
-        top, bottom = listed(self._numerator), listed(self._denominator)
+        top = listed(self._numerator)
+        bottom = listed(self._denominator)
         parts = {"numerator": top, "denominator": bottom}
         return {"version": 1, "marks": self.marks, **parts, "status": self._status}
 

@@ -54,7 +54,8 @@ class RationalGF:
                 "this is not a power series with integer coefficients: in lowest terms, the "
                 f"denominator's constant term is {shown(int(bottom[0]))}, not 1 or -1"
             )
-        self._numerator, self._denominator = top * bottom[0], bottom * bottom[0]
+        self._numerator = top * bottom[0]
+        self._denominator = bottom * bottom[0]
         self._status: Status = "proved"
 
     @classmethod
@@ -62,7 +63,8 @@ class RationalGF:
         """From coprime polynomials, the denominator's constant term being 1 or −1."""
         function = cls.__new__(cls)
         sign = denominator[0]
-        function._numerator, function._denominator = numerator * sign, denominator * sign
+        function._numerator = numerator * sign
+        function._denominator = denominator * sign
         function._status = status
         return function
 
@@ -118,7 +120,8 @@ class RationalGF:
         terms = integer(upto, "upto") + 1
         with start_job(run, f"the series to {shown(terms - 1)}") if run else nullcontext():
             self._make_room(terms, _PRODUCT_COPIES * terms)
-        top, bottom = self._numerator.truncate(terms), self._denominator.truncate(terms)
+        top = self._numerator.truncate(terms)
+        bottom = self._denominator.truncate(terms)
         product = top.mul_low(inverse_series(bottom, terms), terms)
         return [int(c) for c in product.coeffs()] + [0] * (terms - product.length())
 
@@ -229,7 +232,8 @@ class RationalGF:
         self._make_room_with(term)
         # Only a factor that the denominators share can cancel.
         shared = self._denominator.gcd(term._denominator)
-        mine, theirs = self._denominator // shared, term._denominator // shared
+        mine = self._denominator // shared
+        theirs = term._denominator // shared
         top = self._numerator * theirs + term._numerator * mine
         common = top.gcd(shared)
         return self._reduced(top // common, mine * theirs * (shared // common), self._weaker(term))
@@ -253,7 +257,8 @@ class RationalGF:
         if divisor == 0:
             raise ZeroDivisionError("division by the function 0")
         self._make_room_with(divisor)
-        top, bottom = self._numerator * divisor._denominator, self._denominator * divisor._numerator
+        top = self._numerator * divisor._denominator
+        bottom = self._denominator * divisor._numerator
         return self._like(RationalGF(top, bottom), divisor)
 
     def __rtruediv__(self, other: int) -> "RationalGF":
@@ -318,7 +323,8 @@ class RationalGF:
 
     def _make_room(self, size: int, copies: int, coefficients: int = 0) -> None:
         """For so many terms of this size, and so many numbers as long as the coefficients."""
-        height, rate = self._numerator.height_bits(), self._denominator.height_bits() + 1
+        height = self._numerator.height_bits()
+        rate = self._denominator.height_bits() + 1
         if copies * size * rate > _SURELY_FITS:  # so a closer look at the rate is worth its time
             rate = float(self.growth(bits=16).log()) / math.log(2) if self._denominator != 1 else 0
         degree = self._denominator.degree()

@@ -29,7 +29,8 @@ def _names(text: str) -> tuple[str, ...]:
 
 
 def _add_file_options(parser: Parser, formats: Iterable[str], columns: str) -> Any:
-    group, either = parser.add_argument_group("reading the file"), argparse.BooleanOptionalAction
+    group = parser.add_argument_group("reading the file")
+    either = argparse.BooleanOptionalAction
     group.add_argument("--quiet", action="store_true", help="do not say what was read")
     group.add_argument("--input-format", choices=formats, help="if it is not recognised")
     group.add_argument("--encoding", help="such as cp1251 (default: UTF-8, UTF-16 or cp1252)")

@@ -113,13 +113,14 @@ def _add_count_options(parser: Parser) -> None:
 
 
 def _family_arguments(options: Options) -> dict[str, Any]:
-    arguments, strip = given(options, _ONLY_FOR), strip_of(options)
+    arguments = given(options, _ONLY_FOR)
+    strip = strip_of(options)
     refuse_others(options, MODEL_OPTIONS, options.family)
     for name in arguments:
         if _ONLY_FOR[name] != options.family:
             raise ValueError(f"--{name} is for {_ONLY_FOR[name]}, not {options.family}")
     if options.width is None and options.boards is None and strip is None:
-        others = ", or --boards" * (options.family == "animals")
+        others = ", or --boards" if options.family == "animals" else ""
         raise ValueError(f"--width is required{others}, or --rows for any other strip")
     for name, text in given(options, ["start", "end"]).items():
         try:

@@ -32,7 +32,8 @@ def looking_ahead(
     column: Column, cost: Cost, roles: Roles, choices: Callable[[int, int], int]
 ) -> dict[str, Phase]:
     rows, edges, links = column
-    order, held = _row_order(column, cost, 1), sorted({v for _, v in links})
+    order = _row_order(column, cost, 1)
+    held = sorted({v for _, v in links})
     after = [[image[v] + rows for v in held] for image in _symmetries(column, roles)]
     later = Counter(rows + v for edge in edges for v in {*edge}) + Counter(
         rows + u for u, _ in links
@@ -60,7 +61,8 @@ def looking_back(
 ) -> dict[str, Phase]:
     """A role cannot depend on the column here, since none is known to be the last."""
     rows, edges, links = column
-    order, later = _row_order(column, cost, -1), Counter(u for u, _ in links)
+    order = _row_order(column, cost, -1)
+    later = Counter(u for u, _ in links)
     held = sorted(later)
     after = [[image[v] + rows for v in held] for image in _symmetries(column, roles)]
 

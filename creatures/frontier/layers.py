@@ -13,7 +13,14 @@ from flint import fmpz_poly
 
 from creatures.frontier.forecast import look_ahead
 from creatures.frontier.schedule import Phase, Plan, Stage
-from creatures.frontier.step import Moves, batch_size, copy_share, moves_from, size_of, source_of
+from creatures.frontier.step import (
+    Followers,
+    batch_size,
+    copy_share,
+    moves_from,
+    size_of,
+    source_of,
+)
 from markov.compiled.bits import below, prefetch, row_tuple
 from markov.compiled.jit import Array, helper, kernel
 from markov.compiled.table import Table, home_slot, new_table, number, table_bytes, with_room
@@ -83,7 +90,9 @@ class Sweep:
 
     def counts(self, upto: int) -> Iterator[fmpz_poly]:
         """Of a strip of 1, 2, …, `upto` columns."""
-        plan, job, name = self._plan, self._job, f"{self._name}, to {upto}"
+        plan = self._plan
+        job = self._job
+        name = f"{self._name}, to {upto}"
         assert plan.first and plan.middle and plan.last
         saved = job.load(name)
         done, layer = (saved[0][0], Layer.of(saved[1:])) if saved else (0, self._start)
@@ -94,10 +103,8 @@ class Sweep:
                 if done > needed:  # a term was lost
                     done, layer = 0, self._start
                 while done < needed:
-                    layer, done = (
-                        self._through(plan.middle if done else plan.first, layer),
-                        done + 1,
-                    )
+                    layer = self._through(plan.middle if done else plan.first, layer)
+                    done = done + 1
                     job.snapshot(name, (np.array([done]), *layer.arrays))
                 ending = plan.last if needed else plan.whole
                 assert ending
@@ -117,7 +124,8 @@ class Sweep:
         sizes = max(share.counts.shape[1] for share in layer.shares)
         limbs = layer.shares[0].counts.shape[2] + bool(layer.highest >> LIMB_BITS - _HEADROOM_BITS)
         shares = min(self._job.workers, _MOST_SHARES, 1 + layer.states * sizes // _WORTH_SHARING)
-        like, expected = self._plan.form.ones, 5 * layer.states // (4 * shares)
+        like = self._plan.form.ones
+        expected = 5 * layer.states // (4 * shares)
         while True:
             sums = [
                 _Sums((index, shares), like, (expected, sizes, limbs), self._marked)
@@ -137,7 +145,7 @@ class Sweep:
     def _all(self, tasks: list[Task]) -> list[Any]:
         return self._job.results(tasks, in_place=True, brief=len(tasks) == 1)
 
-    def _moves(self, phase: Phase, stage: Stage, batch: Share) -> tuple[Moves, Array]:
+    def _moves(self, phase: Phase, stage: Stage, batch: Share) -> tuple[Followers, Array]:
         ((_, moves),) = moves_from(self._plan, phase, stage, batch.keys)
         return moves, batch.counts
 
@@ -164,13 +172,17 @@ class _Sums:
         shape: tuple[int, int, int],
         marked: bool,
     ) -> None:
-        self._share, self._like, self._expected, self._marked = share, like, shape[0], marked
-        self._table, self._sums = new_table(0, len(like)), np.empty((0, *shape[1:]), np.int64)
+        self._share = share
+        self._like = like
+        self._expected = shape[0]
+        self._marked = marked
+        self._table = new_table(0, len(like))
+        self._sums = np.empty((0, *shape[1:]), np.int64)
         self.highest = 0  # the union of the bits of the top limbs
 
-    def add(self, batches: Iterable[tuple[Moves, Array]]) -> None:
+    def add(self, batches: Iterable[tuple[Followers, Array]]) -> None:
         """Take moves, with the counts of their sources."""
-        own = Moves(np.empty((_CHUNK, len(self._like)), np.int64), np.empty(_CHUNK, np.int64))
+        own = Followers(np.empty((_CHUNK, len(self._like)), np.int64), np.empty(_CHUNK, np.int64))
         for moves, counts in batches:
             sizes = counts.shape[1] + int(size_of(moves.tags).max(initial=0)) if self._marked else 1
             self._make_room(len(moves.tags), max(sizes, self._sums.shape[1]))
@@ -184,7 +196,8 @@ class _Sums:
         most = more + max(self._expected, 3 * used // 2)
         if most * sizes > _WORTH_SHARING:
             reserve(table_bytes(most, len(self._like)) + 8 * (used + more) * sizes * limbs)
-        self._table, old = with_room(self._table, most - used, most), self._sums[:used]
+        self._table = with_room(self._table, most - used, most)
+        old = self._sums[:used]
         self._sums = np.empty((len(self._table.keys), sizes, limbs), np.int64)
         self._sums[:used, : old.shape[1]], self._sums[:used, old.shape[1] :] = old, 0
 
@@ -200,17 +213,18 @@ class _Sums:
 
 @kernel
 def _gather(
-    moves: Moves,
+    moves: Followers,
     counts: Array,
     table: Table,
     sums: Array,
-    own: Moves,
+    own: Followers,
     settings: tuple[tuple[int, int], bool, tuple[int, ...]],
 ) -> int:
     """Add the count of each move's source to its follower, if that is in this share."""
     (share, marked, like), (keys, tags), highest = settings, own, 0
     for start in range(0, len(moves.tags), _CHUNK):
-        rows, known = (start, min(start + _CHUNK, len(moves.tags))), table.used[0]
+        rows = (start, min(start + _CHUNK, len(moves.tags)))
+        known = table.used[0]
         count = copy_share(moves, rows, share, like, own)
         for move in range(count):
             ahead = row_tuple(keys, min(move + 2 * _LOOK_AHEAD, count - 1), like)

@@ -65,11 +65,9 @@ def estimate(vertices: int, ends: Array, cost: Cost) -> float:
     if not (edges := len(ends)):
         return 0
     times, touched = np.repeat(np.arange(edges), 2), ends.ravel()
-    first, second, last = (
-        np.full(vertices, edges),
-        np.full(vertices, edges),
-        np.zeros(vertices, int),
-    )
+    first = np.full(vertices, edges)
+    second = np.full(vertices, edges)
+    last = np.zeros(vertices, int)
     np.minimum.at(first, touched, times)
     np.minimum.at(second, touched, np.where(times > first[touched], times, edges))
     np.maximum.at(last, touched, times)

@@ -155,7 +155,8 @@ def has_code_from(state: State, least: int) -> bool:
 def _matches(state: State, word: int, wanted: int) -> int:
     """A 1 in each slot of a word that holds this code. All slots are compared at once."""
     ones, top = state.form.ones[word], state.form.bits - 1
-    differences, low = state.words[word] ^ wanted * ones, (ones << top) - ones
+    differences = state.words[word] ^ wanted * ones
+    low = (ones << top) - ones
     return shift_down(~((differences & low) + low | differences), top) & ones
 
 

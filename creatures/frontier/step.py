@@ -25,7 +25,7 @@ from creatures.frontier.schedule import (
 from creatures.frontier.state import Form, State, packed, permuted, put, unpacked
 from markov.compiled.bits import below, row_tuple, shift_down, signed
 from markov.compiled.jit import Array, Function, by_first_type, helper, kernel, shared
-from markov.compiled.sources import code_digest
+from markov.running.sources import code_digest
 from markov.running.watch import pulse
 
 # A move's tag says what it gained, which choices led to it, and from which state.
@@ -55,7 +55,7 @@ def step_of(rule: type, stored_as: str | None = None) -> Callable[[Function], Fu
     return register
 
 
-class Moves(NamedTuple):
+class Followers(NamedTuple):
     keys: Array  # the followers
     tags: Array
 
@@ -88,7 +88,9 @@ def batch_size(stage: Stage) -> int:
     return max(1, _MOVES_PER_CALL // stage.ways)
 
 
-def moves_from(plan: Plan, phase: Phase, stage: Stage, keys: Array) -> Iterator[tuple[int, Moves]]:
+def moves_from(
+    plan: Plan, phase: Phase, stage: Stage, keys: Array
+) -> Iterator[tuple[int, Followers]]:
     """Batches of moves, each with the state from which its sources are counted.
 
     A batch is overwritten by the next.
@@ -96,18 +98,23 @@ def moves_from(plan: Plan, phase: Phase, stage: Stage, keys: Array) -> Iterator[
     per_call = max(1, min(len(keys), batch_size(stage)))
     in_cache = max(1, min(len(keys), _MOVES_IN_CACHE // stage.ways))
     words, rows = keys.shape[1], per_call * stage.ways
-    found = Moves(np.empty((rows, words), np.int64), np.empty(rows, np.int64))
+    found = Followers(np.empty((rows, words), np.int64), np.empty(rows, np.int64))
     here, tried = np.empty((2, words + 1, in_cache * stage.ways + 1), np.int64)
     for start in range(0, len(keys), per_call):
-        states, work = keys[start : start + per_call], (stage.events, phase.places)
+        states = keys[start : start + per_call]
+        work = (stage.events, phase.places)
         count = _expand(plan.rule, plan.form, work, states, in_cache, (here, tried, found))
-        yield start, Moves(found.keys[:count], found.tags[:count])
+        yield start, Followers(found.keys[:count], found.tags[:count])
         pulse()
 
 
 @helper
 def copy_share(
-    moves: Moves, rows: tuple[int, int], share: tuple[int, int], like: tuple[int, ...], own: Moves
+    moves: Followers,
+    rows: tuple[int, int],
+    share: tuple[int, int],
+    like: tuple[int, ...],
+    own: Followers,
 ) -> int:
     """With `share=(i, n)`, the moves in some rows to the i-th n-th of all states; their number."""
     count = 0
@@ -121,7 +128,7 @@ def copy_share(
 
 
 @helper
-def _write(moves: Moves, row: int, key: Any, tag: int) -> None:
+def _write(moves: Followers, row: int, key: Any, tag: int) -> None:
     for word in range(len(key)):
         moves.keys[row, word] = key[word]
     moves.tags[row] = tag
@@ -149,7 +156,7 @@ def _expand(
     work: tuple[Array, Array],
     states: Array,
     batch: int,
-    buffers: tuple[Array, Array, Moves],
+    buffers: tuple[Array, Array, Followers],
 ) -> int:
     (events, places), (here, tried, found), total = work, buffers, 0
     for start in range(0, len(states), batch):
@@ -203,7 +210,8 @@ def _try(
     tried: Array,
 ) -> None:
     """Make one choice in all the moves."""
-    event, choice = Event(signed(kind), *event[1:]), signed(choice)
+    event = Event(signed(kind), *event[1:])
+    choice = signed(choice)
     for move in range(count):
         key, tag = _column(here, move, form.ones)
         after = _step(rule, event, unpacked(form, key), choice)

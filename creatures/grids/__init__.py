@@ -6,5 +6,5 @@ limbs    wide counts, with delayed carries
 edges    what a few edges do to all the counts, in place
 glue     the two halves of the grid, joined
 sweep    the order of that work, its tasks and its checkpoints
-rule     the same counts as a chain, for their generating functions
+counts   the public functions
 """

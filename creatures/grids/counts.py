@@ -87,9 +87,12 @@ def _count(rows: int, columns: int, closed: bool, hamiltonian: bool, run: Run | 
 def _function(
     rows: int, closed: bool, hamiltonian: bool, proof: bool, run: Run | None
 ) -> RationalGF:
-    rows, hamiltonian = integer(rows, "rows", 1), flag(hamiltonian, "hamiltonian")
+    rows = integer(rows, "rows", 1)
+    hamiltonian = flag(hamiltonian, "hamiltonian")
     model = Cycles(hamiltonian) if closed else Paths(0, rows - 1, hamiltonian)
     with start_job(run, f"the function of grids of {shown(rows)} rows") as job:
         reserve(BYTES_PER_STATE * rows * state_count(min(rows, 300) + 1, closed) // 4)
-        name = f"{'Hamiltonian ' * hamiltonian}grid {'cycles' if closed else 'paths'}, {rows} rows"
+        name = f"grid {'cycles' if closed else 'paths'}, {rows} rows"
+        if hamiltonian:
+            name = f"Hamiltonian {name}"
         return solve(model._arrays(Strip(rows), (), job), flag(proof, "proof"), name, job)

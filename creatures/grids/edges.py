@@ -25,7 +25,7 @@ from markov.compiled.bits import below, next_subset, popcount, window
 from markov.compiled.jit import Array, helper, kernel
 
 
-class Stage(NamedTuple):
+class EdgeRun(NamedTuple):
     """The edges between two columns. One that reaches the last column also ends the row."""
 
     first: int
@@ -41,7 +41,7 @@ def most_terms(edges: int, arcs: int) -> int:
     return 2 * sum(math.comb(edges + 1, 2 * runs) * arcs**runs for runs in range(edges + 1))
 
 
-def groups(layout: Layout, stage: Stage) -> tuple[Array, Array]:
+def groups(layout: Layout, stage: EdgeRun) -> tuple[Array, Array]:
     """The outer patterns, and roughly the number of states in each one's group."""
     columns = stage.last - stage.first + 1
     outer = np.arange(2**layout.problem.width >> columns)
@@ -50,7 +50,7 @@ def groups(layout: Layout, stage: Stage) -> tuple[Array, Array]:
 
 
 @kernel
-def advance(layout: Layout, limbs: Limbs, counts: Array, stage: Stage, outers: Array) -> None:
+def advance(layout: Layout, limbs: Limbs, counts: Array, stage: EdgeRun, outers: Array) -> None:
     inner = below(stage.last + 1) - below(stage.first)
     for outer in outers:
         for limb in range(len(counts)):
@@ -73,7 +73,9 @@ def _ends(layout: Layout, pattern: int) -> int:
 @helper
 def _cross(layout: Layout, words: Array, rest: int, kink: int) -> None:
     """One edge, for the states whose pattern is `rest` away from the edge."""
-    ends, here, following = _ends(layout, rest), 1 << kink, 2 << kink
+    ends = _ends(layout, rest)
+    here = 1 << kink
+    following = 2 << kink
     size = layout.links.size[ends + 1 >> 1]
     if ends & 1:
         _shift(
@@ -119,7 +121,8 @@ def _leave(layout: Layout, limbs: Limbs, counts: Array, limb: int, pattern: int,
     ends = _ends(layout, pattern)
     if ends & 1:
         return
-    start, size = main_block(layout, pattern), layout.links.size[ends // 2]
+    start = main_block(layout, pattern)
+    size = layout.links.size[ends // 2]
     if pattern >> kink & 1 == 0:
         full = blocked_block(layout, pattern, kink)
         if kink == layout.problem.width - 1:

@@ -32,7 +32,8 @@ def meetings(layout: Layout, kink: int) -> Array:
     pattern = pattern[np.bitwise_count(pattern) % 2 != closed]
     pattern = pattern[np.argsort(np.bitwise_count(pattern), kind="stable")]
     turned = sum((pattern >> column & 1) << width - 1 - column for column in range(width))
-    first, second = main_block(layout, pattern), main_block(layout, turned)
+    first = main_block(layout, pattern)
+    second = main_block(layout, turned)
     choices = [(first, second)]
     fits = np.ones((len(pattern), 3 if kink else 1), bool)
     if kink:  # The halves share the vertex there. One may fill it if the other leaves it blank.
@@ -54,7 +55,8 @@ def glue(links: Links, limbs: Limbs, first: Array, second: Array, meetings: Arra
         for caps in range(arcs)
     )
     reserve(16 * size)
-    work, widths = np.empty((2, size), np.int64), np.empty((2, arcs + 1), np.int64)
+    work = np.empty((2, size), np.int64)
+    widths = np.empty((2, arcs + 1), np.int64)
     sums = np.zeros((len(first) + len(second), WIDE_WORDS), np.int64)
     _glue(links, first, second, meetings, work, widths, sums)
     return sum(part << limbs.bits * limb for limb, part in enumerate(wide_integers(sums)))
@@ -71,7 +73,9 @@ def _glue(
     sums: Array,
 ) -> None:
     for row in range(len(meetings)):
-        one, other, arcs = meetings[row, FIRST], meetings[row, SECOND], meetings[row, ARCS]
+        one = meetings[row, FIRST]
+        other = meetings[row, SECOND]
+        arcs = meetings[row, ARCS]
         for link in range(links.size[arcs]):
             for limb in range(len(first)):
                 work[arcs & 1, link * len(first) + limb] = first[limb, one + link]
@@ -101,7 +105,8 @@ def _cap(
     for i in range(columns * links.size[arcs - 1]):
         new[i] = 0
     for place in range(arcs):
-        caps, run = cups_and_caps(links, arcs, place)[1], old_widths[place + 1]
+        caps = cups_and_caps(links, arcs, place)[1]
+        run = old_widths[place + 1]
         for row in range(len(caps)):
             source = caps[row, 0] * old_widths[arcs]
             target = caps[row, 1] * columns + new_widths[place] - run

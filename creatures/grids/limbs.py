@@ -35,11 +35,13 @@ class Limbs(NamedTuple):
 @helper
 def settle(limbs: Limbs, counts: Array, limb: int, start: int, size: int) -> None:
     """Settle some counts, of which this limb and the lower ones have been swept."""
-    words, mask = window(counts[limb], start, size), below(limbs.bits)
+    words = window(counts[limb], start, size)
+    mask = below(limbs.bits)
     if limbs.excess:
         for i in range(size):
             words[i] = (words[i] & mask) + limbs.excess * (words[i] >> limbs.bits)
     elif limb:
         lower = window(counts[limb - 1], start, size)
         for i in range(size):
-            words[i], lower[i] = words[i] + (lower[i] >> limbs.bits), lower[i] & mask
+            words[i] = words[i] + (lower[i] >> limbs.bits)
+            lower[i] = lower[i] & mask

@@ -34,10 +34,13 @@ def catalan_number(arcs: int) -> int:
 
 
 def link_tables(most_arcs: int, closed: bool) -> Links:
-    smaller, caps, turned = np.zeros(1, np.int64), [np.zeros((0, 2), np.int32)], [np.zeros(1, int)]
+    smaller = np.zeros(1, np.int64)
+    caps = [np.zeros((0, 2), np.int32)]
+    turned = [np.zeros(1, int)]
     for arcs in range(1, most_arcs + 1):
         words = _words(arcs)
-        mates, ends = np.empty((len(words), 2 * arcs), np.int8), np.arange(2 * arcs)
+        mates = np.empty((len(words), 2 * arcs), np.int8)
+        ends = np.arange(2 * arcs)
         _find_mates(words, mates)
         caps.append(np.vstack([_caps(words, mates, place, smaller) for place in ends[:-1]]))
         mirror = (ends[-1] + (not closed) - ends) % len(ends)  # which keeps a path's extra end

@@ -13,7 +13,7 @@ from typing import Any
 
 import numpy as np
 
-from creatures.grids.edges import Stage, advance, groups, most_terms
+from creatures.grids.edges import EdgeRun, advance, groups, most_terms
 from creatures.grids.glue import ARCS, FIRST, SECOND, glue, meetings
 from creatures.grids.limbs import Limbs
 from creatures.grids.links import catalan_number
@@ -41,7 +41,9 @@ def count(problem: Problem, rows: int, job: Job) -> int:
         raise ValueError(f"the shorter side of a grid can be at most {MAX_WIDTH}")
     arcs = problem.most_arcs  # gluing adds at most all the links of a block into one count
     limbs = Limbs.for_sums_of(max(most_terms(_EDGES_PER_STAGE, arcs), catalan_number(arcs)))
-    kind = "Hamiltonian " * problem.hamiltonian + ("cycles" if problem.closed else "paths")
+    kind = "cycles" if problem.closed else "paths"
+    if problem.hamiltonian:
+        kind = f"Hamiltonian {kind}"
     name = f"grid {kind}, {rows} by {problem.width}"
     exact = _bytes(problem, rows, limbs.needed(_faces(problem, edges - edges // 2)))
     job.expect(_SECONDS_PER_BYTE * exact * edges)
@@ -123,14 +125,14 @@ def _first_counts(layout: Layout, limbs: int, snapshot: Result | None) -> tuple[
     return int(done[0]), counts
 
 
-def _stages(row: int, start: int, stop: int) -> Iterator[tuple[Stage, int]]:
+def _stages(row: int, start: int, stop: int) -> Iterator[tuple[EdgeRun, int]]:
     """The stages from one number of edges to another, each with the number after it."""
     while start < stop:
         first = start % row
         left = min(row - first, stop - start)
         edges = left // -(-left // _EDGES_PER_STAGE)
         start += edges
-        yield Stage(first, first + edges), start
+        yield EdgeRun(first, first + edges), start
 
 
 def _glued(

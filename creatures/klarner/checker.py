@@ -117,7 +117,8 @@ def _claim(header: dict[str, Any], lattice: Lattice) -> _Claim:
             f"it is for another lattice than {lattice.name}: {str(named.get('name'))[:40]!r}",
         )
     offsets = _offsets(lattice, rolling.get("slopes"), rolling.get("shifts"))
-    width, phases = max(max(row, default=0) for row in offsets), len(offsets)
+    width = max(max(row, default=0) for row in offsets)
+    phases = len(offsets)
     phase_bits = (phases - 1).bit_length()
     _require(0 < width <= 61 - phase_bits, "it names no cylinder of width 1 to 61")
     _require(_is_connected(offsets, width), "its rolling does not make a connected helix")
@@ -179,13 +180,19 @@ def _is_connected(offsets: list[set[int]], width: int) -> bool:
 def _first_fault(
     claim: _Claim, states: Array, targets: Array, weights: Array, scratch: Array, start: int
 ) -> tuple[int, int]:
-    own, true, shadow, stack = scratch[0], scratch[1], scratch[2], scratch[3]
-    phases, phase_mask = len(claim.ahead), (1 << claim.phase_bits) - 1
+    own = scratch[0]
+    true = scratch[1]
+    shadow = scratch[2]
+    stack = scratch[3]
+    phases = len(claim.ahead)
+    phase_mask = (1 << claim.phase_bits) - 1
     most = MAX_PRODUCT // max(claim.p, claim.q)
     for s in range(start, min(start + _PIECE, len(states))):
         if not 0 <= weights[s] <= most or weights[s] != signed(weights[s]):
             return _BAD_WEIGHT, s
-        count, phase, supply = _reaches(claim, states[s], own, stack), states[s] & phase_mask, 0
+        count = _reaches(claim, states[s], own, stack)
+        phase = states[s] & phase_mask
+        supply = 0
         if count == 0:
             return _MALFORMED, s
         for cell in range(2):
@@ -216,7 +223,8 @@ def _reaches(claim: _Claim, state: int, reaches: Array, stack: Array) -> int:
     the first has one bit of its component's number; and its phase.
     """
     room = 63 - claim.width
-    places, phase = state >> room, state & (1 << claim.phase_bits) - 1
+    places = state >> room
+    phase = state & (1 << claim.phase_bits) - 1
     if state < 0 or phase >= len(claim.ahead):
         return 0
     if claim.has_brackets:
@@ -233,7 +241,8 @@ def _reaches(claim: _Claim, state: int, reaches: Array, stack: Array) -> int:
         reach = claim.reach[phase, lowest_bit(places)]
         if reach == 0:
             return 0
-        reaches[label], places = reaches[label] | reach, places & places - 1
+        reaches[label] = reaches[label] | reach
+        places = places & places - 1
     return count
 
 
@@ -245,7 +254,9 @@ def _bracketed_reaches(claim: _Claim, state: int, reaches: Array, stack: Array) 
     """
     field = (63 - claim.width) // 2
     mask, count, depth = (1 << field) - 1, 0, 0
-    places, goes_on, comes_from = state >> 2 * field, state >> field & mask, state & mask
+    places = state >> 2 * field
+    goes_on = state >> field & mask
+    comes_from = state & mask
     if places >> claim.width:
         return 0
     while places:
@@ -257,7 +268,9 @@ def _bracketed_reaches(claim: _Claim, state: int, reaches: Array, stack: Array) 
             stack[depth], reaches[count], count = count, 0, count + 1
         reaches[stack[depth]] |= claim.reach[0, lowest_bit(places)]
         depth += goes_on & 1
-        places, goes_on, comes_from = places & places - 1, goes_on >> 1, comes_from >> 1
+        places = places & places - 1
+        goes_on = goes_on >> 1
+        comes_from = comes_from >> 1
     return 0 if depth or goes_on or comes_from else count
 
 

@@ -39,6 +39,7 @@ def rolling_for(lattice: Lattice, width: int, diagonal: bool) -> Rolling:
 
 def helix_name(rolling: Rolling) -> str:
     if rolling.lattice is as_lattice("square"):
-        return f"{'diagonal ' * (rolling.slopes[0] > 1)}twisted cylinder of width {rolling.width}"
+        name = f"twisted cylinder of width {rolling.width}"
+        return f"diagonal {name}" if rolling.slopes[0] > 1 else name
     offsets = " and ".join(str(row) for row in rolling.offsets)
     return f"{rolling.lattice.name} helix with offsets {offsets}"

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from creatures.klarner.helix import (
+from creatures.frontier.helix import (
     NO_STATE,
     Helix,
     Parts,
@@ -40,7 +40,8 @@ class Links(NamedTuple):
 
 
 def link(helix: Helix, keys: Array, y: Array, fold: bool, job: Job) -> Links:
-    targets, chosen = np.empty((len(y), 2), np.int32), Chosen(helix, lookup_of(keys), y)
+    targets = np.empty((len(y), 2), np.int32)
+    chosen = Chosen(helix, lookup_of(keys), y)
     in_pieces(job, _link, (0, len(y)), chosen, targets, fold, cost=FOLD_COST)
     levels = np.searchsorted(keys, 1 << np.arange(helix.room, 63))
     return Links(targets, sorted({*levels.tolist(), len(keys)}))
@@ -80,7 +81,9 @@ def _cuts(helix: Helix, parts: Parts, masks: Array, cuts: Array) -> tuple[int, i
             spare -= not is_single and cut != mask
     rest = singles
     while rest:
-        cuts[count], rest, count = rest & -rest, rest & rest - 1, count + 1
+        cuts[count] = rest & -rest
+        rest = rest & rest - 1
+        count = count + 1
     least = count
     for index in range(spare, len(cuts)):
         cut = cuts[index]

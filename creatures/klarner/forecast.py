@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from creatures.klarner.helix import Helix, Parts, Scratch, new_scratch, reach_of, unpacked
+from creatures.frontier.helix import Helix, Parts, Scratch, new_scratch, reach_of, unpacked
 from creatures.lattices.rolling import Rolling
 from markov.compiled.bits import highest_bit, lowest_bit, popcount, signed
 from markov.compiled.jit import Array, helper, kernel
@@ -49,7 +49,8 @@ def fit(helix: Helix, distance: Array, keys: Array, values: Array) -> Forecast:
     from scipy.sparse.linalg import splu
 
     keys, values = (column[(values > 0).all(axis=1)] for column in (keys, values))
-    listed, ends = np.empty(len(keys) * _MOST_FEATURES, np.int32), np.zeros(len(keys) + 1, np.int32)
+    listed = np.empty(len(keys) * _MOST_FEATURES, np.int32)
+    ends = np.zeros(len(keys) + 1, np.int32)
     _tabulate(helix, distance, keys, (listed, ends), new_scratch())
     counts = csr_array((np.ones(ends[-1]), listed[: ends[-1]], ends), (len(keys), _FEATURES + 1))
     prior = np.zeros((_FEATURES + 1, 2))
@@ -71,19 +72,20 @@ def _features(helix: Helix, distance: Array, parts: Parts, masks: Array, scratch
         reach = reach_of(helix, parts.phase, masks[index])
         total, widest = total | reach, max(widest, popcount(reach))
         if parts.components > 1:
-            found[count], found[count + 1] = _REACH + popcount(reach), _LAST + highest_bit(reach)
+            found[count] = _REACH + popcount(reach)
+            found[count + 1] = _LAST + highest_bit(reach)
             count += 2
-    found[0], found[1], found[2] = (
-        _COUNT + parts.components,
-        _TOTAL + popcount(total),
-        _WIDEST + widest,
-    )
-    found[3], found[4] = _NEWEST + highest_bit(total), _CELLS + popcount(parts.occupied)
+    found[0] = _COUNT + parts.components
+    found[1] = _TOTAL + popcount(total)
+    found[2] = _WIDEST + widest
+    found[3] = _NEWEST + highest_bit(total)
+    found[4] = _CELLS + popcount(parts.occupied)
     near, joined = scratch.near, masks[0]  # Prim's algorithm
     near[:], outside = _FAR, parts.occupied ^ joined
     while outside:
         while joined:
-            row, joined = distance[parts.phase, lowest_bit(joined)], joined & joined - 1
+            row = distance[parts.phase, lowest_bit(joined)]
+            joined = joined & joined - 1
             for place in range(64):
                 near[place] = min(near[place], row[place])
         rest, nearest = outside, 1 << 20
@@ -92,7 +94,9 @@ def _features(helix: Helix, distance: Array, parts: Parts, masks: Array, scratch
             rest &= rest - 1
         for index in range(parts.components):
             joined |= masks[index] * (masks[index] >> (nearest & 63) & 1)
-        found[count], count, outside = _GAP + (nearest >> 6), count + 1, outside ^ joined
+        found[count] = _GAP + (nearest >> 6)
+        count = count + 1
+        outside = outside ^ joined
     return count
 
 
@@ -101,7 +105,8 @@ def foresee(
     helix: Helix, forecast: Forecast, parts: Parts, masks: Array, scratch: Scratch
 ) -> tuple[float, float]:
     """A state's worth, and its loss when folded."""
-    worth, loss = forecast.model[_FEATURES, 0], forecast.model[_FEATURES, 1]
+    worth = forecast.model[_FEATURES, 0]
+    loss = forecast.model[_FEATURES, 1]
     for index in range(_features(helix, forecast.distance, parts, masks, scratch)):
         worth += forecast.model[scratch.listed[index], 0]
         loss += forecast.model[scratch.listed[index], 1]
@@ -117,4 +122,5 @@ def _tabulate(helix: Helix, distance: Array, keys: Array, table: Any, scratch: S
         count = _features(helix, distance, parts, scratch.here, scratch)
         for index in range(count):
             listed[ends[row] + index] = scratch.listed[index]
-        listed[ends[row] + count], ends[row + 1] = _FEATURES, ends[row] + count + 1
+        listed[ends[row] + count] = _FEATURES
+        ends[row + 1] = ends[row] + count + 1

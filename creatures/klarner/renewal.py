@@ -42,7 +42,8 @@ def renewal_bound(
             "renewal glues animals by translation, which needs one site to the unit cell; "
             f"the {lattice.name} lattice has {len(lattice._sites)}"
         )
-    is_square, pairs = lattice is as_lattice("square"), lattice.degree // 2
+    is_square = lattice is as_lattice("square")
+    pairs = lattice.degree // 2
     is_given = isinstance(series, Iterable)
     if isinstance(series, Iterable):
         counts = integers(series, "term", least=0)
@@ -61,7 +62,8 @@ def renewal_bound(
                 f"these are not the numbers of animals: that for size {size} is too low"
             )
     ceiling = 4.65 if is_square else math.e * lattice.degree  # Klarner and Rivest's; or Eden's
-    low, high = pairs * _DENOMINATOR, math.ceil(ceiling * _DENOMINATOR)
+    low = pairs * _DENOMINATOR
+    high = math.ceil(ceiling * _DENOMINATOR)
 
     def is_below_root(numerator: int) -> bool:
         return bool(unsplit(fmpq(_DENOMINATOR, numerator)) >= 1)
@@ -73,7 +75,8 @@ def renewal_bound(
     while high - low > 1:
         middle = (low + high) // 2
         low, high = (middle, high) if is_below_root(middle) else (low, middle)
-    value, method = Fraction(low, _DENOMINATOR), f"renewal, to {terms} cells"
+    value = Fraction(low, _DENOMINATOR)
+    method = f"renewal, to {terms} cells"
     if _is_confirmed(value, lattice, run):
         return KlarnerBound(value, method)
     assumption = "Rands and Welsh's assumption"

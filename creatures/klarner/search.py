@@ -14,12 +14,11 @@ from fractions import Fraction
 
 import numpy as np
 
-from creatures.klarner import brackets
+from creatures.frontier.helix import Helix
 from creatures.klarner.bound import Certificate, KlarnerBound, rounded_down
 from creatures.klarner.choice import MIN_WIDTH, helix_name, rolling_for, suited_width
 from creatures.klarner.folding import link
 from creatures.klarner.forecast import distances
-from creatures.klarner.helix import Helix
 from creatures.klarner.selection import Outlook, enlarge, forecast_from, reachable, seed, thin
 from creatures.klarner.shelf import Shelf, open_shelf
 from creatures.klarner.solving import prove, settle, settle_flow
@@ -27,6 +26,7 @@ from creatures.klarner.states import States
 from creatures.lattices.built_in import as_lattice
 from creatures.lattices.lattice import Lattice
 from creatures.lattices.rolling import Rolling
+from creatures.legacy.first_search import converted, first_name, first_width
 from markov.arguments import flag, integer, shown, unfloated
 from markov.running.job import Job, start_job
 from markov.running.run import Run
@@ -40,7 +40,10 @@ _KEPT = 0.75  # of the states, from one round to the next
 _OVERSHOOT, _MOST_WITH_OVERSHOOT = 1.5, 2_000_000  # a small search tries more than it keeps
 _FIRST_THRESHOLD = 0.02
 # A tolerance, and the most sweeps.
-_EARLY, _ROUGH, _FINE, _EXACT = (2e-3, 60), (2e-3, 32), (3e-5, 150), (1e-9, 2000)
+_EARLY = (2e-3, 60)
+_ROUGH = (2e-3, 32)
+_FINE = (3e-5, 150)
+_EXACT = (1e-9, 2000)
 _FLOW_SWEEPS = 10
 _HASTE = 6  # the patience of any proof but the last
 _FEW = 300_000  # states, whose early rounds take more sweeps
@@ -61,7 +64,8 @@ def cylinder_bound(
     >>> cylinder_bound(5)
     lambda >= 3.314099 (twisted cylinder of width 5; 49 states)
     """
-    width, diagonal = integer(width, "width", MIN_WIDTH), flag(diagonal, "diagonal")
+    width = integer(width, "width", MIN_WIDTH)
+    diagonal = flag(diagonal, "diagonal")
     lattice = as_lattice(lattice)
     is_square = lattice is as_lattice("square")
     if diagonal and not is_square:
@@ -103,8 +107,10 @@ def klarner_bound(
     >>> klarner_bound(states=20_000).value > 3.85
     True
     """
-    budget, lattice = integer(unfloated(states), "states", least=100), as_lattice(lattice)
-    diagonal, fold = flag(diagonal, "diagonal"), flag(fold, "fold")
+    budget = integer(unfloated(states), "states", least=100)
+    lattice = as_lattice(lattice)
+    diagonal = flag(diagonal, "diagonal")
+    fold = flag(fold, "fold")
     is_square = lattice is as_lattice("square")
     if not diagonal and not is_square:
         raise ValueError("diagonal is for the square lattice; any other has one helix for a width")
@@ -113,10 +119,9 @@ def klarner_bound(
         if budget > MAX_STATES:
             raise ValueError(f"states can be at most {MAX_STATES:,}")
         if width is None and is_square and job.checkpoint:
-            earlier = rolling_for(lattice, brackets.first_width(budget, diagonal), diagonal)
-            width = (
-                earlier.width if job.checkpoint.has(_first_name(earlier, fold, budget)) else None
-            )
+            earlier = rolling_for(lattice, first_width(budget, diagonal), diagonal)
+            if job.checkpoint.has(first_name(helix_name(earlier), fold, budget)):
+                width = earlier.width
         width = suited_width(lattice, budget, diagonal) if width is None else width
         rolling = rolling_for(lattice, integer(width, "width", MIN_WIDTH), diagonal)
         folder = job.checkpoint.folder if job.checkpoint else None
@@ -132,22 +137,15 @@ def klarner_bound(
             return dataclasses.replace(search.shelved(), interrupted=True)
 
 
-def _first_name(rolling: Rolling, fold: bool, budget: int) -> str:
-    return (
-        f"klarner search, {helix_name(rolling)}, {'folded' if fold else 'pruned'}, {budget} states"
-    )
-
-
 class _Search:
     def __init__(self, rolling: Rolling, budget: int, fold: bool, shelf: Shelf, job: Job) -> None:
-        self.rolling, self.budget, self.fold, self.shelf, self.job = (
-            rolling,
-            budget,
-            fold,
-            shelf,
-            job,
-        )
-        self.helix, self.distance = Helix.of(rolling), distances(rolling)
+        self.rolling = rolling
+        self.budget = budget
+        self.fold = fold
+        self.shelf = shelf
+        self.job = job
+        self.helix = Helix.of(rolling)
+        self.distance = distances(rolling)
         self.method = f"{helix_name(rolling)}, {'folded' if fold else 'pruned'}"
         self.name = f"helix search, {rolling.offsets}, {self.method}, {budget} states"
         self.best: KlarnerBound | None = None  # whose certificate is on the shelf
@@ -180,7 +178,9 @@ class _Search:
     def _sizes(self) -> list[int]:
         """Of the set after each round. 0 is for a round that only thins it to the budget."""
         if self.is_small:
-            last, factor, least = int(_OVERSHOOT * self.budget), 3, _FIRST_ROUND // 2
+            last = int(_OVERSHOOT * self.budget)
+            factor = 3
+            least = _FIRST_ROUND // 2
         else:
             last, factor, least = self.budget, 2, _FIRST_ROUND
         sizes = [last]
@@ -198,17 +198,16 @@ class _Search:
         if saved := self.job.load(self.name):
             self.rate, self.threshold, done = saved[3].tolist()
             return int(done), States.of(*saved[:3])
-        if saved := self.job.load(_first_name(self.rolling, self.fold, self.budget)):
-            self.rate, states = float(saved[3][0]), brackets.converted(self.helix, *saved[:3])
+        if saved := self.job.load(first_name(helix_name(self.rolling), self.fold, self.budget)):
+            self.rate = float(saved[3][0])
+            states = States.of(*converted(self.helix, *saved[:3]))
             return min(sum(0 < size <= len(states) for size in sizes), len(sizes) - 1), states
         return 0, seed(self.helix)
 
     def _solve(self, states: States) -> None:
         """Find the eigenvectors, roughly, and shelve a certificate."""
-        links, is_early = (
-            link(self.helix, states.keys, states.y, self.fold, self.job),
-            len(states) < _FEW,
-        )
+        links = link(self.helix, states.keys, states.y, self.fold, self.job)
+        is_early = len(states) < _FEW
         growth = settle(links, states.y, self.rate, _EARLY if is_early else _ROUGH, self.job)
         if not (rate := growth.rate):
             raise ValueError(f"{self.budget:,} states are too few for the {self.method}")

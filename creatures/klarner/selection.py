@@ -11,9 +11,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from creatures.klarner.folding import FOLD_COST, Chosen, best_fold
-from creatures.klarner.forecast import SAMPLE, Forecast, fit, foresee
-from creatures.klarner.helix import (
+from creatures.frontier.helix import (
     NO_STATE,
     Helix,
     Parts,
@@ -26,6 +24,8 @@ from creatures.klarner.helix import (
     successors,
     unpacked,
 )
+from creatures.klarner.folding import FOLD_COST, Chosen, best_fold
+from creatures.klarner.forecast import SAMPLE, Forecast, fit, foresee
 from creatures.klarner.states import States, in_pieces, locate, lookup_of
 from markov.compiled.jit import Array, helper, kernel
 from markov.compiled.table import new_table, number_all, with_room
@@ -51,7 +51,8 @@ def reachable(helix: Helix, most_cells: int, each: int = 0) -> Array:
     table, done = new_table(helix.phases * helix.width, 1), 0
     number_all(table, single_cells(helix)[:, None])
     while len(keys := table.keys[done : min(done + 2**20, table.used[0]), 0]):
-        done, found = done + len(keys), successors(helix, keys).ravel()
+        done = done + len(keys)
+        found = successors(helix, keys).ravel()
         found = found[(found != NO_STATE) & (np.bitwise_count(found >> helix.room) <= most_cells)]
         reserve(each * done)
         table = with_room(table, len(found))
@@ -76,7 +77,8 @@ def thin(helix: Helix, states: States, size: int, fold: bool, job: Job) -> None:
     """Keep at most so many."""
     if len(states) <= size:
         return
-    chosen, scores = Chosen(helix, lookup_of(states.keys), states.y), np.empty_like(states.y)
+    chosen = Chosen(helix, lookup_of(states.keys), states.y)
+    scores = np.empty_like(states.y)
     columns = states.keys, states.y, scores
     in_pieces(job, _losses, (0, len(states)), chosen, _TRUST_BEHIND * fold, columns, cost=FOLD_COST)
     scores *= states.x
@@ -103,7 +105,8 @@ def _losses(
 def forecast_from(helix: Helix, distance: Array, states: States, fold: bool) -> Forecast:
     sample = slice(None, None, len(states) // SAMPLE + 1)
     keys, y = states.keys[sample].copy(), states.y[sample].copy()
-    chosen, losses = Chosen(helix, lookup_of(states.keys), states.y), np.empty_like(y)
+    chosen = Chosen(helix, lookup_of(states.keys), states.y)
+    losses = np.empty_like(y)
     _losses(chosen, _TRUST_AHEAD * fold, (keys, y, losses), new_scratch(), 0, len(y))
     return fit(helix, distance, keys, np.column_stack([y, losses]).astype(float))
 
@@ -127,19 +130,20 @@ def enlarge(
     total = sum(float(np.sum(states.x[a:b] * states.y[a:b], dtype=float)) for a, b in spans)
     enough, most = (int(size * share) for share in (_LOOSE if loosely else _TIGHT))
     states.make_room(most)
-    constant, too_low, retreat = max(constant, _LEAST_CONSTANT) * _CAUTION, 0.0, _CAUTION
+    constant = max(constant, _LEAST_CONSTANT) * _CAUTION
+    too_low = 0.0
+    retreat = _CAUTION
     for _ in range(_PASSES):
         if len(states) >= enough:
             break
         if _pass(outlook, states, most, constant * total / size**_THRESHOLD_POWER, job):
             lower = constant * max((len(states) / size) ** _PASS_POWER, _STEEPEST)
-            constant, retreat = max(lower, math.sqrt(constant * too_low)), _CAUTION
+            constant = max(lower, math.sqrt(constant * too_low))
+            retreat = _CAUTION
         else:
-            constant, too_low, retreat = (
-                constant * retreat,
-                constant,
-                min(retreat**2, 1 / _STEEPEST),
-            )
+            too_low = constant
+            constant *= retreat
+            retreat = min(retreat**2, 1 / _STEEPEST)
     return constant
 
 
@@ -179,7 +183,10 @@ def _combine(order: Array, found: Any, new: Any) -> int:
     (keys, x, y), count = new, 0
     for index in order:
         if count == 0 or keys[count - 1] != found[0][index]:
-            keys[count], x[count], y[count], count = found[0][index], 0, found[2][index], count + 1
+            keys[count] = found[0][index]
+            x[count] = 0
+            y[count] = found[2][index]
+            count = count + 1
         x[count - 1] += found[1][index]
     return count
 
@@ -223,7 +230,9 @@ def _follow_flow(
         for cell, (key, worth, loss) in enumerate((empty, occupied)):
             flow = x[index] * (outlook.per_cell if cell else 1.0)
             if flow * loss * scale > least:
-                found[0][count], found[1][count], found[2][count] = key, flow, worth * scale
+                found[0][count] = key
+                found[1][count] = flow
+                found[2][count] = worth * scale
                 count += 1
     return count
 

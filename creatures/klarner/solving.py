@@ -11,8 +11,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from creatures.frontier.helix import NO_STATE, new_scratch
 from creatures.klarner.folding import Links
-from creatures.klarner.helix import NO_STATE, new_scratch
 from creatures.klarner.states import in_pieces
 from markov.compiled.bits import signed
 from markov.compiled.jit import Array, helper, kernel
@@ -48,8 +48,12 @@ def settle(links: Links, y: Array, rate: float, limits: tuple[float, int], job: 
 
     The helix makes errors go round and round. Keeping a share of the old values damps them.
     """
-    (tolerance, sweeps), top, lowest = limits, links.levels[-2], 0.0
-    old, new, sample = y, np.empty_like(y), slice(top, None, (len(y) - top) // 20_000 + 1)
+    tolerance, sweeps = limits
+    top = links.levels[-2]
+    lowest = 0.0
+    old = y
+    new = np.empty_like(y)
+    sample = slice(top, None, (len(y) - top) // 20_000 + 1)
     for sweep in range(sweeps):
         _by_levels(job, links, _advance, old, new, y.dtype.type(1 / rate), top)
         before = old[sample].astype(float)
@@ -104,7 +108,9 @@ def _flow(
     targets: Array, x: Array, arriving: Array, per_cell: Any, onward: bool, start: int, stop: int
 ) -> None:
     for index in range(stop - 1, start - 1, -1):
-        empty, occupied, flow = targets[index, 0], targets[index, 1], x[index]
+        empty = targets[index, 0]
+        occupied = targets[index, 1]
+        flow = x[index]
         if flow > _NOTHING:
             if onward and empty != NO_STATE:
                 x[empty] += flow
@@ -126,14 +132,17 @@ def prove(links: Links, weights: Array, growth: Growth, patience: int, job: Job)
     for low, high in slices(0, len(weights), first=1 << 16):
         np.floor(weights[low:high] * scale, out=weights[low:high])
     gap = min(max(2 * (growth.rate - growth.lowest), 1e-7), _WIDEST_FIRST_GAP)
-    old, new, earlier = weights, np.empty_like(weights), len(weights)
+    old = weights
+    new = np.empty_like(weights)
+    earlier = len(weights)
     for sweep in itertools.count(1):
         bound = max(1, int(denominator * (growth.rate - gap))), denominator
         if not (lowered := _by_levels(job, links, _repair, old, new, bound)):
             break  # and both arrays are the same
         old, new = new, old
         if sweep % patience == 0:
-            gap, earlier = gap * (1 if lowered < _REPAIR_DECAY * earlier else 2), lowered
+            gap = gap * (1 if lowered < _REPAIR_DECAY * earlier else 2)
+            earlier = lowered
     return Fraction(*bound) if weights.any() else Fraction(0)
 
 

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from creatures.klarner.helix import NO_STATE, new_scratch
+from creatures.frontier.helix import NO_STATE, new_scratch
 from markov.compiled.bits import signed
 from markov.compiled.jit import Array, helper, kernel
 from markov.running.job import Job, Task
@@ -52,7 +52,10 @@ class States:
     def of(cls, keys: Array, x: Array, y: Array) -> "States":
         """It takes the arrays over, and has no room for more."""
         states = cls(0)
-        states._keys, states._x, states._y, states._size = keys, x, y, len(keys)
+        states._keys = keys
+        states._x = x
+        states._y = y
+        states._size = len(keys)
         return states
 
     def make_room(self, capacity: int) -> None:
@@ -86,7 +89,9 @@ def _merge(columns: Any, size: int, new: Any, low: int, high: int) -> int:
             place = size + index + 1
             keys[place], x[place], y[place] = keys[size], x[size], y[size]
         place = size + index
-        keys[place], x[place], y[place] = new[0][index], new[1][index], new[2][index]
+        keys[place] = new[0][index]
+        x[place] = new[1][index]
+        y[place] = new[2][index]
     return size
 
 

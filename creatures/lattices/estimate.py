@@ -23,7 +23,8 @@ def estimated_walks(lattice: Lattice, steps: int) -> float:
             ways *= len(free)
             if free:
                 step = rng.choice(free)
-                point, site = point + moves[site, step], lattice._arrival[site][step]
+                point = point + moves[site, step]
+                site = lattice._arrival[site][step]
                 visited.add(point)
         total += ways
     return total / _TRIALS

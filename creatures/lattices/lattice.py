@@ -90,7 +90,8 @@ class Lattice:
         return f"lattice {self._sites} {self._steps} {self._cell} {self._generators}"
 
     def _ball(self, radius: int) -> Ball:
-        steps, arrival = np.array(self._steps), np.array(self._arrival)
+        steps = np.array(self._steps)
+        arrival = np.array(self._arrival)
         table = new_table(1, self.dimension)
         number_all(table, np.zeros((1, self.dimension), np.int64))
         kinds, rows, inside = np.zeros(1, int), [], 0
@@ -114,7 +115,8 @@ class Lattice:
 
         It is the ordinary one if that serves, or else the one that spreads the steps evenly.
         """
-        steps, form = np.concatenate(self._steps), np.eye(self.dimension, dtype=np.int64)
+        steps = np.concatenate(self._steps)
+        form = np.eye(self.dimension, dtype=np.int64)
         spread = fmpz_mat((steps.T @ steps).tolist())
         is_orthogonal = all((m.T @ m == form).all() for m in self._matrices)
         if not is_orthogonal or len({*(steps * steps).sum(axis=1)}) > 1:
@@ -174,7 +176,8 @@ class Lattice:
     @cached_property
     def _matrices(self) -> list[Array]:
         group = [np.eye(self.dimension, dtype=np.int64)]
-        seen, generators = {group[0].tobytes()}, np.array(self._generators, np.int64)
+        seen = {group[0].tobytes()}
+        generators = np.array(self._generators, np.int64)
         for element in group:  # which grows
             for product in (generator @ element for generator in generators):
                 if product.tobytes() not in seen:

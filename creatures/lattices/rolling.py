@@ -41,7 +41,8 @@ class Rolling:
     def is_connected(self) -> bool:
         import networkx as nx
 
-        phases, reach = len(self.offsets), 2 * len(self.offsets) * self.width
+        phases = len(self.offsets)
+        reach = 2 * len(self.offsets) * self.width
         cells = range(-reach, reach)
         graph = nx.Graph([(i, i + d) for i in cells for d in self.offsets[i % phases]])
         return {*range(phases + 1)} <= nx.node_connected_component(graph, 0)
@@ -53,7 +54,8 @@ def _in_cells(lattice: Lattice, points: Array) -> Array:
 
 def _steps(lattice: Lattice, slopes: Array, shifts: Array) -> Array:
     """`[rolling, site, step]`: what each step adds to the number."""
-    sites, arrival = np.array(lattice._sites), np.array(lattice._arrival)
+    sites = np.array(lattice._sites)
+    arrival = np.array(lattice._arrival)
     moves = np.rint(_in_cells(lattice, sites[:, None] + lattice._steps - sites[arrival]))
     along = len(sites) * np.einsum("rd,jsd->rjs", slopes, moves.astype(int))
     return np.asarray(along + shifts[:, arrival] - shifts[:, :, None])
@@ -63,10 +65,12 @@ def _steps(lattice: Lattice, slopes: Array, shifts: Array) -> Array:
 def rollings(lattice: Lattice, width: int, count: int) -> list[Rolling]:
     """Some of the best whose farthest neighbours are `width` apart, or nearly.
 
-    The best are those that are longest round, for the cells that a state must remember.
+    A helix's girth is the shortest way round it, and its width is the cells that a state must
+    remember. The best have the greatest girth for their width.
     """
     slopes, shifts = _candidates(lattice, width)
-    steps, phases = np.sort(_steps(lattice, slopes, shifts)), len(lattice._sites)
+    steps = np.sort(_steps(lattice, slopes, shifts))
+    phases = len(lattice._sites)
     short = width - steps.max(axis=(1, 2))
     fits = (short >= 0) & (short < phases) & steps.all(axis=(1, 2))
     fits &= (np.sort(shifts % phases) == np.arange(phases)).all(axis=1)
@@ -105,7 +109,8 @@ def _tightness(lattice: Lattice, slopes: Array, width: int) -> Array:
     reach = max(1, int(min(width, (_MOST_POINTS ** (1 / lattice.dimension) - 1) / 2)))
     moves = np.indices([2 * reach + 1] * lattice.dimension).reshape(lattice.dimension, -1).T - reach
     moves, form = moves[: len(moves) // 2], lattice._metric[0]
-    points, step = moves @ lattice._cell, np.array(lattice._steps[0])
+    points = moves @ lattice._cell
+    step = np.array(lattice._steps[0])
     unit = math.sqrt((step @ form * step).sum(axis=1).min())
     weights = np.exp(-np.sqrt((points @ form * points).sum(axis=1)) / unit)
     pieces = np.array_split(slopes, len(slopes) // 1000 + 1)

@@ -5,8 +5,8 @@ from collections.abc import Hashable, Iterable
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
+from creatures.drawable import Drawable
 from creatures.lattices.built_in import as_lattice
-from creatures.pictures.canvas import Drawable
 from markov.arguments import flag, integer, shown
 from markov.running.job import make_room
 
@@ -58,8 +58,9 @@ class Strip(Drawable):
             self.lattice = "square" if lattice is None else lattice
             sides = _sides(rows, self.lattice, self.cylinder)
             names, edges, pairs = _from_lattice(sides, self.lattice, self.cylinder)
-            options = f", lattice={lattice!r}" * (self.lattice != "square")
-            options += ", cylinder=True" * self.cylinder
+            options = "" if self.lattice == "square" else f", lattice={lattice!r}"
+            if self.cylinder:
+                options += ", cylinder=True"
             self._text = f"Strip({sides if len(sides) > 1 else sides[0]}{options})"
         self.rows: tuple[Any, ...] = tuple(names)
         self._edges, self._links = (

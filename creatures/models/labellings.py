@@ -102,7 +102,8 @@ class Labellings(VertexModel):
         self, value: int, degree: int, spare: int, levels: list[dict[tuple[int, ...], int]]
     ) -> int:
         """Number a vertex's futures, from its last neighbour back. It may lack `spare` ones."""
-        values, later = range(self.values), dict[tuple[int, ...], int]()
+        values = range(self.values)
+        later = dict[tuple[int, ...], int]()
         for undecided, level in enumerate(levels[: degree + 1]):
             codes = {}
             for around in _compositions(degree - undecided, self.values):

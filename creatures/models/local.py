@@ -6,17 +6,15 @@ from collections import Counter
 from collections.abc import Callable, Iterable, Sequence
 from typing import Any, ClassVar, NamedTuple
 
-import numpy as np
-
 from creatures.frontier.columns import Column, Roles, looking_ahead, looking_back
 from creatures.frontier.forecast import reserve_frontier
-from creatures.frontier.order import Cost, best_order
+from creatures.frontier.numbered import Numbered
+from creatures.frontier.order import Cost
 from creatures.frontier.schedule import (
     EDGE,
     ENTER,
     MOST_CHOICES,
     Event,
-    Item,
     Phase,
     Plan,
     schedule,
@@ -26,7 +24,6 @@ from creatures.lattices.strip import Strip
 from creatures.models.model import Model, Reader
 from creatures.models.samples import EdgeSet, Labelling, VertexSet, within
 from markov.arguments import integer, shown
-from markov.compiled.jit import Array
 
 _BYTES_PER_STATE = 40
 
@@ -36,33 +33,6 @@ class Setting(NamedTuple):
 
     phases: Sequence[Phase]
     directed: bool = False
-
-
-class Numbered(NamedTuple):
-    """A graph with its vertices in order of name, so that a checkpoint is found again."""
-
-    vertices: list[Any]
-    edges: list[Any]
-    ends: Array
-
-    @classmethod
-    def of(cls, graph: Any, edges: Iterable[Any], key: Any = None) -> "Numbered":
-        try:
-            vertices = sorted(graph, key=key)
-        except TypeError:
-            vertices = sorted(graph, key=repr)
-        number = {vertex: index for index, vertex in enumerate(vertices)}
-        arrange: Any = list if graph.is_directed() else sorted
-        pairs = ((arrange([number[edge[0]], number[edge[1]]]), edge) for edge in edges)
-        ordered = sorted(pairs, key=lambda pair: pair[0])
-        ends = np.array([pair for pair, _ in ordered], int).reshape(-1, 2)
-        return cls(vertices, [edge for _, edge in ordered], ends)
-
-    def items(self, cost: Cost) -> list[Item]:
-        order = best_order(len(self.vertices), self.ends, cost)
-        lonely = np.setdiff1d(np.arange(len(self.vertices)), self.ends)
-        edges = np.column_stack([self.ends[order], order])
-        return [*map(tuple, lonely[:, None].tolist()), *map(tuple, edges.tolist())]
 
 
 class LocalModel(Model):
@@ -120,10 +90,8 @@ class EdgeModel(LocalModel):
         return self._whole(graph, numbered), read
 
     def _on_strip(self, strip: Strip) -> Plan:
-        column, roles = (
-            Column(len(strip.rows), strip._edges, strip._links),
-            self._roles_in_strip(strip),
-        )
+        column = Column(len(strip.rows), strip._edges, strip._links)
+        roles = self._roles_in_strip(strip)
         return self._plan(False, **looking_ahead(column, self._cost, roles, self._choices))
 
 
@@ -161,7 +129,8 @@ class VertexModel(LocalModel):
 
     def _on_strip(self, strip: Strip) -> Plan:
         edges = sorted({(min(edge), max(edge)) for edge in strip._edges})
-        column, roles = Column(len(strip.rows), edges, strip._links), self._roles_in_strip(strip)
+        column = Column(len(strip.rows), edges, strip._links)
+        roles = self._roles_in_strip(strip)
         return self._plan(False, **looking_back(column, self._cost, roles, self._choices))
 
 

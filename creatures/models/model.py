@@ -60,7 +60,8 @@ class Model(abc.ABC):
         marks: ["size"] gives a polynomial in the size.
         run: a `markov.Run`.
         """
-        marks, graph = chosen_marks(marks, MARKS, self._noun), self._checked(graph)
+        marks = chosen_marks(marks, MARKS, self._noun)
+        graph = self._checked(graph)
         with start_job(run, f"counting {self._noun}") as job:
             return _as_count(self._count(graph, bool(marks), job), marks)
 
@@ -118,7 +119,8 @@ class Model(abc.ABC):
         proof: leave no step to chance; much slower.
         run: a `markov.Run`.
         """
-        marks, proof = chosen_marks(marks, MARKS, self._noun), flag(proof, "proof")
+        marks = chosen_marks(marks, MARKS, self._noun)
+        proof = flag(proof, "proof")
         with start_job(run, f"the function of {self._noun}") as job:
             arrays = self._arrays(as_strip(strip), marks, job)
             return function_of(arrays, proof, arrays.digest, job)
@@ -174,7 +176,7 @@ class Model(abc.ABC):
         import networkx as nx
 
         if not isinstance(graph, nx.Graph):
-            hint = "; strip.graph(n) has n columns" * isinstance(graph, Strip)
+            hint = "; strip.graph(n) has n columns" if isinstance(graph, Strip) else ""
             raise TypeError(
                 f"the graph must be a networkx Graph or MultiGraph, not {shown(graph)}{hint}"
             )

@@ -15,12 +15,7 @@ from flint import fmpz_poly
 
 from creatures.frontier.columns import Roles
 from creatures.frontier.order import Cost
-from creatures.frontier.state import Coding
-from creatures.lattices.strip import Strip
-from creatures.models import walker
-from creatures.models.first_release import resumed
-from creatures.models.local import EdgeModel, Setting
-from creatures.models.path_step import (
+from creatures.frontier.path_step import (
     MAY_START,
     MAY_STOP,
     MUST_START,
@@ -28,6 +23,11 @@ from creatures.models.path_step import (
     UNBOUNDED,
     Pieces,
 )
+from creatures.frontier.state import Coding
+from creatures.lattices.strip import Strip
+from creatures.legacy.first_paths import resumed
+from creatures.models.local import EdgeModel, Setting
+from creatures.shortcuts import walker
 from markov.arguments import integer, shown
 from markov.running.job import Job
 from markov.running.run import Run

@@ -2,7 +2,7 @@
 
 from typing import Any, TypeVar
 
-from creatures.pictures.canvas import Drawable
+from creatures.drawable import Drawable
 
 
 class Sample(Drawable):

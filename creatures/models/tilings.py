@@ -96,7 +96,8 @@ class Tilings(Model):
 
     def _tiles(self, cells: Sequence[Cell], wraps: int | None) -> list[Tile]:
         """All the ways to lay a piece on these cells."""
-        number, tiles = {cell: index for index, cell in enumerate(cells)}, set()
+        number = {cell: index for index, cell in enumerate(cells)}
+        tiles = set()
         for shape in self._shapes:
             left, bottom = min(shape)
             for x, y in cells:
@@ -125,7 +126,8 @@ class Tilings(Model):
     def _on_strip(self, strip: Strip) -> Plan:
         if strip.lattice != "square":
             raise ValueError(f"tilings need a strip of the square lattice, not {strip}")
-        rows, length = len(strip.rows), 1 + max(x for shape in self._shapes for x, _ in shape)
+        rows = len(strip.rows)
+        length = 1 + max(x for shape in self._shapes for x, _ in shape)
         _plan([], rows * length)  # refuses a frontier that is too wide
         cells = list(itertools.product(range(length), range(rows)))
         tiles = [t for t in self._tiles(cells, rows if strip.cylinder else None) if t[0] < rows]

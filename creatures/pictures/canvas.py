@@ -23,16 +23,6 @@ def paint(thing: Any, axes: Any) -> Frame:
     )
 
 
-class Drawable:
-    """Something that a notebook shows as its picture."""
-
-    def _repr_svg_(self) -> str | None:
-        try:
-            return str(draw(self)._repr_svg_())
-        except ImportError:
-            return None
-
-
 def draw(thing: Any, path: str | os.PathLike[str] | None = None, *, axes: Any = None) -> Any:
     """Draw something, and return the matplotlib figure.
 

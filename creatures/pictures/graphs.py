@@ -112,7 +112,10 @@ def _tiling(tiling: Tiling, axes: Any) -> Frame:
 
     _places(tiling.graph)
     corners = [(-0.5, -0.5), (0.5, -0.5), (0.5, 0.5), (-0.5, 0.5), (-0.5, -0.5)]
-    squares, colours, borders, shapes = [], [], [], dict[Any, int]()
+    squares = []
+    colours = []
+    borders = []
+    shapes = dict[Any, int]()
     for tile in sorted(tiling, key=min):
         left, bottom = min(tile)
         shape = shapes.setdefault(frozenset((x - left, y - bottom) for x, y in tile), len(shapes))

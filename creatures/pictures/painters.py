@@ -58,7 +58,8 @@ def _dots(axes: Any, points: Any) -> None:
 
 def _arc(axes: Any, low: float, high: float) -> float:
     """A half circle to the left of x = −0.5. Returns its leftmost x."""
-    angles, radius = [math.pi * i / 40 for i in range(41)], (high - low) / 2
+    angles = [math.pi * i / 40 for i in range(41)]
+    radius = (high - low) / 2
     xs = [-0.5 - radius * math.sin(angle) for angle in angles]
     axes.plot(xs, [low + radius * (1 - math.cos(a)) for a in angles], color=INK, linewidth=2)
     return min(xs)
@@ -95,7 +96,8 @@ def _chain(chain: Chain, axes: Any) -> Frame:
     discs = []
     for i, (name, way) in enumerate(zip(names, outward, strict=True)):
         centre = (radius * way).real, (radius * way).imag
-        rim, face = ACCENT if i in plan.finish else INK, FILL if i in plan.start else "white"
+        rim = ACCENT if i in plan.finish else INK
+        face = FILL if i in plan.start else "white"
         discs.append(axes.add_patch(Circle(centre, size, facecolor=face, edgecolor=rim, lw=1.8)))
         weight = "" if plan.weights is None else f"\n{_enumerator({plan.weights[i]: 1})}"
         axes.text(*centre, name + weight, ha="center", va="center", fontsize=7, parse_math=False)
@@ -105,7 +107,9 @@ def _chain(chain: Chain, axes: Any) -> Frame:
         bundle[weight_of_edge] += multiplicity
     style = {"arrowstyle": "-|>", "mutation_scale": 10, "color": INK, "linewidth": 0.8}
     for (source, target), bundle in bundles.items():
-        one, other, bend = radius * outward[source], radius * outward[target], 0.15
+        one = radius * outward[source]
+        other = radius * outward[target]
+        bend = 0.15
         ends = {"patchA": discs[source], "patchB": discs[target]}
         if source == target:
             one, other = (one + size * outward[source] * 1j**turn for turn in (-0.3, 0.3))
@@ -127,7 +131,7 @@ def _enumerator(bundle: dict[int, Any]) -> str:
     """The weights of parallel edges as a polynomial, such as 2t³+t⁵."""
     raised, terms = str.maketrans("0123456789", "⁰¹²³⁴⁵⁶⁷⁸⁹"), []
     for power, count in sorted(bundle.items()):
-        variable = "t" * (power > 0) + few_digits(power).translate(raised) * (power > 1)
+        variable = {0: "", 1: "t"}.get(power, "t" + few_digits(power).translate(raised))
         factor = few_digits(count) if isinstance(count, int) and count > 0 else f"({count})"
-        terms.append(factor * (count != 1 or not power) + variable)
+        terms.append(variable if count == 1 and power else factor + variable)
     return "+".join(terms)

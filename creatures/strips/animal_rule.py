@@ -75,7 +75,10 @@ class AnimalRule:
     def letters(self) -> int:
         """About how many letters there are, for estimates."""
         if not self.boards:
-            return motzkin_number(min(self.width, 500) + 1) * (2 if self.local else 3) // 3
+            in_strip = motzkin_number(min(self.width, 500) + 1)
+            # The Motzkin numbers triple. So a third of the letters miss the lowest row, and a local
+            # letter, which is moved down to that row, cannot be one of those.
+            return 2 * in_strip // 3 if self.local else in_strip
         return sum(
             math.comb(span, 2 * b - 1) * math.comb(2 * b, b) // (b + 1)
             for b, span in enumerate(self.boards[:250], 1)
@@ -124,7 +127,8 @@ def _expand(rule: _Settings, states: Array, moves: Moves) -> None:
 
 @helper
 def _can_fit(rule: _Settings, column: int, complete: bool) -> bool:
-    boards, span = popcount(column & ~(column << 1)), highest_bit(column) + 1
+    boards = popcount(column & ~(column << 1))
+    span = highest_bit(column) + 1
     if complete:
         return boards > 0 and span <= rule.spans[boards]
     return span <= rule.widest_later[boards]

@@ -84,7 +84,8 @@ class Family(abc.ABC):
         run: a `markov.Run`.
         at: values for marks, such as {"contacts": 1.5}, by whose powers each creature is weighed.
         """
-        tally, point = self._tally(), point_of(at, MARKS[self._noun], self._noun)
+        tally = self._tally()
+        point = point_of(at, MARKS[self._noun], self._noun)
         tally.marks = tuple(mark for mark in point if point[mark] != 1)
         return tally.growth({mark: point[mark] for mark in tally.marks}, run)
 
@@ -163,7 +164,8 @@ class Family(abc.ABC):
 
     @property
     def _title(self) -> str:
-        return f"{'local ' * self.local}{self._noun} of width {shown(self.width)}"
+        title = f"{self._noun} of width {shown(self.width)}"
+        return f"local {title}" if self.local else title
 
     def _tally(self, exact: bool = False, upto: int | None = None, times: int = 1) -> Tally:
         """The creatures up to translation: in a strip, those placed in it less those off its top.
@@ -213,7 +215,9 @@ class Animals(Family):
                 raise TypeError(f"boards must be a list of widths, not {shown(boards)}")
             if not (boards := tuple(integer(span, "each width in boards", 1) for span in boards)):
                 raise ValueError("boards must list at least one width")
-            width, local = max(boards), flag(local, "local") or True
+            flag(local, "local")
+            width = max(boards)
+            local = True  # boards bound each column
         elif width is None:
             raise TypeError("animals need a width, or boards")
         object.__setattr__(self, "boards", boards)
@@ -226,7 +230,8 @@ class Animals(Family):
         return [letter for letter in self.alphabet() if len(letter.blocks) == 1]
 
     def chain(self) -> Chain:
-        letters, ends = self.alphabet(), (self.first_letters(), self.last_letters())
+        letters = self.alphabet()
+        ends = (self.first_letters(), self.last_letters())
         return self._chain(letters, ends, [len(a.rows) for a in letters], 2 if self.local else 1)
 
     @cached_property

@@ -111,7 +111,9 @@ class PathRule:
         x, y, leaving = 0, 0, list[int]()
         for kind in kinds:
             if kind >= NEXT_LINE:
-                x, y, leaving = x + 1, leaving[0] - (kind - NEXT_LINE) if self.local else 0, []
+                x = x + 1
+                y = leaving[0] - (kind - NEXT_LINE) if self.local else 0
+                leaving = []
                 continue
             if kind > VERTEX and kind - VERTEX & EAST:
                 leaving.append(y)
@@ -122,10 +124,8 @@ class PathRule:
 
     def expand(self, states: Array, moves: Moves) -> None:
         mirror = self.mirror and self.start_row == ANY_ROW
-        rows, marks = (
-            (self.start_row, self.end_row),
-            ("area" in self.marks, "contacts" in self.marks),
-        )
+        rows = (self.start_row, self.end_row)
+        marks = ("area" in self.marks, "contacts" in self.marks)
         if "contacts" in self.marks and self.width > WIDEST_WITH_CONTACTS:
             raise ValueError(f"contacts are counted up to width {WIDEST_WITH_CONTACTS}")
         rule = _Settings(self.width, self.closed, self.local, mirror, *rows, *marks)
@@ -144,7 +144,9 @@ class _Site(NamedTuple):
 def _expand(rule: _Settings, states: Array, moves: Moves) -> None:
     for source in range(len(states)):
         opens, closes, loners, last = states[source]
-        arcs, kink, visited = Arcs(opens, closes, loners), last & _KINK, last >> _VISITED
+        arcs = Arcs(opens, closes, loners)
+        kink = last & _KINK
+        visited = last >> _VISITED
         arriving = crossing(arcs) >> kink & 3
         contacts = popcount(visited << 1 >> kink & 3 & ~arriving)
         site = _Site(source, kink, last & _HAS_START, visited, contacts)
@@ -219,9 +221,11 @@ def _advance(rule: _Settings, arcs: Arcs, site: _Site, kind: int, moves: Moves) 
         rows = rule.width + 1
         if rule.local:
             low = lowest_bit(edges | visited)
-            arcs, rows = shifted(arcs, -low), highest_bit(edges | visited) - low + 1
+            arcs = shifted(arcs, -low)
+            rows = highest_bit(edges | visited) - low + 1
         if rule.mirror:
-            image, seen = mirror_image(arcs, rows), mirrored(visited, rows)
+            image = mirror_image(arcs, rows)
+            seen = mirrored(visited, rows)
             if image < arcs or (image == arcs and seen < visited):
                 arcs, visited = image, seen
     last = site.kink + 1 | site.has_start | visited << _VISITED

@@ -9,12 +9,12 @@ from dataclasses import dataclass, replace
 
 from creatures.frontier.chains import Gain, strip_chain
 from creatures.frontier.columns import Roles
+from creatures.frontier.path_step import MAY_START, MAY_STOP, Pieces
 from creatures.frontier.schedule import EDGE, ENTER, LEAVE, Phase, Plan
 from creatures.frontier.state import Coding
 from creatures.lattices.strip import Strip
 from creatures.models.connected_sets import CONNECTED_CODING, Connected
 from creatures.models.local import Setting, VertexModel
-from creatures.models.path_step import MAY_START, MAY_STOP, Pieces
 from creatures.models.paths import PieceModel
 from markov.engine.arrays import Arrays, Kind
 from markov.engine.polynomial import monomial
@@ -86,7 +86,8 @@ class Placed:
 
     def arrays(self, job: Job, upto: int | None = None) -> Arrays:
         degree = self.strip._degree if "perimeter" in self.marks else 0
-        is_animal, contacts = self.noun == "animals", "contacts" in self.marks
+        is_animal = self.noun == "animals"
+        contacts = "contacts" in self.marks
 
         def kind_of(gain: Gain) -> Kind:
             perimeter = degree * gain.size - 2 * gain.extra

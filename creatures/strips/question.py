@@ -23,7 +23,8 @@ class Question:
     upto: int | None = None
 
     def __post_init__(self) -> None:
-        self.local, self.exact = flag(self.local, "local"), flag(self.exact, "exact")
+        self.local = flag(self.local, "local")
+        self.exact = flag(self.exact, "exact")
         if self.strip is not None:
             as_strip(self.strip)
             self._refuse(width=self.width is not None, local=self.local, exact=self.exact)
@@ -78,7 +79,8 @@ class Question:
         end = None if end is None else _row(end, "end", family.width)
         tally = Tally(family._title, self._marks("walks"), empty=int(end in (None, start)))
         reach = family.width if self.upto is None else self.upto
-        bottom, top = max(0, start - reach), min(family.width, start + reach)
+        bottom = max(0, start - reach)
+        top = min(family.width, start + reach)
         if end is None or bottom <= end <= top:
             end_row = ANY_ROW if end is None else end - bottom
             tally.chains[PathRule(top - bottom, False, False, start - bottom, end_row)] = 1

@@ -5,7 +5,7 @@ from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
-from creatures.pictures.canvas import Drawable
+from creatures.drawable import Drawable
 
 Point = tuple[int, int]
 

@@ -79,10 +79,8 @@ class Tally:
         return total
 
     def series(self, upto: int, by_length: bool, run: Run | None) -> list[Any]:
-        by_length, zero = (
-            flag(by_length, "by_length"),
-            ring(self.marks).constant(0) if self.marks else 0,
-        )
+        by_length = flag(by_length, "by_length")
+        zero = ring(self.marks).constant(0) if self.marks else 0
         with start_job(run, f"the series of {self.title}") as job:
             reserve(8 * (upto + 1) ** (1 + by_length))
             total = [zero] * (upto + 1) ** (1 + by_length)

@@ -58,7 +58,8 @@ def polygons(lattice: Lattice, upto: int, job: Job) -> list[int]:
     check_counter(upto, lattice.degree - 1, "backtrack")
     job.expect(_SECONDS_PER_VISIT * estimated_walks(lattice, upto) / max(upto, 1) ** 2)
     ball, roots = _rooted_ball(lattice, upto // 2 + 1)
-    identity, counts = np.eye(lattice.dimension, dtype=int)[None], np.zeros(max(upto, 2), object)
+    identity = np.eye(lattice.dimension, dtype=int)[None]
+    counts = np.zeros(max(upto, 2), object)
     for root in roots:
         blocked = _precedes(ball, root)
         exits = [site for site in ball.neighbours[root].tolist() if not blocked[site]]
@@ -182,27 +183,30 @@ def animals(lattice: Lattice, upto: int, job: Job) -> list[int]:
     growth = 4.65 if lattice is as_lattice("square") else growth  # Klarner and Rivest's
     check_counter(upto, growth, "backtrack")
     job.expect(_SECONDS_PER_VISIT * (0.75 * growth) ** (upto - 3))
-    (ball, roots), parts = _rooted_ball(lattice, upto), _LEAST_TASKS if upto > _SPLIT_CELLS else 1
+    ball, roots = _rooted_ball(lattice, upto)
+    parts = _LEAST_TASKS if upto > _SPLIT_CELLS else 1
     job.progress.stage("backtracking", parts * len(roots))
     results = job.results(
         Task(
             _animals,
             (ball, root, upto, part, parts),
             f"animals to {upto}, {part} of {parts}{_where(lattice)}"
-            + f", from {root}" * (root > 0),
+            + (f", from {root}" if root else ""),
             work=1,
         )
         for root in roots
         for part in range(parts)
     )
     counts = np.array([found for (found,) in results], object)
-    small, large = counts[::parts, : _SPLIT_CELLS + 1], counts[:, _SPLIT_CELLS + 1 :]
+    small = counts[::parts, : _SPLIT_CELLS + 1]
+    large = counts[:, _SPLIT_CELLS + 1 :]
     return [*small.sum(axis=0).tolist(), *large.sum(axis=0).tolist()]
 
 
 def _animals(ball: Ball, root: int, upto: int, part: int, parts: int) -> Result:
     first, last, counts = np.zeros((3, upto + 1), np.int64)
-    untried, seen = np.full(ball.neighbours.shape[1] * upto + 1, root), _precedes(ball, root)
+    untried = np.full(ball.neighbours.shape[1] * upto + 1, root)
+    seen = _precedes(ball, root)
     seen[root], last[0] = True, upto > 0
     growth = _Growth(ball.neighbours, seen, untried, first, last, counts, np.array([part]))
     cells = 0

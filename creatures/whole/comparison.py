@@ -102,7 +102,8 @@ def _as_far_as(
             counts.count(family, size, lattice, method, run), time.perf_counter() - began
         )
 
-    size, stride = min(upto, _FIRST_SIZE), 4 if family == "sap" else 2
+    size = min(upto, _FIRST_SIZE)
+    stride = 4 if family == "sap" else 2
     timed(size)  # so that compiling is not timed
     outcome, slowdown = timed(size), _LEAST_SLOWDOWN
     while size < upto and outcome.seconds * slowdown <= budget:

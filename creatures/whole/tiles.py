@@ -69,7 +69,8 @@ def make_tile(width: int, height: int, origin: int) -> Tile:
     distance = abs(place[:, None] - place).sum(axis=2)
     nearest = np.argsort(distance - np.eye(len(ports)), kind="stable")[:, 1:].copy()
     side = np.sign(place[:, 0] + heading[:, 0] - origin)
-    neighbours, vertex = np.reshape(ends, (4, -1)).T.copy(), place @ [1, width]
+    neighbours = np.reshape(ends, (4, -1)).T.copy()
+    vertex = place @ [1, width]
     return Tile(
         neighbours, vertex, heading.copy(), np.array(opposite), distance, nearest, side, origin
     )
@@ -78,7 +79,8 @@ def make_tile(width: int, height: int, origin: int) -> Tile:
 def tabulate(tile: Tile) -> Signatures:
     """Draw every system of disjoint paths in the tile, with the origin and without."""
     vertices = len(tile.neighbours)
-    table, terms = new_table(1024, 2), np.zeros((1024, vertices), np.int32)
+    table = new_table(1024, 2)
+    terms = np.zeros((1024, vertices), np.int32)
     stack = np.zeros((8 * (vertices + len(tile.vertex)), 6), np.int64)
     stack[0] = 0, 0, 0, 0, _BETWEEN_PIECES, 0
     stack[1] = 0, _HAS_ORIGIN, 1 << tile.origin, 0, _BETWEEN_PIECES, 0
@@ -185,11 +187,16 @@ def _count_part(upto: int, width: int, height: int, part: int) -> Result:
         np.flatnonzero((known == (0, ends)).all(axis=1))[0] for ends in (0, _HAS_ORIGIN)
     )
     counts, product, tried, lowest, copies = np.zeros((5, upto + 1), np.int64)
-    entry, others = np.zeros((upto + 1, 4), np.int64), np.zeros((upto + 1, upto + 1), np.int64)
+    entry = np.zeros((upto + 1, 4), np.int64)
+    others = np.zeros((upto + 1, upto + 1), np.int64)
     grid = np.full((2 * upto + 3, 2 * upto + 3), empty)
     hops = _Hops(grid, counts, np.array([part]), product, entry, tried, others, lowest, copies)
-    grid[upto + 1, upto + 1], entry[0] = first, (upto + 1, upto, tile.opposite[tile.origin], empty)
-    tried[0], others[0, 0], lowest[0], copies[0] = -1, 1, 1, 1 - width % 2
+    grid[upto + 1, upto + 1] = first
+    entry[0] = (upto + 1, upto, tile.opposite[tile.origin], empty)
+    tried[0] = -1
+    others[0, 0] = 1
+    lowest[0] = 1
+    copies[0] = 1 - width % 2
     hop = 0
     while hop >= 0:
         hop = _hop_on(tile, signatures, hops, hop, part)
@@ -229,10 +236,14 @@ def _hop_on(tile: Tile, signatures: Signatures, hops: _Hops, hop: int, part: int
             if hops.ticket[0] % _TASKS:
                 continue
         hops.signature[x, y] = new
-        x, y, hop = x + tile.heading[way_out, 0], y + tile.heading[way_out, 1], hop + 1
+        x = x + tile.heading[way_out, 0]
+        y = y + tile.heading[way_out, 1]
+        hop = hop + 1
         old = hops.signature[x, y]
         hops.entry[hop, 0], hops.entry[hop, 1] = x, y
-        hops.entry[hop, 2], hops.entry[hop, 3], hops.tried[hop] = tile.opposite[way_out], old, -1
+        hops.entry[hop, 2] = tile.opposite[way_out]
+        hops.entry[hop, 3] = old
+        hops.tried[hop] = -1
         hops.copies[hop] = hops.copies[hop - 1] or 2 * tile.side[way_out]
         gained = signatures.lowest[new] + 1 - signatures.lowest[old]
         hops.others_lowest[hop] = hops.others_lowest[hop - 1] + gained

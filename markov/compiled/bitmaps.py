@@ -30,7 +30,8 @@ def zeros(rows: int) -> Array:
 
 
 def _call(builder: Any, name: str, result: Any, vector: Any) -> Any:
-    declared, name = ir.FunctionType(result, [vector.type]), f"llvm.{name}.v{WORDS}i64"
+    declared = ir.FunctionType(result, [vector.type])
+    name = f"llvm.{name}.v{WORDS}i64"
     return builder.call(cgutils.get_or_insert_function(builder.module, declared, name), [vector])
 
 

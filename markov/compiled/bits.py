@@ -76,7 +76,9 @@ def prefetch(_: Any, array: Any, row: Any) -> Any:
         int32 = ir.IntType(32)
         declared = ir.FunctionType(ir.VoidType(), [address.type, int32, int32, int32])
         function = cgutils.get_or_insert_function(builder.module, declared, "llvm.prefetch.p0")
-        for_reading, keep_close, data_cache = int32(0), int32(3), int32(1)
+        for_reading = int32(0)
+        keep_close = int32(3)
+        data_cache = int32(1)
         builder.call(function, [address, for_reading, keep_close, data_cache])
 
     return types.void(array, types.int64), emit

@@ -7,7 +7,6 @@ of the arguments, the processor and the compiler. Any other file is simply not u
 
 import contextlib
 import hashlib
-import logging
 import pickle
 import sys
 import warnings
@@ -21,11 +20,10 @@ from numba.core import serialize, types
 from numba.core.caching import CompileResultCacheImpl, NullCache
 from numba.core.runtime import rtsys
 
-from markov.compiled.sources import is_ours, module_digest
 from markov.running.memory import excuse_compiler, resident_bytes
+from markov.running.progress import compile_log
 from markov.running.replacing import replacing
-
-compile_log = logging.getLogger("markov.compile")
+from markov.running.sources import is_ours, module_digest
 
 _CHECKSUM_BYTES = 32
 
@@ -45,7 +43,8 @@ class KernelCache(NullCache):
         with contextlib.suppress(Exception):
             place, path, key = self._entry(signature, context.codegen())
             data = path.read_bytes()
-            checksum, code = data[:_CHECKSUM_BYTES], data[_CHECKSUM_BYTES:]
+            checksum = data[:_CHECKSUM_BYTES]
+            code = data[_CHECKSUM_BYTES:]
             if checksum == hashlib.sha256(key + code).digest():
                 compiled = place.rebuild(context, pickle.loads(code))
         excuse_compiler(self._resident)
@@ -82,7 +81,8 @@ class KernelCache(NullCache):
 
     def _entry(self, signature: Any, codegen: Any) -> tuple[Any, Path, bytes]:
         """numba's choice of folder, which honours NUMBA_CACHE_DIR; the entry's file; its key."""
-        place, records = CompileResultCacheImpl(self._function), list(_records(signature))
+        place = CompileResultCacheImpl(self._function)
+        records = list(_records(signature))
         compiler = sys.version, numba.__version__, llvmlite.__version__, numba.config.BOUNDSCHECK
         kind = _short_hash(str(signature), records, codegen.magic_tuple(), compiler)
         source = _short_hash(self._source, [module_digest(r.__module__) for r in records])

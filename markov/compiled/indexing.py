@@ -54,7 +54,8 @@ class _UnsignedIndices(FunctionPass):
 def _converted(access: Any, container: Any, scope: Any) -> list[Any]:
     """Point an access at a converted index, and give the statements that compute it."""
     place = access.loc
-    function, index = scope.make_temp(place), scope.make_temp(place)
+    function = scope.make_temp(place)
+    index = scope.make_temp(place)
     call = ir.Expr.call(function, [container, access.index], (), place)
     access.index = index
     converter = ir.Global("_unsigned", _unsigned, place)

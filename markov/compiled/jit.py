@@ -12,13 +12,12 @@ from collections.abc import Callable
 from typing import Any, TypeVar, cast
 
 import numba
-import numpy as np
 from numba.extending import overload, register_jitable
 
+from markov.array import Array as Array
 from markov.compiled.cache import KernelCache
 from markov.compiled.indexing import NoWraparound
 
-Array = np.ndarray[Any, np.dtype[Any]]
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 

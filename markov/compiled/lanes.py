@@ -58,7 +58,8 @@ def _montgomery(_: Any, left: Any, right: Any, primes: Any, inverses: Any) -> An
     """left·right / 2^32, below twice the prime. Even and odd lanes are multiplied in turn."""
 
     def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-        low, half = _WIDE([2**32 - 1] * _WIDE.count), _WIDE([32] * _WIDE.count)
+        low = _WIDE([2**32 - 1] * _WIDE.count)
+        half = _WIDE([32] * _WIDE.count)
 
         def cleared(a: Any, b: Any, prime: Any, inverse: Any) -> Any:
             product = builder.mul(a, b)
@@ -90,7 +91,8 @@ def _widening(odd: bool) -> Any:
     return products
 
 
-_even_products, _odd_products = _widening(odd=False), _widening(odd=True)
+_even_products = _widening(odd=False)
+_odd_products = _widening(odd=True)
 _store_wide = loader_and_storer(_HALF)[1]
 _plus_high = lanewise(
     lambda builder, a, b: builder.add(a, builder.lshr(b, _WIDE([32] * _WIDE.count)))
@@ -175,14 +177,17 @@ def convolution(constants: Array, left: Array, right: Array, count: int, scratch
         evens = odds = _even_products(field.zero, field.zero)
         for i in range(4):
             a, b = load(left, start + i), load(right, last - start - i)
-            evens, odds = _add(evens, _even_products(a, b)), _add(odds, _odd_products(a, b))
-        even, even_high = _add(even, evens), _plus_high(even_high, evens)
+            evens = _add(evens, _even_products(a, b))
+            odds = _add(odds, _odd_products(a, b))
+        even = _add(even, evens)
+        even_high = _plus_high(even_high, evens)
         odd, odd_high = _add(odd, odds), _plus_high(odd_high, odds)
     for row, sums in enumerate((even, odd, even_high, odd_high)):
         _store_wide(scratch, row, sums)
     for lane in range(LANES):
         prime, place = signed(constants[PRIMES_ROW, lane]), lane & ~1
-        wrapped, high = _word(scratch, lane & 1, place), _word(scratch, 2 + (lane & 1), place)
+        wrapped = _word(scratch, lane & 1, place)
+        high = _word(scratch, 2 + (lane & 1), place)
         low = wrapped - (high << 32)
         quotient = low * signed(constants[_INVERSES_ROW, lane]) & 2**32 - 1
         carried = (low & 2**32 - 1) + quotient * prime >> 32

@@ -67,7 +67,8 @@ def number_all(table: Table, keys: Array) -> Array:
 def distinct(values: Array) -> tuple[Array, Array]:
     """The distinct numbers or rows, as they first appear, and the place of each among them."""
     rows = values[:, None] if values.ndim == 1 else values
-    table, places = new_table(0, rows.shape[1]), np.empty(len(rows), np.int32)
+    table = new_table(0, rows.shape[1])
+    places = np.empty(len(rows), np.int32)
     for start in range(0, len(rows), _PIECE):
         piece = slice(start, start + _PIECE)
         table = with_room(table, len(rows[piece]))

@@ -174,7 +174,9 @@ def _truediv(left: Any, right: Any) -> Any:
 def _power(base: Any, exponent: Any) -> Any:
     if exponent < 0:  # Python would give a float
         raise OverflowError
-    power, square, rest = _add(_multiply(base, 0), 1), _add(base, 0), signed_word(exponent)
+    power = _add(_multiply(base, 0), 1)
+    square = _add(base, 0)
+    rest = signed_word(exponent)
     while rest:
         if rest & 1:
             power = _multiply(power, square)

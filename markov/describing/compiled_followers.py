@@ -62,10 +62,13 @@ def read_compiled_followers(start: Any, followers: Any, is_final: Any, job: Job)
     check_functions(followers, is_final)
     starts = list(dict.fromkeys(listed_states(start, "start")))
     keys, like = _keys(starts or [0])
-    table, gathered = new_table(len(keys), keys.shape[1]), Gathered(job)
+    table = new_table(len(keys), keys.shape[1])
+    gathered = Gathered(job)
     number_all(table, keys[: len(starts)])
     search, mark_final = _compiled(followers, is_final, like) if starts else (None, None)
-    moves, found, done = np.empty((4, _BATCH), np.int64), np.empty((_BATCH, keys.shape[1]), int), 0
+    moves = np.empty((4, _BATCH), np.int64)
+    found = np.empty((_BATCH, keys.shape[1]), int)
+    done = 0
     with gathered.perhaps_for_ever():
         while search and done < table.used[0]:
             if (most := int(table.used[0]) + len(found)) > len(table.keys):
@@ -80,11 +83,13 @@ def read_compiled_followers(start: Any, followers: Any, is_final: Any, job: Job)
                 ) from None
             if count < 0:  # one state has more moves than fit
                 reserve(3 * (moves.nbytes + found.nbytes))
-                moves, found = np.hstack([moves, moves]), np.vstack([found, found])
+                moves = np.hstack([moves, moves])
+                found = np.vstack([found, found])
             else:
                 _hand_over(moves[:, :count], table, like, gathered)
     keys = table.keys[: table.used[0]]
-    states, final = States(keys, isinstance(like, tuple)), np.empty(len(keys), np.bool_)
+    states = States(keys, isinstance(like, tuple))
+    final = np.empty(len(keys), np.bool_)
     if mark_final:
         try:
             mark_final(keys, final, like)
@@ -121,7 +126,8 @@ def _hand_over(moves: Array, table: Table, like: Any, gathered: Gathered) -> Non
         ends = map(States(table.keys, isinstance(like, tuple)).__getitem__, moves[:_WEIGHT, move])
         natural(int(moves[_WEIGHT + row, move]), ("weight of the edge", "multiplicity")[row], *ends)
     if (moves[_WEIGHT:].min(axis=1) == moves[_WEIGHT:].max(axis=1)).all():
-        pairs, label = moves[_WEIGHT:, :1].T, np.zeros(moves.shape[1], np.int32)
+        pairs = moves[_WEIGHT:, :1].T
+        label = np.zeros(moves.shape[1], np.int32)
     else:
         pairs, label = distinct(moves[_WEIGHT:].T)
     numbers = np.array([gathered.labels[w, count] for w, count in pairs.tolist()], np.int32)
@@ -199,10 +205,8 @@ def _leaves(kind: Any) -> Iterator[Any]:
 
 @overload(_store, strict=False)
 def _typed_store(move: Any, moves: Any, found: Any, place: Any, like: Any) -> Any:
-    is_tuple, whole = (
-        isinstance(like, numba.types.BaseTuple),
-        numba.types.Integer | numba.types.Boolean,
-    )
+    is_tuple = isinstance(like, numba.types.BaseTuple)
+    whole = numba.types.Integer | numba.types.Boolean
     if (
         not isinstance(move, numba.types.BaseTuple)
         or len(move) not in (2, 3)
@@ -217,17 +221,13 @@ def _typed_store(move: Any, moves: Any, found: Any, place: Any, like: Any) -> An
         for value in literal_unroll(move[0]):
             found[place, word] = signed_word(value)
             word += 1  # noqa: SIM113 (numba cannot unroll an enumerate)
-        moves[_WEIGHT, place], moves[_COUNT, place] = (
-            signed_word(move[1]),
-            signed_word((*move, 1)[2]),
-        )
+        moves[_WEIGHT, place] = signed_word(move[1])
+        moves[_COUNT, place] = signed_word((*move, 1)[2])
 
     def store_integer(move: Any, moves: Array, found: Array, place: int, like: Any) -> None:
         found[place, 0] = signed_word(move[0])
-        moves[_WEIGHT, place], moves[_COUNT, place] = (
-            signed_word(move[1]),
-            signed_word((*move, 1)[2]),
-        )
+        moves[_WEIGHT, place] = signed_word(move[1])
+        moves[_COUNT, place] = signed_word((*move, 1)[2])
 
     return store_tuple if is_tuple else store_integer
 

@@ -29,7 +29,8 @@ def compiled_copy(function: Any, copies: dict[Any, Any]) -> Any:
     if isinstance(function, Dispatcher) or not _is_users(function):
         return function
     if function not in copies:
-        scope, cells = dict(function.__globals__), function.__closure__ or ()
+        scope = dict(function.__globals__)
+        cells = function.__closure__ or ()
         closure = tuple(types.CellType() for _ in cells)
         copy = types.FunctionType(function.__code__, scope, None, function.__defaults__, closure)
         copies[function] = checked_jit(copy)
@@ -48,7 +49,8 @@ def fingerprint(value: Any, names: frozenset[str] = frozenset(), depth: int = 0)
     if depth > 20:
         return object()
     if _is_users(value):
-        names, scope = frozenset(_names(value.__code__)), value.__globals__
+        names = frozenset(_names(value.__code__))
+        scope = value.__globals__
         referred = [scope[name] for name in sorted(names & scope.keys())]
         referred += [cell.cell_contents for cell in value.__closure__ or ()]
         parts = (fingerprint(part, names, depth + 1) for part in [value.__defaults__, *referred])

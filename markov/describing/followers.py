@@ -114,7 +114,9 @@ def read_followers(
 ) -> Blueprint:
     check_functions(followers, is_final)
     vertices = list(dict.fromkeys(listed_states(start, "start")))
-    starts, gathered, multiplicities = len(vertices), Gathered(job), Multiplicities()
+    starts = len(vertices)
+    gathered = Gathered(job)
+    multiplicities = Multiplicities()
     with gathered.perhaps_for_ever():
         _search(vertices, followers, gathered, multiplicities)
     finish = np.flatnonzero(np.fromiter(map(bool, map(is_final, vertices)), np.bool_))

@@ -66,7 +66,8 @@ def read_profile(profile: Any, chain_type: int | None, size: Any = None) -> Blue
                 bundles = _by_weight(value, size, multiplicities, f"polynomial {where}", target + 1)
             edges += [Edge(source, target, weight, count) for weight, count in bundles.items()]
     weights = _vertex_weights(profile[3], len(rows)) if chain_type <= 2 else None
-    vertices, marks = range(1, len(rows) + 1), multiplicities.marks()
+    vertices = range(1, len(rows) + 1)
+    marks = multiplicities.marks()
     return Blueprint(vertices, start, finish, Edges.of(edges), weights, chain_type, None, marks)
 
 

@@ -108,8 +108,11 @@ def pack(
     if not useful.all():
         kept = np.repeat(useful, np.diff(first)) & useful[target]
         useful[[START, FINISH]] = True
-        renumbered, original = (np.cumsum(useful) - 1).astype(np.int32), original[useful]
-        edges, target, distance = edges[kept], renumbered[target[kept]], distance[useful]
+        renumbered = (np.cumsum(useful) - 1).astype(np.int32)
+        original = original[useful]
+        edges = edges[kept]
+        target = renumbered[target[kept]]
+        distance = distance[useful]
         first = _firsts(len(original), renumbered[source[edges]])
     kind = kind[edges]
     try:
@@ -129,7 +132,8 @@ def _firsts(states: int, source: Array) -> Array:
 
 def _grouped(states: int, source: Array) -> tuple[Array, Array]:
     """`first`, and the edges in order of their source."""
-    first, edges = _firsts(states, source), np.empty(len(source), np.int32)
+    first = _firsts(states, source)
+    edges = np.empty(len(source), np.int32)
     _place(source, first.astype(np.int32), edges)
     pulse()
     return first, edges
@@ -155,7 +159,8 @@ def _distances(
 ) -> Array:
     """For each state the weight of some path to it from the root, or −1."""
     states = len(first) - 1
-    distance, seen = np.full(states, -1, np.int64), np.zeros(states, np.bool_)
+    distance = np.full(states, -1, np.int64)
+    seen = np.zeros(states, np.bool_)
     _search((first, target, edges, weights, kind), root, distance, seen, np.empty(states, np.int32))
     pulse()
     return distance
@@ -187,7 +192,8 @@ def depth_first_order(
 ) -> Array:
     """The states in the order in which a search along the `followed` edges leaves them."""
     states = len(first) - 1
-    stack, order = np.empty(states + 1, np.int32), np.empty(states, np.int32)
+    stack = np.empty(states + 1, np.int32)
+    order = np.empty(states, np.int32)
     descent = _Descent(np.zeros(states, np.int8), first.copy(), stack, order)
     depth = _descend(first, target, followed, roots.astype(np.int32), descent, allow_cycles)
     if depth:

@@ -74,7 +74,8 @@ def _relax(first: Array, target: Array, delay: Array, owed: Array) -> bool:
     for state in range(len(owed)):
         for edge in range(first[state], first[state + 1]):
             if owed[state] + delay[edge] < owed[target[edge]]:
-                owed[target[edge]], is_changed = owed[state] + delay[edge], True
+                owed[target[edge]] = owed[state] + delay[edge]
+                is_changed = True
     return is_changed
 
 

@@ -73,7 +73,8 @@ def growth(
     cycles = _cycles(arrays)
     if not len(cycles.target):
         return arb(0)
-    states, components = len(cycles.component), int(cycles.component.max()) + 1
+    states = len(cycles.component)
+    components = int(cycles.component.max()) + 1
     old, new = (_Vector(np.ones(states), np.zeros(states, int), np.zeros(states)) for _ in "ab")
     ratios = _Ratios(*np.empty((3, components)))
     rounding = 1.5 * _EPSILON * _roundings(cycles, np.zeros(states, np.int64))
@@ -177,7 +178,8 @@ def _sweep(
 ) -> None:
     """new = T(x)·old, with the ratios of the two; then old moves most of the way to new."""
     for component in range(len(ratios.low)):
-        ratios.low[component], ratios.high[component] = math.inf, -math.inf
+        ratios.low[component] = math.inf
+        ratios.high[component] = -math.inf
     for state in range(len(cycles.component)):
         total, moment, exponent = 0.0, 0.0, -(2**62)
         for edge in range(cycles.first[state], cycles.first[state + 1]):
@@ -190,13 +192,16 @@ def _sweep(
             total = total * kept + term
             moment = moment * kept + term * (vector.slope[target] + cycles.weights[kind])
         new.mantissa[state], shift = math.frexp(total)
-        new.exponent[state], new.slope[state] = exponent + shift, moment / total
+        new.exponent[state] = exponent + shift
+        new.slope[state] = moment / total
     for state in range(len(cycles.component)):
-        component, gap = cycles.component[state], new.exponent[state] - old.exponent[state]
+        component = cycles.component[state]
+        gap = new.exponent[state] - old.exponent[state]
         ratio = math.log2(new.mantissa[state] / old.mantissa[state]) + gap
         ratios.low[component] = min(ratios.low[component], ratio)
         if ratio > ratios.high[component]:
-            ratios.high[component], ratios.slope[component] = ratio, new.slope[state]
+            ratios.high[component] = ratio
+            ratios.slope[component] = new.slope[state]
         # A geometric mean, since the two may be of very different sizes.
         whole = math.floor(_DAMPING * -ratio)
         old.mantissa[state] = new.mantissa[state] * 2.0 ** (_DAMPING * -ratio - whole)

@@ -29,7 +29,8 @@ def lumped(gates: Gates, factors: Sequence[Multiplicity]) -> Gates:
     if not all(isinstance(factor, int) and abs(factor) < 2**_FORM_BITS for factor in factors):
         return gates
     count, rng = len(gates.factor), np.random.default_rng(0)
-    scale, classes = np.array(factors, float), np.minimum(np.arange(count), INPUTS)
+    scale = np.array(factors, float)
+    classes = np.minimum(np.arange(count), INPUTS)
     classes[-1] += 1  # the inputs and the output are alone in their classes
     forms = _Forms(gates, classes)
     if forms.at(np.ones((forms.variables, _AT_ONCE)), abs(scale)).max() >= 2**_FORM_BITS:
@@ -49,7 +50,8 @@ def lumped(gates: Gates, factors: Sequence[Multiplicity]) -> Gates:
 class _Forms:
     def __init__(self, gates: Gates, classes: Array) -> None:
         """Values are held in rows: one for each gate, and then one for each variable."""
-        count, is_earlier = len(classes), (gates.delays > 0) & (gates.reads != ZERO)
+        count = len(classes)
+        is_earlier = (gates.delays > 0) & (gates.reads != ZERO)
         pairs = np.column_stack([classes[gates.reads[is_earlier]], gates.delays[is_earlier]])
         variables, number = distinct(pairs)
         self.variables = len(variables) + 1  # the last is the impulse
@@ -59,7 +61,8 @@ class _Forms:
 
     def at(self, points: Array, scale: Array) -> Array:
         count = len(self._rows)
-        self._values[count:], self._values[IMPULSE] = points, points[-1]
+        self._values[count:] = points
+        self._values[IMPULSE] = points[-1]
         _evaluate(self._rows, self._factor, scale, self._values)
         pulse()
         return self._values[:count]
@@ -78,7 +81,9 @@ class _Forms:
 @kernel
 def _evaluate(rows: Array, factor: Array, scale: Array, values: Array) -> None:
     for gate in range(INPUTS, len(rows)):
-        left, right, times = rows[gate, LEFT], rows[gate, RIGHT], scale[factor[gate]]
+        left = rows[gate, LEFT]
+        right = rows[gate, RIGHT]
+        times = scale[factor[gate]]
         for point in range(_AT_ONCE):
             values[gate, point] = values[left, point] + times * values[right, point]
 

@@ -68,10 +68,8 @@ def series_by_length(arrays: Arrays, upto: int, name: str, job: Job) -> list[lis
     kinds = [
         k._replace(multiplicity=times_mark(k.multiplicity, _LENGTH, k.length)) for k in arrays.kinds
     ]
-    marks, arrays = (
-        arrays.marks,
-        dataclasses.replace(arrays, kinds=kinds, marks=(*arrays.marks, _LENGTH)),
-    )
+    marks = arrays.marks
+    arrays = dataclasses.replace(arrays, kinds=kinds, marks=(*arrays.marks, _LENGTH))
     if marks:
         return [
             _by_last_mark(term, marks, points) for term in marked_series(arrays, upto, name, job)
@@ -81,8 +79,10 @@ def series_by_length(arrays: Arrays, upto: int, name: str, job: Job) -> list[lis
     if circuit is None or not (terms := circuit.terms_upto(upto)):
         return table
     (ceiling,) = job.results([ceiling_task(circuit, terms, f"{name}, to {upto}")])
-    primes, name = primes_for(ceiling, terms * points), f"{name}, by length to {upto}"
-    nodes, lowest = {_LENGTH: np.arange(points)}, np.zeros((terms, 1), int)
+    primes = primes_for(ceiling, terms * points)
+    name = f"{name}, by length to {upto}"
+    nodes = {_LENGTH: np.arange(points)}
+    lowest = np.zeros((terms, 1), int)
     residues = _coefficients(circuit, primes, nodes, lowest, 1, name, job)
     flat = chinese_remainder(residues.reshape(-1, len(primes)), primes)
     table[circuit.shift :: circuit.period] = [
@@ -126,7 +126,8 @@ def _coefficients(
     job: Job,
 ) -> Array:
     """`residues[term, *powers, prime]`, with the powers counted from the term's lowest."""
-    terms, shape = len(lowest), [len(axis) for axis in nodes.values()]
+    terms = len(lowest)
+    shape = [len(axis) for axis in nodes.values()]
     points = math.prod(shape)
     pairs, each = len(primes) * points, LANES * sweeps
 

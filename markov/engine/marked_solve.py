@@ -29,7 +29,7 @@ from markov.engine.arrays import Arrays
 from markov.engine.circuit import Circuit, build_circuit
 from markov.engine.marked_series import deflated, grid_points, marked_series
 from markov.engine.solve import fraction_modulo
-from markov.engine.sweep import Sweep, factors_at, sweep_bytes, sweep_seconds
+from markov.engine.sweep import CircuitSweep, factors_at, sweep_bytes, sweep_seconds
 from markov.functions.multivariate import BYTES_PER_TERM, polynomial_of, ring, truncated_product
 from markov.marked import MarkedGF
 from markov.modular.interpolation import interpolate, matrix_product, power
@@ -79,7 +79,8 @@ def marked_solve(arrays: Arrays, proof: bool, name: str, job: Job) -> MarkedGF:
     sizes = np.where(
         rows < order, rows * circuit.period + circuit.shift, (rows - order) * circuit.period
     )
-    exponents, top = np.column_stack([sizes, powers * strides]), int(np.searchsorted(rows, order))
+    exponents = np.column_stack([sizes, powers * strides])
+    top = int(np.searchsorted(rows, order))
     numerator = polynomial_of(context, exponents[:top], values[:top])
     denominator = polynomial_of(context, exponents[top:], values[top:])
     if proof:  # two fractions of bounded order that share this many terms are equal
@@ -102,7 +103,8 @@ def _find_witness(circuit: Circuit, marks: tuple[str, ...], job: Job) -> _Witnes
 class _Solver:
     def __init__(self, circuit: Circuit, witness: _Witness, name: str, job: Job) -> None:
         self.circuit, self.witness, self.name, self.job = circuit, witness, name, job
-        self.marks, self.order = list(witness.point), len(witness.rows) // 2
+        self.marks = list(witness.point)
+        self.order = len(witness.rows) // 2
         self._unlucky = 0
 
     def lift(self) -> tuple[Array, Array, list[int]] | None:
@@ -149,14 +151,16 @@ class _Solver:
 
     def _nodes(self, prime: int, label: str, count: int) -> Array:
         """Distinct random points that depend on the problem alone, so that a job can resume."""
-        rng, nodes = random.Random(f"{self.name}, {prime}, {label}"), dict[int, None]()
+        rng = random.Random(f"{self.name}, {prime}, {label}")
+        nodes = dict[int, None]()
         while len(nodes) < count:
             nodes[rng.randrange(2, prime)] = None
         return np.array(list(nodes), np.int64)
 
     def _values(self, prime: int, nodes: dict[str, Array], first: int, label: str) -> Array | None:
         """The rows at a grid's points from the `first` on, or None if the order drops at one."""
-        points, terms = math.prod(map(len, nodes.values())), 2 * self.order + 1
+        points = math.prod(map(len, nodes.values()))
+        terms = 2 * self.order + 1
         cost = (self.circuit.gates + 2 * self.order) * terms + 10**4
         each = LANES * max(1, min(_GATES_PER_TASK // cost, points // (8 * LANES)))
         reserve(8 * terms * points)
@@ -254,7 +258,9 @@ def _rows_at(
     factors = factors_at(circuit, np.full(len(places), prime), grid_points(nodes, places))
     primes, found = [prime] * LANES, []
     for first in range(0, len(places), LANES):
-        terms = Sweep(circuit, primes, factors[:, first : first + LANES]).terms(2 * order + 1)
+        terms = CircuitSweep(circuit, primes, factors[:, first : first + LANES]).terms(
+            2 * order + 1
+        )
         (recurrence := Recurrence(primes)).fit(terms)
         lucky, rows = recurrence.fraction(terms)
         if recurrence.order != order or len(lucky) < LANES:

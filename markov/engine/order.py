@@ -38,15 +38,14 @@ def order_of(chains: Sequence[tuple[Arrays, int]], job: Job) -> int:
     for prime in lucky[:_PRIMES_USED]:
         top, bottom = nmod_poly([], prime), nmod_poly([1], prime)
         for (circuit, times), (kept, rows, _) in zip(circuits, found, strict=True):
-            column, order = rows[:, kept.tolist().index(prime)].tolist(), len(rows) // 2
+            column = rows[:, kept.tolist().index(prime)].tolist()
+            order = len(rows) // 2
             reserve(100 * (order * circuit.period + circuit.shift))
             above, below = (
                 nmod_poly(fmpz_poly(part).inflate(circuit.period), prime)
                 for part in (column[:order], column[order:])
             )
-            top, bottom = (
-                top * below + times * above.left_shift(circuit.shift) * bottom,
-                bottom * below,
-            )
+            top = top * below + times * above.left_shift(circuit.shift) * bottom
+            bottom = bottom * below
         degrees.append(bottom.degree() - bottom.gcd(top).degree())
     return int(max(degrees))

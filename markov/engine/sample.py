@@ -56,7 +56,8 @@ class Sampler:
         while state != FINISH:
             ticket = rng.randrange(scaled_value(ceiling(left, state)))
             for edge in range(arrays.first.item(state), arrays.first.item(state + 1)):
-                kind, target = arrays.kind.item(edge), arrays.target.item(edge)
+                kind = arrays.kind.item(edge)
+                target = arrays.target.item(edge)
                 weight, copies = arrays.kinds[kind].weight, self._counts[kind]
                 each = scaled_value(ceiling(left - weight, target)) if weight <= left else 0
                 if ticket < each * copies:

@@ -11,7 +11,13 @@ from markov.engine.arrays import MAX_WEIGHT, Arrays
 from markov.engine.ceilings import PRECISION, scaled_value
 from markov.engine.circuit import Circuit, build_circuit
 from markov.engine.growth import growth
-from markov.engine.sweep import Sweep, factors_at, largest_ceiling, sweep_bytes, sweep_seconds
+from markov.engine.sweep import (
+    CircuitSweep,
+    factors_at,
+    largest_ceiling,
+    sweep_bytes,
+    sweep_seconds,
+)
 from markov.modular.residues import chinese_remainder, fixed_primes, primes_past
 from markov.running.checkpoint import Result
 from markov.running.job import Job, Task
@@ -81,6 +87,6 @@ def _residues(circuit: Circuit, terms: int, primes: Array, point: dict[str, Arra
     factors, found = factors_at(circuit, primes, point), []
     for start in range(0, len(primes), LANES):
         moduli = primes[start : start + LANES].tolist()
-        sweep = Sweep(circuit, moduli, factors[:, start : start + LANES])
+        sweep = CircuitSweep(circuit, moduli, factors[:, start : start + LANES])
         found.append(lanes.decoded(sweep.terms(terms, LANES / len(primes) / terms), moduli))
     return (np.hstack(found),)

@@ -6,9 +6,9 @@ thousands of terms. So one block, the witness, has fresh random primes and follo
 as the circuit's bound on the order requires. That settles the function modulo its primes. The lift
 never uses them, and must agree with them.
 
-A block needs twice as many terms as the order. At large orders it also tries a shortcut, which
-needs five eighths of those: the common denominator of the series and of three more from the same
-sweep. Once that has given the same fraction, later blocks take the shortcut alone.
+A block needs twice as many terms as the order. At large orders it also tries a shortcut: it records
+three more series in the same sweep. The four share their denominator, and 1.25 times as many terms
+as the order fix it. Once that has given the same fraction, later blocks take the shortcut alone.
 
 Let A/B be the true function and P/Q the lift. Every prime that was followed to the bound divides
 A·Q − B·P, whose coefficients are bounded. Once the product of those primes is past that bound,
@@ -28,7 +28,7 @@ from markov.compiled.jit import Array
 from markov.compiled.lanes import LANES
 from markov.engine.arrays import Arrays
 from markov.engine.circuit import Circuit, build_circuit
-from markov.engine.sweep import Sweep, sweep_bytes, sweep_seconds
+from markov.engine.sweep import CircuitSweep, sweep_bytes, sweep_seconds
 from markov.modular.recurrence import Fractions, Recurrence
 from markov.modular.relations import first_fraction, terms_needed
 from markov.modular.residues import (
@@ -165,8 +165,10 @@ class _Lift(Fractions):
     def _checked(self, rows: slice) -> list[int] | None:
         """Some of the coefficients, if the witness agrees with them."""
         assert self.witness
-        coefficients, primes = self.lifted(rows), self.witness[0].tolist()
-        expected, modulus = chinese_remainder(self.witness[1][rows], primes), math.prod(primes)
+        coefficients = self.lifted(rows)
+        primes = self.witness[0].tolist()
+        expected = chinese_remainder(self.witness[1][rows], primes)
+        modulus = math.prod(primes)
         for start, stop in slices(0, len(expected)):
             if [c % modulus for c in coefficients[start:stop]] != expected[start:stop]:
                 return None
@@ -181,33 +183,34 @@ def fraction_modulo(
     factors: Array | None = None,
 ) -> Result:
     """The function modulo these primes: as soon as a recurrence fits, or followed to the bound."""
-    sweep = Sweep(circuit, primes, factors)
+    sweep = CircuitSweep(circuit, primes, factors)
     return _fitted(sweep, primes, circuit.order_bound, least_order, to_bound)
 
 
 def _both_ways(circuit: Circuit, primes: Sequence[int], least_order: int) -> Result:
     """The function modulo these primes, and whether the shortcut gives it too."""
-    sweep = Sweep(circuit, primes, probed=circuit.order_bound >= _LARGE_ORDER)
+    sweep = CircuitSweep(circuit, primes, probed=circuit.order_bound >= _LARGE_ORDER)
     lucky, residues, to_bound = _fitted(sweep, primes, circuit.order_bound, least_order, False)
     if (order := len(residues) // 2) < _LARGE_ORDER:
         return lucky, residues, to_bound
     kept, again = _shortcut(sweep, circuit, primes, order)
-    ours, theirs = residues[:, np.isin(lucky, kept)], again[:, np.isin(kept, lucky)]
+    ours = residues[:, np.isin(lucky, kept)]
+    theirs = again[:, np.isin(kept, lucky)]
     return lucky, residues, to_bound, np.array([ours.size and (ours == theirs).all()], np.uint8)
 
 
 def _by_shortcut(circuit: Circuit, primes: Sequence[int], order: int) -> Result:
-    sweep = Sweep(circuit, primes, probed=True)
+    sweep = CircuitSweep(circuit, primes, probed=True)
     return *_shortcut(sweep, circuit, primes, order), np.zeros(1, np.uint8)
 
 
-def _shortcut(sweep: Sweep, circuit: Circuit, primes: Sequence[int], order: int) -> Result:
+def _shortcut(sweep: CircuitSweep, circuit: Circuit, primes: Sequence[int], order: int) -> Result:
     terms = sweep.series(terms_needed(order, 1 + len(circuit.probes)))
     return first_fraction(terms, order, primes)
 
 
 def _fitted(
-    sweep: Sweep, primes: Sequence[int], order_bound: int, least_order: int, to_bound: bool
+    sweep: CircuitSweep, primes: Sequence[int], order_bound: int, least_order: int, to_bound: bool
 ) -> Result:
     recurrence = Recurrence(primes)
     while True:

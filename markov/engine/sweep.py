@@ -65,7 +65,7 @@ def factors_at(circuit: Circuit, primes: Array, point: Mapping[str, Array]) -> A
     return residues % primes
 
 
-class Sweep:
+class CircuitSweep:
     """A circuit's series modulo sixteen primes, computed as far as it is asked for.
 
     `factors` has the residue of each of the circuit's factors in each lane. Integers need none.
@@ -138,7 +138,8 @@ def _sweep_residues(
     start: int,
     stop: int,
 ) -> None:
-    (addresses, factor, factors, probes), field = gates, load_field(constants)
+    addresses, factor, factors, probes = gates
+    field = load_field(constants)
     count, warned = len(addresses), _warned_until(addresses, tape)
     for size in range(start, stop):
         values = tape[stop - 1 - size :]
@@ -170,7 +171,8 @@ def _sweep_residues(
 def largest_ceiling(circuit: Circuit, count: int, work: float = 0) -> int:
     """A ceiling of the first terms of a circuit's series."""
     factors = np.array([ceiling_of(norm(factor) or 1) for factor in circuit.factors])
-    tape, terms = np.zeros(_tape_cells(circuit), np.int64), np.zeros(count, np.int64)
+    tape = np.zeros(_tape_cells(circuit), np.int64)
+    terms = np.zeros(count, np.int64)
     for run in _slide(circuit, tape, 0, count, work):
         _sweep_ceilings(circuit.addresses, circuit.factor, factors, terms, *run)
     return int(terms.max())
@@ -189,7 +191,8 @@ def _sweep_ceilings(
     warned = _warned_until(addresses, tape)
     for size in range(start, stop):
         values = tape[stop - 1 - size :]
-        values[addresses[ZERO, OUT]], values[addresses[IMPULSE, OUT]] = 0, 0 if size else ONE
+        values[addresses[ZERO, OUT]] = 0
+        values[addresses[IMPULSE, OUT]] = 0 if size else ONE
         for gate in range(INPUTS, len(addresses)):
             if gate < warned:
                 _look_ahead(addresses, values, gate)
@@ -206,7 +209,8 @@ def power_ranges(circuit: Circuit, mark: str, count: int) -> tuple[Array, Array]
     bounds = []
     for sign in -1, 1:
         powers = np.array([max(sign * k for k in powers_of(f, mark)) for f in circuit.factors])
-        tape, terms = np.full(_tape_cells(circuit), _NO_POWER), np.empty(count, np.int64)
+        tape = np.full(_tape_cells(circuit), _NO_POWER)
+        terms = np.empty(count, np.int64)
         for run in _slide(circuit, tape, 0, count):
             _sweep_powers(circuit.addresses, circuit.factor, powers, terms, *run)
         bounds.append(np.where(terms < _NO_POWER // 2, 0, sign * terms))

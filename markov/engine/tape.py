@@ -31,7 +31,9 @@ def lay_out(gates: Gates) -> tuple[Array, int]:
         np.maximum.at(last_reader, gates.reads[readers, side], readers.astype(np.int32))
     last_reader[[ZERO, IMPULSE, -1]] = _FOR_GOOD
     has_run = (longest > 0) | (last_reader == _FOR_GOOD)
-    heir, cell, free = np.full(count, _NONE), np.full(count, _NONE), np.empty(count, np.int64)
+    heir = np.full(count, _NONE)
+    cell = np.full(count, _NONE)
+    free = np.empty(count, np.int64)
     for is_kin in has_run, ~has_run:  # the two kinds pass cells on only among themselves
         _bequeath(gates.reads, np.where(is_kin, last_reader, _FOR_GOOD), is_kin, heir, free)
     is_heir = np.isin(np.arange(count), heir, kind="table")

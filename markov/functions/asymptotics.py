@@ -34,18 +34,20 @@ class Asymptotics:
         def text(value: arb) -> str:
             return "0" if 0 in value else str(value.str(12, radius=False))
 
-        listed = ", ".join(map(text, self.amplitudes[:8])) + ", ..." * (self.period > 8)
+        listed = ", ".join(map(text, self.amplitudes[:8]))
+        if self.period > 8:
+            listed += ", ..."
+        power = f" * n^{self.power}" if self.power else ""
         amplitude = listed if self.period == 1 else f"[{listed}][n mod {self.period}]"
-        return (
-            f"a(n) ~ {amplitude}{f' * n^{self.power}' * bool(self.power)} * {text(self.growth)}^n"
-        )
+        return f"a(n) ~ {amplitude}{power} * {text(self.growth)}^n"
 
 
 def asymptotics(numerator: fmpz_poly, denominator: fmpz_poly) -> Asymptotics:
     if denominator == 1:
         return Asymptotics((arb(0),), 0, arb(0))
     deflated, stride = denominator.deflation()
-    simple, factors = squarefree(deflated), deflated.factor_squarefree()[1]
+    simple = squarefree(deflated)
+    factors = deflated.factor_squarefree()[1]
     dominant, places = dominant_roots(simple, _BITS), 4 * _BITS
     while True:
         with precision(places):
@@ -74,11 +76,14 @@ def _at_precision(
         for k in range(stride)
         if found == [order]
     ]
-    period, radius = math.lcm(*(turn.denominator for turn in turns)), abs(poles[0][0]).root(stride)
+    period = math.lcm(*(turn.denominator for turn in turns))
+    radius = abs(poles[0][0]).root(stride)
     derivative = denominator
     for _ in range(order):
         derivative = derivative.derivative()
-    top, bottom, weights = acb_poly(numerator), acb_poly(derivative), [acb(0)] * period
+    top = acb_poly(numerator)
+    bottom = acb_poly(derivative)
+    weights = [acb(0)] * period
     for turn in turns:
         z = radius * (acb(2 * turn.numerator) / turn.denominator).exp_pi_i()
         weights[int(turn * period)] = order * top(z) / ((-z) ** order * bottom(z))
@@ -88,7 +93,9 @@ def _at_precision(
 
 def real_pole(simple: fmpz_poly, dominant: Dominant) -> list[tuple[acb, Fraction]]:
     """The one dominant pole, with its direction in turns: by Newton, and then a change of sign."""
-    value, slope, radius = arb_poly(simple), arb_poly(simple.derivative()), 1 / dominant.modulus
+    value = arb_poly(simple)
+    slope = arb_poly(simple.derivative())
+    radius = 1 / dominant.modulus
     for sign in 1, -1:
         x = sign * radius.mid()
         for _ in range(ctx.prec.bit_length()):

@@ -101,11 +101,9 @@ def marked_function_text(
     numerator: fmpz_mpoly, denominator: fmpz_mpoly, status: str, style: str
 ) -> str:
     if style == "json":
-        top, bottom, marks = (
-            _stored(numerator),
-            _stored(denominator),
-            denominator.context().names()[1:],
-        )
+        top = _stored(numerator)
+        bottom = _stored(denominator)
+        marks = denominator.context().names()[1:]
         return _json(
             "marked function", marks=marks, numerator=top, denominator=bottom, status=status
         )

@@ -26,7 +26,8 @@ def guess(terms: list[int]) -> tuple[fmpz_poly, fmpz_poly]:
 def stripped(terms: list[int]) -> tuple[list[int], int, int]:
     """The terms without the zeros in front or in a regular pattern; their shift; their period."""
     places = [place for place, term in enumerate(terms) if term]
-    shift, period = places[0], math.gcd(*(place - places[0] for place in places)) or 1
+    shift = places[0]
+    period = math.gcd(*(place - places[0] for place in places)) or 1
     return terms[shift::period], shift, period
 
 
@@ -47,8 +48,11 @@ def _fit(terms: list[int], period: int) -> tuple[fmpz_poly, fmpz_poly]:
         fractions.add(*recurrence.fraction(residues))
         if block & block - 1:  # lift after 1, 2, 4, … blocks
             continue
-        coefficients, order, primes = fractions.lifted(), fractions.order, fractions.primes
-        numerator, denominator = fmpz_poly(coefficients[:order]), fmpz_poly(coefficients[order:])
+        coefficients = fractions.lifted()
+        order = fractions.order
+        primes = fractions.primes
+        numerator = fmpz_poly(coefficients[:order])
+        denominator = fmpz_poly(coefficients[order:])
         if denominator.mul_low(series, len(terms)) == numerator:
             return numerator, denominator
         # By Cramer's rule and Hadamard's bound, integer coefficients would have been found by now.

@@ -41,7 +41,7 @@ class PolynomialRecurrence:
     def __repr__(self) -> str:
         parts = [
             f"({fraction_text(c, fmpz_poly([1]), 'text', short=False).replace('t', 'n')})"
-            f"*a(n{f' - {back}' * (back > 0)})"
+            + (f"*a(n - {back})" if back else "*a(n)")
             for back, c in enumerate(self.coefficients)
             if c != 0
         ]
@@ -156,7 +156,8 @@ def _extrapolated(far: list[fmpq], leading: fmpz_poly, gap: int) -> tuple[arb, f
         doubt = abs(float(best - next_best))
         if doubt > _MOST_DOUBT or abs(float(best - powers[0])) > 0.5:
             return None
-        power, simple = float(best), Fraction(float(best)).limit_denominator(1000)
+        power = float(best)
+        simple = Fraction(float(best)).limit_denominator(1000)
         return root, float(simple) if abs(power - simple) < 1e-14 else power, doubt
 
 

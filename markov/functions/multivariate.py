@@ -55,7 +55,8 @@ def by_power_of_t(polynomial: fmpz_mpoly, upto: int) -> dict[int, fmpz_mpoly]:
 
 def truncated_product(polynomial: fmpz_mpoly, series: list[fmpz_mpoly]) -> fmpz_mpoly:
     """A polynomial in t and the marks times a series, as far as the series goes."""
-    rows, terms = by_power_of_t(polynomial, len(series) - 1), dict[Any, Any]()
+    rows = by_power_of_t(polynomial, len(series) - 1)
+    terms = dict[Any, Any]()
     for size in range(len(series)):
         total = sum(product(row, series[size - k]) for k, row in rows.items() if k <= size)
         terms |= {(size, *powers): c for powers, c in (series[0] * 0 + total).terms()}
@@ -69,7 +70,8 @@ def at_point(
 
     Also the scale: the result is p(scale · t), up to a constant factor that all share.
     """
-    values, terms = [*point.values()], [listed(polynomial) for polynomial in polynomials]
+    values = [*point.values()]
+    terms = [listed(polynomial) for polynomial in polynomials]
     powers = np.array([powers for part in terms for powers, _ in part]).reshape(-1, len(values) + 1)
     sizes = powers[:, :1]
     slopes = (-(-powers[:, 1:] // np.maximum(sizes, 1)) * (sizes > 0)).max(axis=0).tolist()

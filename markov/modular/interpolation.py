@@ -22,7 +22,8 @@ def power(base: Array | int, exponent: Array | int, prime: Array | int) -> Array
 
 def matrix_product(left: Array, right: Array, prime: int) -> Array:
     left, right = (np.ascontiguousarray(matrix, np.uint32) for matrix in (left, right))
-    result, sums = np.empty((len(left), right.shape[1]), np.uint32), np.empty(right.shape[1], int)
+    result = np.empty((len(left), right.shape[1]), np.uint32)
+    sums = np.empty(right.shape[1], int)
     for start, stop in slices(0, len(left), first=16):
         _multiply(left[start:stop], right, prime, result[start:stop], sums)
     return result
@@ -51,7 +52,9 @@ def lagrange_basis(nodes: Array, prime: int) -> Array:
         pairs = zip(factors[::2], factors[1::2], strict=False)
         factors = [one * other for one, other in pairs] + factors[len(factors) // 2 * 2 :]
     vanishing = [int(coefficient) for coefficient in factors[0].coeffs()]
-    quotients, digit, value = np.empty((len(nodes),) * 2, np.uint32), nodes * 0, nodes * 0
+    quotients = np.empty((len(nodes),) * 2, np.uint32)
+    digit = nodes * 0
+    value = nodes * 0
     for k in range(len(nodes) - 1, -1, -1):  # divide by each factor, and evaluate at its node
         quotients[k] = digit = (digit * nodes + vanishing[k + 1]) % prime
         value = (value * nodes + digit) % prime

@@ -22,7 +22,8 @@ def zero_matrix(rows: int, columns: int, coefficients: int) -> Array:
 
 class Multiplier:
     def __init__(self, primes: Sequence[int]) -> None:
-        self.primes, self.constants = primes, lanes.field_constants(primes)
+        self.primes = primes
+        self.constants = lanes.field_constants(primes)
         roots = [_root_of_unity(prime) for prime in primes]
         self._roots = _twiddles(roots, primes)
         inverses = [pow(root, -1, prime) for root, prime in zip(roots, primes, strict=True)]
@@ -38,10 +39,8 @@ class Multiplier:
         piece = min(LONGEST_TRANSFORM // 2, 1 << (shorter - 1).bit_length())
         scale = np.array([[pow(2 * piece, -1, prime) for prime in self.primes]])
         factors = self._transformed(left, piece), self._transformed(right, piece)
-        product, total = (
-            zero_matrix(len(left), right.shape[1], stop - start),
-            lanes.zeros(2 * piece),
-        )
+        product = zero_matrix(len(left), right.shape[1], stop - start)
+        total = lanes.zeros(2 * piece)
         fixed = self.constants, self._inverses, lanes.encoded(scale, self.primes)
         for row in range(len(left)):
             _multiply(fixed, factors[0][row], factors[1], start - skipped, total, product[row])
@@ -68,10 +67,12 @@ def _root_of_unity(prime: int) -> int:
 
 def _twiddles(roots: Sequence[int], primes: Sequence[int]) -> Array:
     """The first half of the roots' powers, with the bits of their exponents reversed."""
-    powers, exponent = np.ones((1, LANES), np.int64), LONGEST_TRANSFORM // 4
+    powers = np.ones((1, LANES), np.int64)
+    exponent = LONGEST_TRANSFORM // 4
     while exponent:
         step = [pow(root, exponent, prime) for root, prime in zip(roots, primes, strict=True)]
-        powers, exponent = np.vstack([powers, powers * step % primes]), exponent // 2
+        powers = np.vstack([powers, powers * step % primes])
+        exponent = exponent // 2
     return lanes.encoded(powers, primes)
 
 
@@ -85,7 +86,8 @@ def _transform_all(constants: Array, roots: Array, pieces: Array) -> None:
             for block in range(blocks):
                 root = load(roots, block)
                 for i in range(2 * block * half, (2 * block + 1) * half):
-                    low, high = load(values, i), times(field, root, load(values, i + half))
+                    low = load(values, i)
+                    high = times(field, root, load(values, i + half))
                     store(values, i, plus(field, low, high))
                     store(values, i + half, minus(field, low, high))
             half, blocks = half // 2, 2 * blocks
@@ -115,7 +117,9 @@ def _multiply(
     product: Array,
 ) -> None:
     """Add up a row times a matrix, both transformed, from the coefficient `start` on."""
-    field, inverses, scale = load_field(fixed[0]), fixed[1], load(fixed[2], 0)
+    field = load_field(fixed[0])
+    inverses = fixed[1]
+    scale = load(fixed[2], 0)
     piece, length = len(total) // 2, product.shape[1]
     for column in range(len(product)):
         for place in range(max(0, start // piece - 1), (start + length - 1) // piece + 1):

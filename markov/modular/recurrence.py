@@ -112,9 +112,13 @@ def _coefficient(
 
 @kernel
 def _fit(state: _State, constants: Array, terms: Array, start: int, stop: int) -> None:
-    field, counters, scratch = load_field(constants), state.counters, state.scratch
+    field = load_field(constants)
+    counters = state.counters
+    scratch = state.scratch
     for n in range(start, stop):
-        order, spare_order, gap = counters[_ORDER], counters[_SPARE_ORDER], counters[_GAP]
+        order = counters[_ORDER]
+        spare_order = counters[_SPARE_ORDER]
+        gap = counters[_GAP]
         first, second = state.polynomials
         denominator, spare = (second, first) if counters[_CURRENT] else (first, second)
         counters[_GAP] += 1
@@ -139,7 +143,9 @@ def _fit(state: _State, constants: Array, terms: Array, start: int, stop: int) -
             store(spare, i, minus(field, load(denominator, i), fix))
         for i in range(gap):
             store(spare, i, load(denominator, i))
-        counters[_ORDER], counters[_SPARE_ORDER], counters[_GAP] = n + 1 - order, order, 1
+        counters[_ORDER] = n + 1 - order
+        counters[_SPARE_ORDER] = order
+        counters[_GAP] = 1
         counters[_CURRENT] ^= 1
 
 

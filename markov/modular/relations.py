@@ -45,9 +45,11 @@ def first_fraction(terms: Array, order: int, primes: Sequence[int]) -> tuple[Arr
 
     Only the primes remain for which the common denominator gives it at most this order.
     """
-    search, count = _Search(primes, len(terms) + 1), terms.shape[1]
+    search = _Search(primes, len(terms) + 1)
+    count = terms.shape[1]
     series = zero_matrix(len(terms) + 1, 1, count)
-    series[:-1, 0], series[-1, 0, 0] = terms, search.constants[lanes.ONE_ROW]
+    series[:-1, 0] = terms
+    series[-1, 0, 0] = search.constants[lanes.ONE_ROW]
     basis = search.basis(series)
     denominator = search.determinant(basis[np.argsort(search.degrees)[:-1], :-1], order + 1)
     numerator = search.product(denominator, series[:1], 0, count)[0, 0]
@@ -70,7 +72,8 @@ class _Search(Multiplier):
         leaf = rows * _LEAF_DEGREE
         if count <= leaf:
             # The series ride along as a last column.
-            matrix, lengths = zero_matrix(rows, rows + 1, count + 1), np.ones(rows, np.int64)
+            matrix = zero_matrix(rows, rows + 1, count + 1)
+            lengths = np.ones(rows, np.int64)
             matrix[range(rows), range(rows), 0] = self.constants[lanes.ONE_ROW]
             matrix[:, rows:, :count] = series
             _eliminate(self.constants, matrix, lengths, self.degrees, self.lucky, lanes.zeros(1))
@@ -110,7 +113,9 @@ def _eliminate(
     constants: Array, matrix: Array, lengths: Array, degrees: Array, lucky: Array, scratch: Array
 ) -> None:
     """Clear the last column term by term: the lowest row clears the others, and is moved up."""
-    field, rows, count = load_field(constants), len(matrix), matrix.shape[2] - 1
+    field = load_field(constants)
+    rows = len(matrix)
+    count = matrix.shape[2] - 1
     for n in range(count):
         pivot = _NO_ROW
         for row in range(rows):

@@ -50,7 +50,8 @@ def primes_past(bound: int, bits: int = 31) -> list[int]:
 
 def random_primes(count: int, seed: str | None = None) -> list[int]:
     """Distinct primes between 2^30 and 1.5·2^30, far below the fixed ones; fresh, unless seeded."""
-    primes, rng = set[int](), random.Random(seed or secrets.randbits(256))
+    primes = set[int]()
+    rng = random.Random(seed or secrets.randbits(256))
     while len(primes) < count:
         candidate = 2**30 + rng.getrandbits(29) | 1
         if fmpz(candidate).is_prime():
@@ -80,10 +81,12 @@ def chinese_remainder(residues: Array, moduli: Sequence[int], signed: bool = Fal
 def _in_pairs(residues: Array, moduli: Sequence[int]) -> tuple[Array, list[int]]:
     """The residues modulo products of two moduli, which fit a word: half as many for flint."""
     half = len(moduli) // 2
-    ones, others = np.array(moduli[:half]), np.array(moduli[half : 2 * half])
+    ones = np.array(moduli[:half])
+    others = np.array(moduli[half : 2 * half])
     inverses = [pow(int(one), -1, int(other)) for one, other in zip(ones, others, strict=True)]
     paired = residues[:, half:].astype(np.int64)
     for start, stop in slices(0, len(paired)):
-        low, high = residues[start:stop, :half].astype(np.int64) % ones, paired[start:stop, :half]
+        low = residues[start:stop, :half].astype(np.int64) % ones
+        high = paired[start:stop, :half]
         high[:] = low + (high - low) % others * inverses % others * ones
     return paired, [*(ones * others).tolist(), *moduli[2 * half :]]

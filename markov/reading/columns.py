@@ -75,7 +75,8 @@ def find_table(data: list[Row], choices: Choices, known: set[str]) -> Table:
     if choices.header is None:
         start, header = _find_start(data, choices, known)
     else:
-        start, header = int(choices.header), data[0].fields if choices.header else []
+        start = int(choices.header)
+        header = data[0].fields if choices.header else []
     if start == len(data):
         raise ReadError(None, "there are no edges")
     table = Table(header, data[start:])
@@ -228,7 +229,8 @@ def _titled(table: Table, role: str) -> int | None:
 
 
 def _ends(table: Table) -> dict[str, int]:
-    source, target = _titled(table, "source"), _titled(table, "target")
+    source = _titled(table, "source")
+    target = _titled(table, "target")
     if source is not None and target is not None:
         return {"source": source, "target": target}
     if (pair := _pair_in(table.header)) is not None:

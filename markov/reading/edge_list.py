@@ -36,13 +36,15 @@ def edges_in(
     if has_attributes:
         places, width = {"source": 0, "target": 1}, 2
     else:
-        places, width = positions(table, choices, for_chain), table.width
+        places = positions(table, choices, for_chain)
+        width = table.width
     arrows = arrows or _directions(table, places.values())
     labels = {role: table.label(place) for role, place in places.items()}
     entries = []
     for (line, fields, _), own in zip(table.body, attributes[-len(table.body) :], strict=True):
         cells = {role: fields[i] for role, i in places.items() if i < len(fields) and fields[i]}
-        source, target = cells.pop("source", ""), cells.pop("target", "")
+        source = cells.pop("source", "")
+        target = cells.pop("target", "")
         if not source or not target or len(fields) > width:
             expected = ", ".join(table.header or sorted(places, key=places.__getitem__))
             advice = "; --separator and --columns say how to read it"
@@ -82,7 +84,8 @@ def without_arrows(text: str) -> tuple[str, dict[int, bool]]:
         if match := _ARROW_LINE.match(lines[n]):
             rest = re.sub(r"\s*[;,]\s*$", "", lines[n][match.end() :])
             if not re.search(r"[,;\t]", rest) and (" " in match[0].strip() or " " not in rest):
-                lines[n], arrows[n + 1] = f"{match[1]} {rest}", _ARROWS[match[2] or match[3]]
+                lines[n] = f"{match[1]} {rest}"
+                arrows[n + 1] = _ARROWS[match[2] or match[3]]
         elif n > data[0]:  # the first line may be a title
             return text, {}
     return ("\n".join(lines), arrows) if len(arrows) >= max(1, len(data) - 1) else (text, {})
@@ -113,7 +116,8 @@ def _parsed(text: str, line: int) -> dict[str, str]:
         raise ReadError(line, f"the attributes {shown(text)} are malformed")
     values = {}
     for key, value in zip(tree.keys, tree.values, strict=True):
-        name, spelt = str(getattr(key, "value", "")).casefold(), ast.get_source_segment(text, value)
+        name = str(getattr(key, "value", "")).casefold()
+        spelt = ast.get_source_segment(text, value)
         if name in values and name in ROLES:
             raise ReadError(line, f"there are two attributes called {name!r}")
         values[name] = re.sub(r"^(?:np\.\w+\((.*)\)|'(.*)')$", r"\1\2", spelt or "")

@@ -80,7 +80,8 @@ def matrix_market(text: str) -> tuple[int, list[tuple[int, int, int, str]], bool
     kind = [word.lower() for word in banner[1][1:]]
     if len(kind) != 4 or kind[2] == "complex" or kind[3] not in ("general", "symmetric"):
         raise ReadError(1, "a Matrix Market file must be real, and general or symmetric")
-    is_dense, is_symmetric = kind[1] == "array", kind[3] == "symmetric"
+    is_dense = kind[1] == "array"
+    is_symmetric = kind[3] == "symmetric"
     lines = [(line, words) for line, words in lines if not words[0].startswith("%")]
     if not lines or len(lines[0][1]) != (2 if is_dense else 3):
         raise ReadError(None, "this is not valid Matrix Market: its line of sizes is missing")

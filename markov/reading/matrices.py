@@ -63,7 +63,8 @@ def _unlabelled(table: list[Row], header: bool | None) -> tuple[list[Row], list[
     if len(table) < 2 or header is False:
         return table, [], ""
     (line, titles, _), *body = table
-    names, own = titles[-len(body) :], [row.fields[0] for row in body]
+    names = titles[-len(body) :]
+    own = [row.fields[0] for row in body]
     has_row_names = all(len(row.fields) == len(body) + 1 for row in body)
     are_words = not any(looks_numeric(name) or is_missing(name) for name in names)
     is_counting = titles == [str(i) for i in range(len(body))]

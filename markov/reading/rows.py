@@ -147,7 +147,8 @@ def _without_doubtful_comments(
 
     def before(number: int) -> tuple[list[str], bool, bool]:
         """The fields before the #; whether it starts a field; whether it is a word."""
-        head, tail = marked[number].string[: marked[number].start()], marked[number].end()
+        head = marked[number].string[: marked[number].start()]
+        tail = marked[number].end()
         is_word = not marked[number].string[tail : tail + 1].strip()
         return _split(head, separator, number), head.rstrip(" ").endswith(separator), is_word
 

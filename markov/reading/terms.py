@@ -237,7 +237,7 @@ def _chosen_columns(data: list[Row], header: list[str], names: tuple[str, ...]) 
         if len(row.fields) <= max(places):
             raise ReadError(row.line, f"column {max(places) + 1} is empty")
     data = [row._replace(fields=[row.fields[i] for i in places]) for row in data]
-    name = f"column{'s' * (len(names) > 1)} {' and '.join(names)} of a table"
+    name = f"{'columns' if names[1:] else 'column'} {' and '.join(names)} of a table"
     if len(places) == 2:
         return _b_file(data, name)
     return Printed(name, 0, [term for row in data for term in _numbers(row)])

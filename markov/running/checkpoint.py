@@ -10,7 +10,7 @@ import re
 import warnings
 from pathlib import Path
 
-from markov.compiled.jit import Array
+from markov.array import Array
 from markov.running.files import DamagedFileError, LaterVersionError, read_arrays, write_arrays
 
 Result = tuple[Array, ...]

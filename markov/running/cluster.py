@@ -7,8 +7,8 @@ from collections.abc import Callable
 from concurrent.futures import CancelledError, Future
 from typing import Any
 
-from markov.compiled.sources import PACKAGES, package_digest
 from markov.running.machine import cores, memory_limit
+from markov.running.sources import PACKAGES, package_digest
 from markov.running.watch import Watch, pulse, watching
 
 _PATIENCE_SECONDS, _POLL_SECONDS = 1.0, 0.01
@@ -72,7 +72,8 @@ class Cluster:
         """While tasks are out: notice a lost scheduler, and say so when there is no worker."""
         self._check_connection()
         if self._dask and time.monotonic() > self._asked_at + _PATIENCE_SECONDS:
-            was_waiting, self._is_waiting = self._is_waiting, not self._ask(self._dask.nthreads)
+            was_waiting = self._is_waiting
+            self._is_waiting = not self._ask(self._dask.nthreads)
             self._asked_at = time.monotonic()
             if self._is_waiting and not was_waiting:
                 warnings.warn("the cluster has no workers; waiting for one to join", stacklevel=1)
@@ -93,14 +94,15 @@ class Cluster:
 
         def introduce() -> Any:  # a local function is sent whole, so any release can run it
             try:
-                from markov.compiled.sources import package_digest
                 from markov.running.cluster import worker_memory
+                from markov.running.sources import package_digest
 
                 return {name: package_digest(name) for name in packages}, worker_memory()
             except ImportError:
                 return None, 0
 
-        answers, threads = self._ask(self._dask.run, introduce), self._ask(self._dask.nthreads)
+        answers = self._ask(self._dask.run, introduce)
+        threads = self._ask(self._dask.nthreads)
         for address, (digests, _) in answers.items():
             if digests != self._digests:
                 raise ClusterError(_OTHER_CODE.format(f"the worker at {address}"))

@@ -19,7 +19,7 @@ from typing import Any
 
 import numpy as np
 
-from markov.compiled.jit import Array
+from markov.array import Array
 from markov.running.replacing import replacing
 from markov.running.watch import pulse, reserve
 

@@ -37,7 +37,8 @@ def format_bytes(count: float) -> str:
     ['999 bytes', '1 MB', '2.29 TB', '10^25 bytes']
     """
     if count >= 9.995e20:
-        return f"10^{math.log10(count):.0f} bytes" + " or more" * (count >= 1e100)
+        amount = f"10^{math.log10(count):.0f} bytes"
+        return f"{amount} or more" if count >= 1e100 else amount
     rounded = float(f"{count:.3g}")
     power = int(math.log10(max(rounded, 1))) // 3
     return f"{rounded / 1000**power:.3g} {_UNITS[power]}"

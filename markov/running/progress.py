@@ -7,7 +7,7 @@ import threading
 import warnings
 from typing import Any
 
-from markov.compiled.cache import compile_log
+compile_log = logging.getLogger("markov.compile")
 
 _QUIET_SECONDS = 1.0
 _LONG_SECONDS = 3 * 3600

@@ -81,7 +81,7 @@ def test_random_chains_agree_with_their_paths(seed, shortcuts):
             if data["weight"] <= n:
                 level[u] += data["multiplicity"] * paths[n - data["weight"]][v]
     found = Chain(graph, [0], range(9)).gf(run=Run(workers=1))
-    assert found.series(329) == [level[0] for level in paths]
+    assert shortcuts and found.series(329) == [level[0] for level in paths]
 
 
 def test_walks_take_the_shortcut(shortcuts):
@@ -90,12 +90,14 @@ def test_walks_take_the_shortcut(shortcuts):
 
 
 @pytest.mark.parametrize("late", [50, 3000])
-def test_a_cycle_that_shows_late_is_not_missed(late, shortcuts):
+def test_a_cycle_that_shows_late_is_not_missed(late, shortcuts, monkeypatch):
+    tried, honest = [], solve._shortcut
+    monkeypatch.setattr(solve, "_shortcut", lambda *task: tried.append(1) or honest(*task))
     graph = nx.MultiDiGraph()
     graph.add_edge(0, 0, weight=1, multiplicity=7**900)
     graph.add_edge(0, 0, weight=late)
     expected = RationalGF(1, [1, -(7**900), *[0] * (late - 2), -1])
-    assert Chain(graph, [0], [0]).gf() == expected
+    assert Chain(graph, [0], [0]).gf(run=Run(workers=1)) == expected and tried
 
 
 @pytest.mark.parametrize("seed", range(5))

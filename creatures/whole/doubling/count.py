@@ -40,7 +40,8 @@ def count(lattice: Lattice, upto: int, job: Job, distances: bool = False) -> lis
     name = f"doubling {'distances' if distances else 'walks'}, {lattice._definition}"
     sums = _sum(setting, name, job).reshape(-1, len(terms), 2)  # [N, term, 2N or 2N − 1]
     by_length = (np.array([*terms.values()], object) @ sums)[1:, ::-1].ravel()
-    numerators, denominator = by_length[:upto], scale * setting.denominator
+    numerators = by_length[:upto]
+    denominator = scale * setting.denominator
     if (numerators % denominator).any():
         raise ArithmeticError("the squared distances on this lattice do not sum to integers")
     return [int(not distances), *(numerators // denominator).tolist()]
@@ -68,9 +69,13 @@ def _check_size(lattice: Lattice, upto: int, distances: bool) -> None:
 
 
 def _setting(lattice: Lattice, steps: int, terms: list[tuple[int, int]], job: Job) -> Setting:
-    ball, group, form = lattice._ball(steps), lattice.point_group, lattice._metric[0]
-    squares, codes = norms(ball.points, form), classes(ball.points, group)
-    order, rank = np.lexsort([codes, squares]), np.zeros(len(codes), np.int64)
+    ball = lattice._ball(steps)
+    group = lattice.point_group
+    form = lattice._metric[0]
+    squares = norms(ball.points, form)
+    codes = classes(ball.points, group)
+    order = np.lexsort([codes, squares])
+    rank = np.zeros(len(codes), np.int64)
     rank[order[1:]] = np.cumsum(np.diff(codes[order]) != 0)
     width = 1 + max(map(max, terms))
     features = np.column_stack([np.ones_like(squares), squares, ball.points])[:, :width].copy()

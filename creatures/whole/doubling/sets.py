@@ -120,7 +120,9 @@ def _descend(
         frame = stack.frames[depth]
         while frame[_LABEL] and lists.length[depth, frame[_LABEL]] == 0:
             frame[_LABEL] -= 1
-        label, top, is_part = frame[_LABEL], frame[_TOP], depth == 0 and low > 0
+        label = frame[_LABEL]
+        top = frame[_TOP]
+        is_part = depth == 0 and low > 0
         if is_part and label < low:
             lists.length[0] = 0
             return -1
@@ -133,7 +135,8 @@ def _descend(
             count = _merge_on_top(stack, depth, _take(stack, lists, depth, 0, label), shape)
             depth -= 1
         else:
-            count, frame = _drop(stack, lists, depth, label, shape), stack.frames[depth + 1]
+            count = _drop(stack, lists, depth, label, shape)
+            frame = stack.frames[depth + 1]
             _describe_next_frame(stack, roles, depth, count)
             if frame[_FACTOR] == 0:  # another label stands for this one
                 continue
@@ -141,7 +144,8 @@ def _descend(
                 depth, work = depth + 1, work + count
                 _open(stack, lists, depth)
                 continue
-        rows, too_often = stack.rows[top : top + count], frame[_PEERS] * frame[_MATES]
+        rows = stack.rows[top : top + count]
+        too_often = frame[_PEERS] * frame[_MATES]
         add_disjoint_pairs(maps, rows, products, frame[_FACTOR], sums[too_often], shape)
         work += count
     return depth
@@ -164,7 +168,8 @@ def _open(stack: _Stack, lists: Lists, depth: int) -> None:
 def _put(stack: _Stack, lists: Lists, depth: int, row: int) -> None:
     label = highest(stack.rows, row)
     strand = lists.length[depth, label] & _STRANDS - 1
-    stack.earlier[row], lists.last[depth, label, strand] = lists.last[depth, label, strand], row
+    stack.earlier[row] = lists.last[depth, label, strand]
+    lists.last[depth, label, strand] = row
     lists.length[depth, label] += 1
 
 
@@ -215,7 +220,9 @@ def _describe_next_frame(stack: _Stack, roles: Roles, depth: int, count: int) ->
     label, top_label = old[_LABEL], 0
     for row in range(old[_TOP], old[_TOP] + count):
         top_label = max(top_label, highest(stack.rows, row))
-    new[_TOP], new[_LIVE], new[_LABEL] = old[_TOP] + count, count, top_label
+    new[_TOP] = old[_TOP] + count
+    new[_LIVE] = count
+    new[_LABEL] = top_label
     new[_FACTOR] = -old[_FACTOR] * (1 if depth else roles.copies[label])
     new[_PEERS] = old[_PEERS] + (label >= roles.first_peer)
     new[_MATES] = old[_MATES] + (label >= old[_FIRST_MATE])

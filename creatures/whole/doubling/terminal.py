@@ -51,19 +51,24 @@ def sum_terminal(setting: Setting, terminal: int) -> Result:
     distance = _distances_from(terminal, ball, steps)
     label, roles = _label_sites(setting, terminal, distance)
     labels = len(roles.copies)
-    lists, maps = new_lists(labels, steps), new_bitmaps(labels, shape)
+    lists = new_lists(labels, steps)
+    maps = new_bitmaps(labels, shape)
     sums = np.zeros((steps + 1, steps**2 + 1, len(products), WIDE_WORDS), np.int64)
     ending, rows = np.zeros((steps + 1, 2), np.int64), 0
     for length in range(distance[ball.neighbours[0]].min() + 1, steps + 1):
-        expected, high = BATCH + rows * ball.neighbours.shape[1], labels
+        expected = BATCH + rows * ball.neighbours.shape[1]
+        high = labels
         rows = 0
         while high:  # a tree for each span of labels
             field = Field(ball.neighbours, label * (label < high), distance, setting.features)
             tree = grow_tree(field, length, shape, expected, setting.most_rows)
             sum_over_sets(tree, roles, lists, maps, products, sums[length], shape)
-            high, rows, ending[length] = tree.low, rows + tree.used, tree.ending
+            high = tree.low
+            rows = rows + tree.used
+            ending[length] = tree.ending
             del tree
-    numerators, places = np.zeros((steps + 1, len(products)), object), np.nonzero(sums.any(axis=3))
+    numerators = np.zeros((steps + 1, len(products)), object)
+    places = np.nonzero(sums.any(axis=3))
     parts = setting.denominator // places[1].astype(object) * wide_integers(sums[places])
     np.add.at(numerators, (places[0], places[2]), parts)
     return wide_rows(numerators.ravel().tolist()), ending
@@ -82,7 +87,8 @@ def _measure_from(site: int, neighbours: Array, distance: Array, queue: Array) -
     while head < tail:
         for neighbour in neighbours[queue[head]]:
             if neighbour and distance[neighbour] > distance[queue[head]] + 1:
-                distance[neighbour], queue[tail] = distance[queue[head]] + 1, neighbour
+                distance[neighbour] = distance[queue[head]] + 1
+                queue[tail] = neighbour
                 tail += 1
         head += 1
 
@@ -96,7 +102,8 @@ def classes(points: Array, group: Array) -> Array:
     base = 2 * int(abs(points).max(initial=0)) + 1
     if base ** points.shape[1] >> 62:
         raise ValueError("the lattice has too many dimensions, or too large coordinates")
-    codes, digits = np.full(len(points), 2**62), base ** np.arange(points.shape[1]) @ group
+    codes = np.full(len(points), 2**62)
+    digits = base ** np.arange(points.shape[1]) @ group
     for start in range(0, len(group), _IMAGES_AT_ONCE):
         images = digits[start : start + _IMAGES_AT_ONCE] @ points.T
         codes = np.minimum(codes, images.min(axis=0))

@@ -120,7 +120,8 @@ def _walk_on(
         if waiting == 0 or tree.used[0] > capacity:
             break
         waiting -= 1
-        site, depth = search.waiting[waiting, _SITE], search.waiting[waiting, _DEPTH]
+        site = search.waiting[waiting, _SITE]
+        depth = search.waiting[waiting, _DEPTH]
         search.path[depth], search.depth[site] = site, depth
         needs = search.needs_terminal[depth] & (field.distance[site] > 0)
         search.needs_terminal[depth + 1] = needs
@@ -133,7 +134,8 @@ def _walk_on(
             continue
         for turn in range(field.neighbours.shape[1]):
             following = field.neighbours[site, turn]
-            search.waiting[waiting, _SITE], search.waiting[waiting, _DEPTH] = following, depth + 1
+            search.waiting[waiting, _SITE] = following
+            search.waiting[waiting, _DEPTH] = depth + 1
             in_reach = depth + needs * field.distance[following] < steps
             waiting += in_reach & (search.path[min(search.depth[following], depth)] != following)
     merge(tree, search.batch, search.in_order[:rows], shape)
@@ -144,17 +146,21 @@ def _walk_on(
 def _last_step(field: Field, search: _Search, rows: int, low: int, shape: Shape) -> int:
     """Write a row for a walk of N − 1 steps, and one for each last step that adds a label."""
     batch, steps, own = search.batch, len(search.path), rows
-    site, needs = search.path[steps - 1], search.needs_terminal[steps]
-    full, shorter = len(shape.words), len(shape.words) + len(shape.features)
+    site = search.path[steps - 1]
+    needs = search.needs_terminal[steps]
+    full = len(shape.words)
+    shorter = len(shape.words) + len(shape.features)
     copy_with(batch, own, search.sets, steps, 0, shape.words)
     for i in range(len(shape.features)):
-        batch[own, full + i], batch[own, shorter + i] = 0, field.features[site, i] * (1 - needs)
+        batch[own, full + i] = 0
+        batch[own, shorter + i] = field.features[site, i] * (1 - needs)
     search.ending[1] += field.distance[site] == 0
     rows, top = rows + 1, highest(search.sets, steps)
     least = 1 if top >= low else low  # of the labels that earn a row
     for turn in range(field.neighbours.shape[1]):
         end = field.neighbours[site, turn]
-        label, is_free = field.label[end], search.path[search.depth[end]] != end
+        label = field.label[end]
+        is_free = search.path[search.depth[end]] != end
         is_valid = is_free & (needs * field.distance[end] == 0)
         copy_with(batch, rows, search.sets, steps, label, shape.words)
         for i in range(len(shape.features)):

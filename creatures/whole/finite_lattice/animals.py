@@ -21,7 +21,7 @@ from creatures.whole.finite_lattice.layer import (
     BOTTOM,
     FLAGS,
     TOP,
-    Layer,
+    Signatures,
     Site,
     offer,
     swapped_flags,
@@ -60,13 +60,13 @@ class AnimalRectangle:
         """An animal is finished when its last cell leaves, in the column after its last."""
         return (0 if column <= self.top else 1 if column == self.top + 1 else 2) << self.top % 2
 
-    def expand(self, column: int, row: int, layer: Layer, moves: Moves) -> None:
+    def expand(self, column: int, row: int, layer: Signatures, moves: Moves) -> None:
         site = Site(column, row, self.top, self.upto, self.prune)
         _expand(site, layer, moves, np.empty(self.top + 2, np.int64))
 
 
 @kernel
-def _expand(site: Site, layer: Layer, moves: Moves, stack: Array) -> None:
+def _expand(site: Site, layer: Signatures, moves: Moves, stack: Array) -> None:
     row = site.row
     ends_column = row >= site.top
     for source in range(len(layer.keys)):
@@ -89,7 +89,8 @@ def _expand(site: Site, layer: Layer, moves: Moves, stack: Array) -> None:
             if weight + cost > spare:
                 continue
             if ends_column and site.top % 2 == 0:
-                image, image_flags = mirror_image(cells, site.top + 1), swapped_flags(flags)
+                image = mirror_image(cells, site.top + 1)
+                image_flags = swapped_flags(flags)
                 if (image_flags, image) < (flags, cells):
                     cells, flags = image, image_flags
             key = cells.occupied | flags, cells.up, cells.down
@@ -134,11 +135,13 @@ def _least_cost(site: Site, cells: Cells, flags: int, stack: Array) -> int:
         if rest == 0:
             break
         place = lowest_bit(rest)
-        gap, depth = place - previous - 1 + (place == exposed), -signed(place > site.row)
+        gap = place - previous - 1 + (place == exposed)
+        depth = -signed(place > site.row)
         joining, widest = joining + gap, max(widest, gap)
         useless = bit(cells.up, previous) & bit(cells.down, place)
         open_reach += 2 * gap * (1 - useless) - (place - previous)
-        reach, open_reach = max(reach, open_reach + depth), max(open_reach, depth + 2)
+        reach = max(reach, open_reach + depth)
+        open_reach = max(open_reach, depth + 2)
         if bit(cells.down, place):
             joining, level, widest = joining - widest, level - 1, stack[level - 1]
         previous = place

@@ -23,7 +23,7 @@ MAX_PLACES = 61
 _BYTE = 255
 
 
-class Layer(NamedTuple):
+class Signatures(NamedTuple):
     keys: Array  # int64[signatures, words]
     lowest: Array  # uint8
     length: Array  # uint8
@@ -40,7 +40,7 @@ class Site(NamedTuple):
     prune: bool
 
 
-class Rule(Protocol):
+class Rectangle(Protocol):
     """The signatures of one kind of creature in rectangles of one height."""
 
     @property
@@ -65,7 +65,7 @@ class Rule(Protocol):
     def copies(self, column: int) -> int:
         """How many creatures one stands for that is finished in this column."""
 
-    def expand(self, column: int, row: int, layer: Layer, moves: Moves) -> None:
+    def expand(self, column: int, row: int, layer: Signatures, moves: Moves) -> None:
         """`offer` every follower of every signature."""
 
 
@@ -80,33 +80,34 @@ def swapped_flags(flags: int) -> int:
     return (flags & BOTTOM) << 1 | (flags & TOP) >> 1
 
 
-def first_layer(words: int, primes: int) -> Layer:
+def first_layer(words: int, primes: int) -> Signatures:
     one = np.ones(1, np.uint8)
-    return Layer(np.zeros((1, words), np.int64), one - 1, one, np.ones((1, primes), np.int64))
+    return Signatures(np.zeros((1, words), np.int64), one - 1, one, np.ones((1, primes), np.int64))
 
 
-def joined(layers: Sequence[Layer]) -> Layer:
+def joined(layers: Sequence[Signatures]) -> Signatures:
     if len(layers) == 1:
         return layers[0]
-    return Layer(*map(np.concatenate, zip(*layers, strict=True)))
+    return Signatures(*map(np.concatenate, zip(*layers, strict=True)))
 
 
-def grouped(layer: Layer, fixed: int, groups: int, salt: int) -> tuple[Layer, Array]:
+def grouped(layer: Signatures, fixed: int, groups: int, salt: int) -> tuple[Signatures, Array]:
     """The layer sorted into groups by the occupancy of the `fixed` places, and where each starts.
 
     While only the other places change, signatures of different groups never meet.
     """
     if groups == 1:
         return layer, np.array([[0, 0], [len(layer.keys), len(layer.terms)]])
-    ordered, starts = Layer(*map(np.empty_like, layer)), np.zeros((groups + 1, 2), np.int64)
+    ordered = Signatures(*map(np.empty_like, layer))
+    starts = np.zeros((groups + 1, 2), np.int64)
     _scatter(layer, fixed, salt, ordered, starts)
     return ordered, starts
 
 
-def group(layer: Layer, starts: Array, index: int) -> Layer:
+def group(layer: Signatures, starts: Array, index: int) -> Signatures:
     (first, first_term), (last, last_term) = starts[index : index + 2].tolist()
     keys, lowest, length = (column[first:last] for column in layer[:3])
-    return Layer(keys, lowest, length, layer.terms[first_term:last_term])
+    return Signatures(keys, lowest, length, layer.terms[first_term:last_term])
 
 
 @helper
@@ -115,7 +116,7 @@ def _group_of(key: Array, fixed: int, salt: int, groups: int) -> int:
 
 
 @kernel
-def _scatter(layer: Layer, fixed: int, salt: int, ordered: Layer, starts: Array) -> None:
+def _scatter(layer: Signatures, fixed: int, salt: int, ordered: Signatures, starts: Array) -> None:
     groups = len(starts) - 1
     for i in range(len(layer.keys)):
         index = _group_of(layer.keys[i], fixed, salt, groups)
@@ -126,12 +127,14 @@ def _scatter(layer: Layer, fixed: int, salt: int, ordered: Layer, starts: Array)
         starts[index + 1, 1] += starts[index, 1]
     term = len(layer.terms)
     for i in range(len(layer.keys) - 1, -1, -1):  # backwards, which turns the ends into starts
-        index, length = _group_of(layer.keys[i], fixed, salt, groups), signed(layer.length[i])
+        index = _group_of(layer.keys[i], fixed, salt, groups)
+        length = signed(layer.length[i])
         starts[index, 0] -= 1
         starts[index, 1] -= length
         term -= length
         place, first_term = starts[index, 0], starts[index, 1]
-        ordered.lowest[place], ordered.length[place] = layer.lowest[i], length
+        ordered.lowest[place] = layer.lowest[i]
+        ordered.length[place] = length
         for word in range(layer.keys.shape[1]):
             ordered.keys[place, word] = layer.keys[i, word]
         for k in range(length):
@@ -142,11 +145,11 @@ def _scatter(layer: Layer, fixed: int, salt: int, ordered: Layer, starts: Array)
 class Stepper:
     """Moves layers past sites. It keeps its scratch space, which stays in the cache."""
 
-    def __init__(self, rule: Rule, primes: tuple[int, ...]) -> None:
+    def __init__(self, rule: Rectangle, primes: tuple[int, ...]) -> None:
         self._rule, self._primes = rule, primes
         self._moves = new_moves(0, rule.words)
 
-    def step(self, layer: Layer, column: int, row: int, finished: Array) -> Layer:
+    def step(self, layer: Signatures, column: int, row: int, finished: Array) -> Signatures:
         """The next layer. Complete creatures are added to `finished[size, prime]`."""
         rule, shift = self._rule, self._rule.stride - 1
         if len(layer.keys) * rule.most_followers > len(self._moves.source):
@@ -156,19 +159,20 @@ class Stepper:
         count = int(self._moves.used[0])
         table = new_table(count, rule.words)
         lowest, length = np.empty((2, count), np.uint8)
-        targets, starts = np.empty(count, np.int32), np.empty(count + 1, np.int32)
+        targets = np.empty(count, np.int32)
+        starts = np.empty(count + 1, np.int32)
         shape = (0,) * rule.words  # the kernel is compiled for keys of this length
         _find_targets(layer, self._moves, shift, table, shape, lowest, length, targets, starts)
         signatures = int(table.used[0])
         terms = np.zeros((starts[signatures], len(self._primes)), np.int64)
-        after = Layer(table.keys[:signatures], lowest[:signatures], length[:signatures], terms)
+        after = Signatures(table.keys[:signatures], lowest[:signatures], length[:signatures], terms)
         firsts = np.empty(len(layer.keys), np.int32), starts
         _add_terms(layer, self._moves, shift, targets, after, firsts, finished, self._primes)
         return after
 
 
 @helper
-def _sizes(layer: Layer, moves: Moves, move: int, shift: int) -> tuple[int, int]:
+def _sizes(layer: Signatures, moves: Moves, move: int, shift: int) -> tuple[int, int]:
     """The lowest size that a move gives, and how many of its terms are needed."""
     source, kind = moves.source[move], signed(moves.kind[move])
     lowest = signed(layer.lowest[source]) + (kind & _BYTE)
@@ -177,7 +181,7 @@ def _sizes(layer: Layer, moves: Moves, move: int, shift: int) -> tuple[int, int]
 
 @kernel
 def _find_targets(
-    layer: Layer,
+    layer: Signatures,
     moves: Moves,
     shift: int,
     table: Table,
@@ -206,11 +210,11 @@ def _find_targets(
 
 @kernel
 def _add_terms(
-    layer: Layer,
+    layer: Signatures,
     moves: Moves,
     shift: int,
     targets: Array,
-    after: Layer,
+    after: Signatures,
     firsts: tuple[Array, Array],
     finished: Array,
     primes: tuple[int, ...],
@@ -218,7 +222,8 @@ def _add_terms(
     """`firsts` says where each signature's terms start: before, to be filled in, and after."""
     (sources, starts), first_term = firsts, 0
     for source in range(len(sources)):
-        sources[source], first_term = first_term, first_term + layer.length[source]
+        sources[source] = first_term
+        first_term = first_term + layer.length[source]
     for move in range(len(targets)):
         first_term = signed(sources[moves.source[move]])
         low, count = _sizes(layer, moves, move, shift)

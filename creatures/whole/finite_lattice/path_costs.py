@@ -58,13 +58,22 @@ def least_costs(keys: Array, cut: Cut, scratch: Array) -> Shorts:
     zero = cost = level = first = second = shorts(0)
     clear = zero  # the least depth that passes all the pieces so far at this level
     stack = zero  # that of the four enclosing levels; to forget the others only lowers the bound
-    arcs, low, high = _Arcs(zero, zero, zero, zero), _Loner(zero, zero), _Loner(zero, zero)
+    arcs = _Arcs(zero, zero, zero, zero)
+    low = _Loner(zero, zero)
+    high = _Loner(zero, zero)
     for place in range(cut.top + 2):
         if place % _BITS == 0:
-            first, second = _bits(keys, 0, place, scratch), _bits(keys, 1, place, scratch)
-        symbol, first, second = first & 1 | (second & 1) << 1, first >> 1, second >> 1
-        opens, closes, is_loner = symbol == 1, symbol == 2, symbol == 3
-        row, depth, down = place - (place > cut.kink), signed(place < cut.kink), cut.top + 1 - place
+            first = _bits(keys, 0, place, scratch)
+            second = _bits(keys, 1, place, scratch)
+        symbol = first & 1 | (second & 1) << 1
+        first = first >> 1
+        second = second >> 1
+        opens = symbol == 1
+        closes = symbol == 2
+        is_loner = symbol == 3
+        row = place - (place > cut.kink)
+        depth = signed(place < cut.kink)
+        down = cut.top + 1 - place
         cost = cost + (closes & row - depth + 2 * clear) - (opens & row + depth)
         level = level - opens + closes
         past = (closes & clear + 1) | (is_loner & depth + 1)  # the depth that passes this piece
@@ -84,16 +93,17 @@ def least_costs(keys: Array, cut: Cut, scratch: Array) -> Shorts:
             greater(high.note, arrives & _note(place, clear)),
             greater(high.past_higher, past & is_outer) & (arrives ^ -1),
         )
-        clear, stack = (
-            where(opens, depth, greater(where(closes, stack & 15, clear), past)),
-            where(opens, stack << 4 | lesser(clear, 15), where(closes, stack >> 4, stack)),
-        )
-    low_place, high_place = cut.top + 1 - _noted(low.note)[0], _noted(high.note)[0]
+        next_clear = where(opens, depth, greater(where(closes, stack & 15, clear), past))
+        stack = where(opens, stack << 4 | lesser(clear, 15), where(closes, stack >> 4, stack))
+        clear = next_clear
+    low_place = cut.top + 1 - _noted(low.note)[0]
+    high_place = _noted(high.note)[0]
     by_low = _loner_costs(low, low_place, low_place < high_place, cut)
     by_loners = _shared_out(by_low, _loner_costs(high, high_place, high.note > 0, cut))
     costs = _shared_out(_arc_costs(arcs, cut), by_loners)
     flags = _bits(keys, 0, 3 * _BITS, scratch)
-    must_sink, must_rise = flags & BOTTOM >> 3 * _BITS == 0, flags & TOP >> 3 * _BITS == 0
+    must_sink = flags & BOTTOM >> 3 * _BITS == 0
+    must_rise = flags & TOP >> 3 * _BITS == 0
     neither, sink, rise, both = costs[4:] if cut.far > 0 else costs[:4]
     return cost + where(must_rise, where(must_sink, both, rise), where(must_sink, sink, neither))
 
@@ -108,9 +118,12 @@ def _bits(keys: Array, word: int, place: int, scratch: Array) -> Shorts:
 @helper
 def _arc_costs(arcs: _Arcs, cut: Cut) -> Costs:
     """An arc that detours to the bottom or top must go and come back in different columns."""
-    never, low_row = (arcs.start == 0) & _NEVER, cut.top + 1 - arcs.start
-    (_, low_depth), (high_row, high_depth) = _noted(arcs.lowest), _noted(arcs.highest)
-    down, up = 2 * low_row + never, 2 * (cut.top - high_row) + never
+    never = (arcs.start == 0) & _NEVER
+    low_row = cut.top + 1 - arcs.start
+    _, low_depth = _noted(arcs.lowest)
+    high_row, high_depth = _noted(arcs.highest)
+    down = 2 * low_row + never
+    up = 2 * (cut.top - high_row) + never
     right = 2 * greater(0, cut.far - arcs.deepest) + never
     low = (low_row > 0) & (low_depth < 2 + (cut.kink > 0)) & 2
     high = (high_row < cut.top) & (high_depth == 0) & 2
@@ -119,9 +132,11 @@ def _arc_costs(arcs: _Arcs, cut: Cut) -> Costs:
 
 @helper
 def _loner_costs(loner: _Loner, place: Shorts, exists: Shorts, cut: Cut) -> Costs:
-    never, depth = where(exists, 0, _NEVER), (place < cut.kink) & 1
+    never = where(exists, 0, _NEVER)
+    depth = (place < cut.kink) & 1
     down = exists & place - ((place > cut.kink) & 1)
-    up, past_lower = cut.top - down, greater(_noted(loner.note)[1], signed(cut.kink > 0))
+    up = cut.top - down
+    past_lower = greater(_noted(loner.note)[1], signed(cut.kink > 0))
     low = greater(0, ((down > 0) & past_lower) - depth) + never
     high = greater(0, ((up > 0) & loner.past_higher) - depth) + never
     right = greater(0, cut.far - depth) + never

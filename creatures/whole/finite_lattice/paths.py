@@ -20,7 +20,7 @@ from creatures.whole.finite_lattice.layer import (
     BOTTOM,
     FLAGS,
     TOP,
-    Layer,
+    Signatures,
     Site,
     offer,
     swapped_flags,
@@ -66,7 +66,7 @@ class PathRectangle:
     def copies(self, column: int) -> int:
         return 0 if column < self.top else 1 if column == self.top else 2
 
-    def expand(self, column: int, row: int, layer: Layer, moves: Moves) -> None:
+    def expand(self, column: int, row: int, layer: Signatures, moves: Moves) -> None:
         site = Site(column, row, self.top, self.upto, self.prune)
         proposals = new_moves(_BATCH * self.most_followers, self.words)
         _expand(site, self.closed, layer, moves, proposals, np.zeros((1, SHORTS), np.int16))
@@ -83,10 +83,11 @@ class _From(NamedTuple):
 
 @kernel
 def _expand(
-    site: Site, closed: bool, layer: Layer, moves: Moves, proposals: Moves, scratch: Array
+    site: Site, closed: bool, layer: Signatures, moves: Moves, proposals: Moves, scratch: Array
 ) -> None:
     for start in range(0, len(layer.keys), _BATCH):
-        proposals.used[0], cut = 0, Cut(site.row + 1, site.top, site.top - site.column)
+        proposals.used[0] = 0
+        cut = Cut(site.row + 1, site.top, site.top - site.column)
         for source in range(start, min(start + _BATCH, len(layer.keys))):
             _follow(site, closed, layer.keys, source, moves, proposals)
         if site.row == site.top:
@@ -105,9 +106,12 @@ def _arcs_of(keys: Array, row: int) -> Arcs:
 def _follow(
     site: Site, closed: bool, keys: Array, source: int, moves: Moves, proposals: Moves
 ) -> None:
-    kink, arcs, flags = site.row, _arcs_of(keys, source), keys[source, 0] & FLAGS
+    kink = site.row
+    arcs = _arcs_of(keys, source)
+    flags = keys[source, 0] & FLAGS
     touched = flags | BOTTOM * (kink == 0) | TOP * (kink == site.top)
-    origin, arriving = _From(proposals, source, touched, kink + 1), crossing(arcs) >> kink & 3
+    origin = _From(proposals, source, touched, kink + 1)
+    arriving = crossing(arcs) >> kink & 3
     if arriving == 0:
         if 0 < kink < site.top:  # an empty vertex leaves the cost of finishing as it was
             offer(moves, source, (keys[source, 0], keys[source, 1]), 0, site.upto)
@@ -189,9 +193,11 @@ def _end_column(rows: int, proposals: Moves) -> None:
     """Move the proposals to the foot of the next column, each as the lesser of its two images."""
     count, proposals.used[0] = proposals.used[0], 0
     for i in range(count):
-        arcs, flags = _arcs_of(proposals.target, i), proposals.target[i, 0] & FLAGS
+        arcs = _arcs_of(proposals.target, i)
+        flags = proposals.target[i, 0] & FLAGS
         if 0 < crossing(arcs) < 1 << rows:
-            image, image_flags = mirror_image(arcs, rows), swapped_flags(flags)
+            image = mirror_image(arcs, rows)
+            image_flags = swapped_flags(flags)
             if (image_flags, image) < (flags, arcs):
                 arcs, flags = image, image_flags
             origin = _From(proposals, signed(proposals.source[i]), flags, 0)
@@ -207,7 +213,8 @@ def _judge(
         keys = proposals.target[start : min(start + SHORTS, proposals.used[0])]
         store_shorts(scratch, 0, least_costs(keys, cut, scratch))
         for lane in range(len(keys)):
-            source, weight = proposals.source[start + lane], proposals.kind[start + lane]
+            source = proposals.source[start + lane]
+            weight = proposals.kind[start + lane]
             key = keys[lane, 0], keys[lane, 1]
             has_begun = key[0] | key[1] != 0
             largest = site.upto - scratch[0, lane] * (site.prune & has_begun)

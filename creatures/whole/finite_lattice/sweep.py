@@ -20,8 +20,8 @@ import numpy as np
 from creatures.whole.finite_lattice.animals import AnimalRectangle
 from creatures.whole.finite_lattice.layer import (
     MAX_PLACES,
-    Layer,
-    Rule,
+    Rectangle,
+    Signatures,
     Stepper,
     first_layer,
     group,
@@ -68,7 +68,7 @@ def count_bound(family: str, upto: int) -> int:
     return 4 * 3 ** (n - 1) if family == "saw" else 4 * 3 ** (n - 2) // (2 * n)
 
 
-def rectangles(family: str, upto: int, prune: bool = True) -> list[Rule]:
+def rectangles(family: str, upto: int, prune: bool = True) -> list[Rectangle]:
     if family == "animals":
         tops = range(upto)
         return [AnimalRectangle(top, upto, p, prune) for top in tops for p in range(2 - top % 2)]
@@ -77,12 +77,12 @@ def rectangles(family: str, upto: int, prune: bool = True) -> list[Rule]:
     return [PathRectangle(top, upto, False, prune) for top in range(upto // 2 + 1)]
 
 
-class Sweep(NamedTuple):
+class Progression(NamedTuple):
     """A rectangle's sweep, before one of its stages. It is over when no signature is left."""
 
     stage: int
     finished: Array  # int64[column, size, prime]
-    pieces: list[Layer]
+    pieces: list[Signatures]
 
     @property
     def signatures(self) -> int:
@@ -92,8 +92,8 @@ class Sweep(NamedTuple):
         return np.array([self.stage]), self.finished, *(a for piece in self.pieces for a in piece)
 
     @classmethod
-    def restored(cls, result: Result) -> "Sweep":
-        pieces = [Layer(*result[i : i + 4]) for i in range(2, len(result), 4)]
+    def restored(cls, result: Result) -> "Progression":
+        pieces = [Signatures(*result[i : i + 4]) for i in range(2, len(result), 4)]
         return cls(int(result[0][0]), result[1], pieces)
 
 
@@ -123,9 +123,9 @@ def count(family: str, upto: int, job: Job) -> list[int]:
 
 
 def _tables(
-    rules: Sequence[Rule], batches: Sequence[tuple[int, ...]], upto: int, limit: int, job: Job
-) -> Iterator[tuple[Rule, list[Array]]]:
-    def name(rule: Rule, primes: tuple[int, ...]) -> str:
+    rules: Sequence[Rectangle], batches: Sequence[tuple[int, ...]], upto: int, limit: int, job: Job
+) -> Iterator[tuple[Rectangle, list[Array]]]:
+    def name(rule: Rectangle, primes: tuple[int, ...]) -> str:
         return f"{rule.name} modulo {list(primes)}"
 
     job.progress.stage("small rectangles", len(rules) * len(batches))
@@ -138,12 +138,13 @@ def _tables(
     for rule in rules:
         tables = []
         for primes in batches:
-            sweep = Sweep.restored(begun.pop(0))
+            sweep = Progression.restored(begun.pop(0))
             if sweep.pieces:
                 is_held = job.cluster and job.cluster.can_hold
                 stages = (_held_stages if is_held else _stages)(rule, primes, sweep, job)
                 for sweep in stages:
-                    column, size = sweep.stage // _STAGES_PER_COLUMN, sweep.signatures
+                    column = sweep.stage // _STAGES_PER_COLUMN
+                    size = sweep.signatures
                     job.progress.note(f"{rule.name}, column {column}: {size:,} signatures")
                     job.snapshot(name(rule, primes), sweep.stored())
                 job.save(name(rule, primes), sweep.stored())
@@ -152,9 +153,9 @@ def _tables(
         yield rule, tables
 
 
-def sweep_while_small(rule: Rule, primes: tuple[int, ...], upto: int, limit: float) -> Result:
+def sweep_while_small(rule: Rectangle, primes: tuple[int, ...], upto: int, limit: float) -> Result:
     finished = np.zeros((upto + 2, upto + 1, len(primes)), np.int64)
-    sweep = Sweep(0, finished, [first_layer(rule.words, len(primes))])
+    sweep = Progression(0, finished, [first_layer(rule.words, len(primes))])
     while sweep.pieces and sweep.signatures <= limit:
         sweep = _gathered(sweep, primes, [_stage(rule, primes, sweep, 1)])[0]
     return sweep.stored()
@@ -164,13 +165,15 @@ def _tasks_for(signatures: int, most_busy: int) -> int:
     return max(1, min(most_busy, 4 * signatures // LARGE_LAYER), signatures // _LARGEST_SHARE)
 
 
-def _shares(rule: Rule, sweep: Sweep, parts: int) -> list[list[Layer]]:
+def _shares(rule: Rectangle, sweep: Progression, parts: int) -> list[list[Signatures]]:
     fixed = _fixed_places(rule, sweep.stage)
     split = [grouped(piece, fixed, parts, _TASK_SALT) for piece in sweep.pieces]
     return [[group(*piece, part) for piece in split] for part in range(parts)]
 
 
-def _stages(rule: Rule, primes: tuple[int, ...], sweep: Sweep, job: Job) -> Iterator[Sweep]:
+def _stages(
+    rule: Rectangle, primes: tuple[int, ...], sweep: Progression, job: Job
+) -> Iterator[Progression]:
     shares = _shares(rule, sweep, _tasks_for(sweep.signatures, 4 * job.workers))
     while sweep.pieces:
         parts = _tasks_for(sweep.signatures, 4 * job.workers)
@@ -182,27 +185,30 @@ def _stages(rule: Rule, primes: tuple[int, ...], sweep: Sweep, job: Job) -> Iter
         yield sweep
 
 
-def _held_stages(rule: Rule, primes: tuple[int, ...], sweep: Sweep, job: Job) -> Iterator[Sweep]:
+def _held_stages(
+    rule: Rectangle, primes: tuple[int, ...], sweep: Progression, job: Job
+) -> Iterator[Progression]:
     """The sweep only when it is due to be saved, and at its end."""
     assert job.cluster
-    hold, fetch = functools.partial(job.cluster.hold, rule.name), job.cluster.fetch
+    hold = functools.partial(job.cluster.hold, rule.name)
+    fetch = job.cluster.fetch
     signatures = sweep.signatures
     shares: list[list[Any]] = _shares(rule, sweep, _tasks_for(signatures, job.workers))
     while signatures:
-        parts, blank = _tasks_for(signatures, job.workers), sweep.finished[:1]
+        parts = _tasks_for(signatures, job.workers)
+        blank = sweep.finished[:1]
         held = [
             hold(_held_stage, rule, primes, sweep.stage, blank, share, parts) for share in shares
         ]
         shares = [[hold(_part, result, part) for result in held] for part in range(parts)]
-        summaries, finished = (
-            fetch([hold(_summary, result) for result in held]),
-            sweep.finished.copy(),
-        )
+        summaries = fetch([hold(_summary, result) for result in held])
+        finished = sweep.finished.copy()
         del held
         for found, _ in summaries:
             column = finished[sweep.stage // _STAGES_PER_COLUMN]
             column[:] = (column + found) % np.array(primes)
-        sweep, signatures = Sweep(sweep.stage + 1, finished, []), sum(n for _, n in summaries)
+        sweep = Progression(sweep.stage + 1, finished, [])
+        signatures = sum(n for _, n in summaries)
         job.progress.note(f"{rule.name}, stage {sweep.stage}: {signatures:,} signatures")
         if not signatures:
             yield sweep
@@ -211,13 +217,20 @@ def _held_stages(rule: Rule, primes: tuple[int, ...], sweep: Sweep, job: Job) ->
 
 
 def _held_stage(
-    rule: Rule, primes: tuple[int, ...], stage: int, blank: Array, pieces: list[Layer], parts: int
+    rule: Rectangle,
+    primes: tuple[int, ...],
+    stage: int,
+    blank: Array,
+    pieces: list[Signatures],
+    parts: int,
 ) -> Result:
-    return _stage(rule, primes, Sweep(stage, blank, [Layer(*piece) for piece in pieces]), parts)
+    return _stage(
+        rule, primes, Progression(stage, blank, [Signatures(*piece) for piece in pieces]), parts
+    )
 
 
-def _part(result: Result, part: int) -> Layer:
-    return Layer(*map(np.copy, group(Layer(*result[2:]), result[1], part)))
+def _part(result: Result, part: int) -> Signatures:
+    return Signatures(*map(np.copy, group(Signatures(*result[2:]), result[1], part)))
 
 
 def _summary(result: Result) -> tuple[Array, int]:
@@ -225,19 +238,20 @@ def _summary(result: Result) -> tuple[Array, int]:
 
 
 def _gathered(
-    sweep: Sweep, primes: tuple[int, ...], results: list[Result]
-) -> tuple[Sweep, list[list[Layer]]]:
+    sweep: Progression, primes: tuple[int, ...], results: list[Result]
+) -> tuple[Progression, list[list[Signatures]]]:
     """The sweep after a stage, and its pieces as shared out for the next."""
-    finished, column = sweep.finished.copy(), sweep.stage // _STAGES_PER_COLUMN
+    finished = sweep.finished.copy()
+    column = sweep.stage // _STAGES_PER_COLUMN
     for found, *_ in results:
         finished[column] = (finished[column] + found) % np.array(primes)
-    split = [(Layer(*arrays), starts) for _, starts, *arrays in results if len(arrays[0])]
+    split = [(Signatures(*arrays), starts) for _, starts, *arrays in results if len(arrays[0])]
     parts = len(results[0][1]) - 1
     shares = [[group(*piece, part) for piece in split] for part in range(parts)]
-    return Sweep(sweep.stage + 1, finished, [piece for piece, _ in split]), shares
+    return Progression(sweep.stage + 1, finished, [piece for piece, _ in split]), shares
 
 
-def _rows(rule: Rule, stage: int) -> range:
+def _rows(rule: Rectangle, stage: int) -> range:
     column, part = divmod(stage, _STAGES_PER_COLUMN)
     rows = rule.rows(column)
     return rows[
@@ -245,23 +259,26 @@ def _rows(rule: Rule, stage: int) -> range:
     ]
 
 
-def _fixed_places(rule: Rule, stage: int) -> int:
+def _fixed_places(rule: Rectangle, stage: int) -> int:
     rows = _rows(rule, stage)
     return 2**MAX_PLACES - 1 - sum(1 << place for place in (rule.places(rows) if rows else ()))
 
 
-def _stage(rule: Rule, primes: tuple[int, ...], share: Sweep, parts: int) -> Result:
+def _stage(rule: Rectangle, primes: tuple[int, ...], share: Progression, parts: int) -> Result:
     """What is finished in a stage, and the layer after it, in `parts` groups for the next."""
-    column, rows = share.stage // _STAGES_PER_COLUMN, _rows(rule, share.stage)
+    column = share.stage // _STAGES_PER_COLUMN
+    rows = _rows(rule, share.stage)
     groups = share.signatures // _CACHED_GROUP + 1
     layer = grouped(joined(share.pieces), _fixed_places(rule, share.stage), groups, _CACHE_SALT)
-    stepper, finished, outputs = Stepper(rule, primes), np.zeros_like(share.finished[0]), []
+    stepper = Stepper(rule, primes)
+    finished = np.zeros_like(share.finished[0])
+    outputs = []
     for index in range(groups):
         part = group(*layer, index)
         for row in rows:
             part = stepper.step(part, column, row, finished)
             pulse()
-        outputs.append(Layer(*map(np.copy, part)))  # the copies have no room to spare
+        outputs.append(Signatures(*map(np.copy, part)))  # the copies have no room to spare
     after, starts = grouped(
         joined(outputs), _fixed_places(rule, share.stage + 1), parts, _TASK_SALT
     )

@@ -108,5 +108,6 @@ def read_tagged(plain: Plain) -> Listing:
         raise ReadError(None, "neither of the first two columns has one tag on every line")
     rows = [row._replace(fields=row.fields[:place] + row.fields[place + 1 :]) for row in rows]
     listing = edges_in(rows, dataclasses.replace(plain.choices, header=False), plain.for_chain)
-    listing.format, listing.remarks = f"an edge list with a tag in column {place + 1}", []
+    listing.format = f"an edge list with a tag in column {place + 1}"
+    listing.remarks = []
     return listing

@@ -12,7 +12,7 @@ from creatures import (
     grid_paths,
 )
 from creatures.grids import sweep
-from creatures.grids.edges import Stage, advance, groups, most_terms
+from creatures.grids.edges import EdgeRun, advance, groups, most_terms
 from creatures.grids.glue import glue
 from creatures.grids.limbs import Limbs
 from creatures.grids.links import link_tables
@@ -77,7 +77,7 @@ def test_no_stage_adds_more_terms_than_its_bound(closed, edges):
     layout = lay_out(problem := Problem(13, closed, False))
     assert layout.cycles == state_count(13, closed)
     for first in range(13 - edges):
-        counts, stage = np.ones((1, layout.cycles + 1), np.int64), Stage(first, first + edges)
+        counts, stage = np.ones((1, layout.cycles + 1), np.int64), EdgeRun(first, first + edges)
         advance(layout, Limbs(40), counts, stage, groups(layout, stage)[0])
         assert 1 < counts.max() <= most_terms(edges, problem.most_arcs)
 

@@ -177,6 +177,10 @@ def test_states_of_several_words():
 
 
 def test_growth_is_that_of_the_function():
+    for model in models.Forests(), models.Matchings(), models.DominatingSets():
+        function = model.gf(Strip(3), marks=["size"])
+        assert model.growth(Strip(3)).overlaps(function.growth())
+        assert model.growth(Strip(3), at={"size": 2}).overlaps(function.growth(at={"size": 2}))
     model, strip = models.IndependentSets(), Strip(1)
     assert abs(float(model.growth(strip)) - (1 + 5**0.5) / 2) < 1e-9
     assert abs(float(model.growth(strip, at={"size": 2})) - 2) < 1e-9

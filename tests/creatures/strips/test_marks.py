@@ -49,11 +49,22 @@ def test_square_strips_agree_with_the_families(family, rows):
     gf, series = (getattr(creatures, f"{kind}_{family}") for kind in ("gf", "series"))
     width = rows - (family != "animals")
     assert gf(strip=Strip(rows)) - gf(strip=Strip(rows - 1)) == gf(width)
-    for upto, options in itertools.product(
-        [5, 16], [{"marks": [MARK[family]]}, {"marks": ["length"]}]
-    ):
+    # A strip takes the area from the family's own rule, so the next test has that.
+    marks = ["length"] if family == "sap" else [MARK[family], "length"]
+    for upto, options in itertools.product([5, 16], [{"marks": [mark]} for mark in marks]):
         wide, narrow = (series(upto, strip=Strip(k), **options) for k in (rows, rows - 1))
         assert [a - b for a, b in zip(wide, narrow, strict=True)] == series(upto, width, **options)
+
+
+@pytest.mark.parametrize("rows", [2, 3, 4])
+def test_area_in_a_strip_agrees_with_the_shoelace_formula(rows):
+    terms = series_sap(12, strip=Strip(rows), marks=["area"])
+    for size in range(1, 13):
+        expected = Counter()
+        for points in brute_force.creatures("sap", size).values():
+            placings = rows - brute_force.width("sap", points, False)
+            expected[mark_of("sap", points),] += max(0, placings)
+        assert terms[size].to_dict() == +expected
 
 
 def test_walks_from_a_row_agree_with_the_family():

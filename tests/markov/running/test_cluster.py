@@ -13,7 +13,7 @@ from known import KNOWN
 
 from creatures import count_saw
 from creatures.whole.finite_lattice import sweep
-from creatures.whole.finite_lattice.layer import Layer
+from creatures.whole.finite_lattice.layer import Signatures
 from markov import MemoryLimitError, Run
 from markov.running.cluster import Cluster
 from markov.running.job import Job, Task, start_job
@@ -98,7 +98,7 @@ def test_shares_go_from_worker_to_worker(cluster, monkeypatch, tmp_path):
     with Client(cluster) as client:
         client.wait_for_workers(2)
         assert count_saw(17, run=Run(executor=client)) == KNOWN["A001411"][:18]
-        assert fetched and not any(isinstance(result, Layer) for result in fetched)
+        assert fetched and not any(isinstance(result, Signatures) for result in fetched)
         monkeypatch.setattr(Job, "wants_snapshot", True)
 
         def stop(self, name, state):

@@ -46,7 +46,8 @@ class Pieces(NamedTuple):
 
     @property
     def coding(self) -> Coding:
-        stride, lengths = 1 + self.directed, max(self.max_length, 0).bit_length()
+        stride = 1 + self.directed
+        lengths = max(self.max_length, 0).bit_length()
         return Coding(ABSENT + self.contacts, stride, note_bits=3 + lengths)
 
 
@@ -76,7 +77,8 @@ def _joined(rule: Pieces, state: State, tail: int, head: int) -> State:
     """With a piece that runs between two slots, either of which may be NOWHERE."""
     if tail == NOWHERE and head == NOWHERE:
         return _completed(rule, state)
-    one, other = head if tail == NOWHERE else tail, tail if head == NOWHERE else head
+    one = head if tail == NOWHERE else tail
+    other = tail if head == NOWHERE else head
     plain, stride = state.form.plain, state.form.stride
     state = put(state, one, plain + other * stride)
     return put(state, other, plain + one * stride + (stride - 1 if head != NOWHERE else 0))
@@ -110,7 +112,9 @@ def _can_go_on(rule: Pieces, at: int, left: int, role: int) -> bool:
 
 @helper
 def _left(rule: Pieces, event: Event, state: State, choice: int) -> State:
-    at, role, notes = code(state, event.u), event.role_u, state.notes
+    at = code(state, event.u)
+    role = event.role_u
+    notes = state.notes
     if not role:  # the usual case, without a branch that depends on the state
         is_needed = rule.hamiltonian | rule.contacts
         return only_if(state, (at < state.form.plain) & (at >= is_needed) & (choice == 0))

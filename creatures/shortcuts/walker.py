@@ -54,32 +54,37 @@ def count_by_length(
     """For a simple graph. Gives up, with None, once it has met so many states."""
     tables = _tables(graph, classes)
     free = np.bitwise_or.reduce(tables.twins[2:], axis=0)
-    keys, counts = np.array([[*free, 1]]), np.ones((1, 1), np.int64)
+    keys = np.array([[*free, 1]])
+    counts = np.ones((1, 1), np.int64)
     totals, met = [0] * (bound + _LAST_STEPS + 1), 0
     degree = max(degree for _, degree in graph.degree)
-    digest, done = hashlib.sha256(tables.neighbours.tobytes() + tables.twins.tobytes()), 0
+    digest = hashlib.sha256(tables.neighbours.tobytes() + tables.twins.tobytes())
+    done = 0
     name = f"paths from one end, {digest.hexdigest()[:32]}, to length {bound}"
     if saved := job.load(name):
-        (done,), totals, keys, counts = saved[0], wide_integers(saved[1]), saved[2], saved[3]
+        (done,) = saved[0]
+        totals = wide_integers(saved[1])
+        keys = saved[2]
+        counts = saved[3]
     job.progress.stage("steps", bound - done)
     for length in range(done, bound):
         if not len(keys):
             break
-        table, sums = new_table(0, keys.shape[1]), np.zeros((len(counts), 0), np.int64)
+        table = new_table(0, keys.shape[1])
+        sums = np.zeros((len(counts), 0), np.int64)
         each = min(_MOVES_PER_TASK // degree, 1 << 15)
         starts = range(0, len(keys), each)
         tasks = (Task(_moves, (tables, keys[i : i + each], bound - length, degree)) for i in starts)
         for index, found in job.stream(tasks, in_place=True, brief=len(starts) == 1):
-            (followers, sources, factors, endings), own = (
-                found,
-                counts[:, starts[index] :][:, :each],
-            )
+            followers, sources, factors, endings = found
+            own = counts[:, starts[index] :][:, :each]
             for steps, limbs in enumerate((own @ endings).T.tolist(), length + 1):
                 totals[steps] += sum(limb << _LIMB_BITS * i for i, limb in enumerate(limbs))
             if (needed := int(table.used[0]) + len(followers)) > len(table.keys):
                 reserve(table_bytes(needed, keys.shape[1]) + 8 * len(counts) * needed)
                 table = with_room(table, len(followers))
-                old, sums = sums, np.zeros((len(counts), len(table.keys)), np.int64)
+                old = sums
+                sums = np.zeros((len(counts), len(table.keys)), np.int64)
                 sums[:, : old.shape[1]] = old
             numbers = number_all(table, followers)
             for total, limbs in zip(sums, own, strict=True):
@@ -87,7 +92,8 @@ def count_by_length(
             if met + table.used[0] > patience:
                 return None
             pulse()
-        keys, counts = table.keys[: table.used[0]], _carried(sums[:, : table.used[0]])
+        keys = table.keys[: table.used[0]]
+        counts = _carried(sums[:, : table.used[0]])
         met += len(keys)
         state = np.array([length + 1]), wide_rows(totals), keys, counts
         (job.snapshot if len(keys) else job.save)(name, state)
@@ -97,7 +103,8 @@ def count_by_length(
 
 
 def _carried(sums: Array) -> Array:
-    limbs, carry = list[Array](), np.zeros(sums.shape[1], np.int64)
+    limbs = list[Array]()
+    carry = np.zeros(sums.shape[1], np.int64)
     while len(limbs) < len(sums) or carry.any():
         carry = carry + sums[len(limbs)] if len(limbs) < len(sums) else carry
         limbs.append(carry & (1 << _LIMB_BITS) - 1)
@@ -123,7 +130,8 @@ def _moves(graph: _Graph, keys: Array, left: int, degree: int) -> tuple[Array, .
     followers = np.empty((len(keys) * degree, words + 1), np.int64)
     sources, factors = np.empty((2, len(followers)), np.int64)
     endings = np.zeros((len(keys), _LAST_STEPS), np.int64)
-    found, scratch = (followers, sources, factors, endings), np.empty((left + 4, words), np.int64)
+    found = (followers, sources, factors, endings)
+    scratch = np.empty((left + 4, words), np.int64)
     count = _expand(graph, keys, left, found, scratch, (0,) * words)
     return followers[:count], sources[:count], factors[:count], endings
 
@@ -147,7 +155,8 @@ def _grow(ring: Array, reached: Array, allowed: Array, taken: Array, like: Any) 
     union = 0
     for word in range(len(like)):
         ring[word] = reached[word] & allowed[word] & ~taken[word]
-        taken[word], union = taken[word] | ring[word], union | ring[word]
+        taken[word] = taken[word] | ring[word]
+        union = union | ring[word]
     return union != 0
 
 
@@ -176,7 +185,9 @@ def _own_neighbours(graph: _Graph, word: int, vertices: int) -> int:
 
 @kernel
 def _expand(graph: _Graph, keys: Array, left: int, found: Any, scratch: Array, like: Any) -> int:
-    (followers, sources, factors, endings), words, count = found, len(like), 0
+    followers, sources, factors, endings = found
+    words = len(like)
+    count = 0
     ring, reached, near = scratch[0], scratch[1], scratch[2:]  # near[k]: within k of the target
     for source in range(len(keys)):
         free, here = keys[source], keys[source, words]
@@ -195,14 +206,14 @@ def _expand(graph: _Graph, keys: Array, left: int, found: Any, scratch: Array, l
         for word in range(words):
             rest = graph.neighbours[here, word] & near[farthest, word]
             while rest:
-                vertex, copies, usable = 64 * word + lowest_bit(rest), 0, followers[count]
+                vertex = 64 * word + lowest_bit(rest)
+                copies = 0
+                usable = followers[count]
                 rest, is_first = rest & ~graph.twins[vertex, word], True
                 for other in range(words):
                     twins = graph.twins[vertex, other] & free[other]
-                    copies, is_first = (
-                        copies + popcount(twins),
-                        is_first & (other >= word or twins == 0),
-                    )
+                    copies = copies + popcount(twins)
+                    is_first = is_first & (other >= word or twins == 0)
                     usable[other] = ring[other] = (other == word) << (vertex & 63)
                 if not is_first:
                     continue
@@ -211,10 +222,8 @@ def _expand(graph: _Graph, keys: Array, left: int, found: Any, scratch: Array, l
                     if not _grow(ring, reached, near[min(steps, farthest)], usable, like):
                         break
                 usable[word] ^= 1 << (vertex & 63)
-                usable[words], sources[count], factors[count] = (
-                    graph.first_twin[vertex],
-                    source,
-                    copies,
-                )
+                usable[words] = graph.first_twin[vertex]
+                sources[count] = source
+                factors[count] = copies
                 count += 1
     return count

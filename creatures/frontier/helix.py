@@ -79,17 +79,22 @@ def new_scratch() -> Scratch:
 
 @helper
 def unpacked(helix: Helix, key: int, masks: Array) -> Parts:
-    occupied, labels = key >> helix.room, (key & below(helix.room)) >> helix.phase_bits
+    occupied = key >> helix.room
+    labels = (key & below(helix.room)) >> helix.phase_bits
     size = popcount(occupied) - 1
     places = occupied & occupied - 1
     first, labels = scatter(labels, places), labels >> size
     second, labels = scatter(labels, places), labels >> size
-    third, fourth = scatter(labels, places), scatter(labels >> size, places)
+    third = scatter(labels, places)
+    fourth = scatter(labels >> size, places)
     rest, count, firsts = occupied, 0, 0
     while rest:
         mask = rest & (first ^ bit(count, 0) - 1) & (second ^ bit(count, 1) - 1)
         mask &= (third ^ bit(count, 2) - 1) & (fourth ^ bit(count, 3) - 1)
-        masks[count], rest, count, firsts = mask, rest ^ mask, count + 1, firsts | mask & -mask
+        masks[count] = mask
+        rest = rest ^ mask
+        count = count + 1
+        firsts = firsts | mask & -mask
     phase = key & below(helix.phase_bits)
     return Parts(count, phase, occupied, firsts, (first, second, third, fourth))
 
@@ -104,8 +109,10 @@ def arranged(masks: Array, count: int, phase: int, kept: int) -> Parts:
     for index in range(count):
         mask = masks[index] & kept
         label = popcount(firsts & (mask & -mask) - 1)
-        first, second = first | mask & -bit(label, 0), second | mask & -bit(label, 1)
-        third, fourth = third | mask & -bit(label, 2), fourth | mask & -bit(label, 3)
+        first = first | mask & -bit(label, 0)
+        second = second | mask & -bit(label, 1)
+        third = third | mask & -bit(label, 2)
+        fourth = fourth | mask & -bit(label, 3)
     count = count if popcount(firsts) == count else 0
     return Parts(count, phase, occupied, firsts, (first, second, third, fourth))
 
@@ -113,7 +120,8 @@ def arranged(masks: Array, count: int, phase: int, kept: int) -> Parts:
 @helper
 def key_of(helix: Helix, parts: Parts, occupied: int) -> int:
     """With only these places occupied, among which must be the oldest of each component."""
-    places, (first, second, third, fourth) = occupied & occupied - 1, parts.planes
+    places = occupied & occupied - 1
+    first, second, third, fourth = parts.planes
     size = popcount(places)
     bits = size * (highest_bit(parts.components - 1) + 1) + helix.phase_bits
     if not 0 < parts.components <= MOST_COMPONENTS or bits > helix.room:
@@ -155,7 +163,8 @@ def fill(helix: Helix, masks: Array, count: int, phase: int) -> None:
 @helper
 def successor(helix: Helix, parts: Parts, masks: Array, cell: int, after: Array) -> Parts:
     phase = parts.phase + 1 if parts.phase + 1 < helix.phases else 0
-    touching, live = helix.touchers[parts.phase, 0] * cell, helix.live[phase]
+    touching = helix.touchers[parts.phase, 0] * cell
+    live = helix.live[phase]
     merged, count, is_alive = cell << helix.width, 0, True
     for index in range(parts.components):
         is_joined = masks[index] & touching != 0

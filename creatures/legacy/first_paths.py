@@ -14,16 +14,16 @@ import numpy as np
 from flint import fmpz_poly
 
 from creatures.frontier.layers import Layer, Share, Sweep, whole_number
+from creatures.frontier.numbered import Numbered
 from creatures.frontier.order import adjacency, connected_orders, edge_order
-from creatures.frontier.schedule import EDGE, Boundary, Plan, schedule
-from creatures.models.local import Numbered
-from creatures.models.path_step import (
+from creatures.frontier.path_step import (
     MAY_START,
     MUST_START,
     STARTED,
     UNBOUNDED,
     Pieces,
 )
+from creatures.frontier.schedule import EDGE, Boundary, Plan, schedule
 from markov.running.checkpoint import Result
 from markov.running.job import Job
 

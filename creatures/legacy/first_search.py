@@ -8,8 +8,7 @@ import math
 
 import numpy as np
 
-from creatures.klarner.helix import NO_STATE, Helix, arranged, fill, key_of, new_scratch
-from creatures.klarner.states import States
+from creatures.frontier.helix import NO_STATE, Helix, arranged, fill, key_of, new_scratch
 from markov.compiled.bits import bit
 from markov.compiled.jit import Array, kernel
 from markov.running.watch import slices
@@ -21,14 +20,18 @@ def first_width(states: int, diagonal: bool) -> int:
     return min(round(width if diagonal else 1.25 * width), 28)
 
 
-def converted(helix: Helix, keys: Array, x: Array, y: Array) -> States:
-    """Those that become one state pool their flows."""
+def first_name(helix: str, fold: bool, budget: int) -> str:
+    return f"klarner search, {helix}, {'folded' if fold else 'pruned'}, {budget} states"
+
+
+def converted(helix: Helix, keys: Array, x: Array, y: Array) -> tuple[Array, Array, Array]:
+    """The keys, flows and worths. Those that become one state pool their flows."""
     for start, stop in slices(0, len(keys), first=1 << 16):
         _convert(helix, keys[start:stop], *new_scratch()[:2])
     order = np.argsort(keys)[np.count_nonzero(keys == NO_STATE) :]
     keys, x, y = keys[order], x[order], y[order]
     firsts = np.flatnonzero(np.diff(keys, prepend=NO_STATE))
-    return States.of(keys[firsts], np.add.reduceat(x, firsts), np.maximum.reduceat(y, firsts))
+    return keys[firsts], np.add.reduceat(x, firsts), np.maximum.reduceat(y, firsts)
 
 
 @kernel

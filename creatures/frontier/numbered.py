@@ -1,0 +1,37 @@
+"""A networkx graph as numbers, and its edges in a good order."""
+
+from collections.abc import Iterable
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from creatures.frontier.order import Cost, best_order
+from creatures.frontier.schedule import Item
+from markov.compiled.jit import Array
+
+
+class Numbered(NamedTuple):
+    """A graph with its vertices in order of name, so that a checkpoint is found again."""
+
+    vertices: list[Any]
+    edges: list[Any]
+    ends: Array
+
+    @classmethod
+    def of(cls, graph: Any, edges: Iterable[Any], key: Any = None) -> "Numbered":
+        try:
+            vertices = sorted(graph, key=key)
+        except TypeError:
+            vertices = sorted(graph, key=repr)
+        number = {vertex: index for index, vertex in enumerate(vertices)}
+        arrange: Any = list if graph.is_directed() else sorted
+        pairs = ((arrange([number[edge[0]], number[edge[1]]]), edge) for edge in edges)
+        ordered = sorted(pairs, key=lambda pair: pair[0])
+        ends = np.array([pair for pair, _ in ordered], int).reshape(-1, 2)
+        return cls(vertices, [edge for _, edge in ordered], ends)
+
+    def items(self, cost: Cost) -> list[Item]:
+        order = best_order(len(self.vertices), self.ends, cost)
+        lonely = np.setdiff1d(np.arange(len(self.vertices)), self.ends)
+        edges = np.column_stack([self.ends[order], order])
+        return [*map(tuple, lonely[:, None].tolist()), *map(tuple, edges.tolist())]

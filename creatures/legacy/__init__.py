@@ -1,0 +1,1 @@
+"""What only reads the checkpoints of an earlier release. No engine's own work is done here."""
