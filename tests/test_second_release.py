@@ -15,7 +15,10 @@ from flint import fmpz_mpoly_ctx
 
 import creatures
 from creatures import Strip, models
+from creatures.frontier import shares
+from creatures.shortcuts import walker
 from markov import MarkedGF, Run, from_json
+from markov.running import job
 from markov.running.checkpoint import Checkpoint
 
 STORED = Path(__file__).parent / "data" / "second-release"
@@ -62,6 +65,11 @@ JOBS = {
 }
 
 
+def only_unnamed(task, watch, honest=job._here):
+    assert task.name is None, "finished work was done again"
+    return honest(task, watch)
+
+
 @pytest.mark.parametrize("progress", ["finished", "half"])
 @pytest.mark.parametrize("name", JOBS)
 def test_a_checkpoint_resumes_with_its_work_kept(name, progress, tmp_path, monkeypatch):
@@ -77,10 +85,13 @@ def test_a_checkpoint_resumes_with_its_work_kept(name, progress, tmp_path, monke
         return honest(self, task)
 
     monkeypatch.setattr(Checkpoint, "load", noted)
+    if progress == "finished":
+        monkeypatch.setattr(shares, "batches_from", None)
+        monkeypatch.setattr(walker, "_moves", None)
+        monkeypatch.setattr(job, "_here", only_unnamed)
     answer = JOBS[name](Run(workers=1, checkpoint=folder))
     assert repr(answer) == json.loads((STORED / "answers.json").read_text())[name]
     assert stored and stored <= opened
-    assert progress == "half" or set(folder.iterdir()) <= stored
 
 
 def test_marked_functions_series_and_tables():

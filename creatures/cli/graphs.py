@@ -12,11 +12,11 @@ from creatures.cli.models import (
     add_model_options,
     given,
     model_of,
-    refuse_others,
 )
 from creatures.cli.options import Options, add_command, add_run_options, run_of, whole
+from creatures.cli.questions import add_questions, answer, check_question
 from creatures.models import Model
-from markov.functions.formats import digits, polynomial_text
+from markov.functions.formats import digits
 from markov.reading.graphs import GraphFile, graph_texts, read_graph
 from markov.reading.text import read_file
 
@@ -32,6 +32,7 @@ def add_commands(commands: Any) -> None:
         "paths roads.csv --source Ely --target Bath",
         "cycles network.graphml",
         "independent-sets network.col --marks size",
+        "trees roads.csv --weight miles --smallest",
     )
     in_graph = add_command(commands, "graph", graph, *examples)
     in_graph.add_argument("kind", choices=MODELS, metavar="WHAT", help=", ".join(MODELS))
@@ -40,6 +41,7 @@ def add_commands(commands: Any) -> None:
         "--free-ends", action="store_true", help="paths: an end that is not given is free"
     )
     add_marks(in_graph, "size")
+    add_questions(in_graph)
     add_model_options(in_graph)
     add_graph_options(in_graph)
     add_run_options(in_graph)
@@ -55,16 +57,20 @@ def graph(options: Options) -> None:
     ends = list(given(options, ["source", "target"]).values())
     if options.free_ends and (options.kind != "paths" or len(ends) == 2):
         raise ValueError(f"--free-ends does not go with {options.kind} that have no free end")
-    refuse_others(options, ["weight"], "a count")
+    check_question(options)
+    settings = {
+        "for_board": options.kind == "tilings",
+        "weighs_vertices": model_of(options.kind, options, str)._chooses == "vertices",
+    }
     with reading(options), run_of(options) as run:
         texts = graph_texts(read_file(options.file, options.encoding), choices_of(options))
         for text, choices in texts:
-            file = read_graph(text, choices, False, ends, for_board=options.kind == "tilings")
+            file = read_graph(text, choices, False, ends, **settings)
             report(file.summary, options)
             model = _model_for(file, copy.copy(options))
             network = _board(file.graph) if options.kind == "tilings" else file.graph
-            count = model.count(network, marks=options.marks, run=run)
-            print(polynomial_text(count) if options.marks else digits(count), flush=True)
+            for line in answer(model, network, options, run):
+                print(line)
 
 
 def _model_for(file: GraphFile, options: Options) -> Model:

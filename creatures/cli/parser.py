@@ -17,7 +17,10 @@ COMMANDS = {
     "count": ("whole", "The number of creatures of each size on the whole lattice."),
     "check": ("whole", "Count by every method that applies, and compare."),
     "grid": ("graphs", "The number of paths between opposite corners of a grid, or of its cycles."),
-    "graph": ("graphs", "The number of paths, cycles, trees and so on in a graph in a file."),
+    "graph": (
+        "graphs",
+        "Paths, trees and so on in a graph in a file: how many, how likely, the best.",
+    ),
     "klarner": ("klarner", "Proved lower bounds on the growth of animals: Klarner's constant."),
     "verify": ("klarner", "Check a certificate, and print the bound that it proves."),
     "solve": ("files", "The generating function or the series of a chain in a file."),

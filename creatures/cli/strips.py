@@ -1,7 +1,6 @@
 """`creatures gf`, `creatures series` and `creatures draw`."""
 
 import argparse
-import dataclasses
 import functools
 from collections.abc import Callable
 from typing import Any
@@ -34,6 +33,7 @@ from creatures.cli.options import (
     whole,
     whole_list,
 )
+from creatures.cli.questions import number
 from creatures.strips.question import Question
 from markov.reading.text import decoded
 
@@ -85,6 +85,7 @@ def add_commands(commands: Any) -> None:
         "--size", type=whole, required=True, help="cells, perimeter or steps; a model's columns"
     )
     parser.add_argument("--seed", type=whole, help="the same seed gives the same creature")
+    parser.add_argument("--weight", type=number, help="of each edge or vertex of a model's object")
     parser.add_argument("--output", required=True, metavar="FILE", help="ending in .svg or .png")
     add_run_options(parser)
 
@@ -189,16 +190,15 @@ def series(options: Options) -> None:
 def draw(options: Options) -> None:
     check_picture(options.output)
     if options.family in FAMILIES:
+        refuse_others(options, ["weight"], options.family)
         refuse_others(options, ["rows", "column"], f"a picture of {options.family}; give --width")
         kinds = {"animals": creatures.Animals, "sap": creatures.Polygons, "saw": creatures.Walks}
         family = kinds[options.family](**_family_arguments(options))
         sampler = functools.partial(family.sample, options.size)
     else:
         model, strip = _model_on_strip(options)
-        columns = {"source": 0, "target": options.size - 1}
-        ends = {end: (columns[end], getattr(model, end)) for end in given(options, columns)}
-        model = dataclasses.replace(model, **ends)
-        sampler = functools.partial(model.sample, strip.graph(options.size))
+        model = model._on_columns(strip, options.size)
+        sampler = functools.partial(model.sample, strip.graph(options.size), weight=options.weight)
     with run_of(options) as run:
         sample = sampler(options.seed, run=run)
     creatures.draw(sample, options.output)

@@ -8,13 +8,23 @@ wanted, states are taken in order of the least size at which they are met.
 import itertools
 import random
 from collections.abc import Callable, Iterator
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
 from creatures.frontier.forecast import look_ahead
-from creatures.frontier.schedule import END, SHIFT, Event, Phase, Plan, Stage
-from creatures.frontier.step import extra_of, gains_of, moves_from, size_of, source_of, trail_of
+from creatures.frontier.schedule import END, SHIFT, Choice, Phase, Plan, Stage
+from creatures.frontier.step import (
+    Passage,
+    extra_of,
+    gains_of,
+    moves_from,
+    size_of,
+    source_of,
+    trail_of,
+)
+from creatures.frontier.values.base import Weigher, products
 from markov.compiled.jit import Array
 from markov.compiled.table import distinct, new_table, number_all, with_room
 from markov.engine.arrays import FINISH, START, Arrays, Kind, pack
@@ -57,7 +67,7 @@ class _Place:
         return numbers
 
 
-class _Passage:
+class _Leg:
     """A stage, and the moves that it has made: their sources, targets and labels."""
 
     def __init__(self, phase: Phase, stage: Stage, before: _Place, after: _Place) -> None:
@@ -74,7 +84,7 @@ class _Passage:
         due = np.flatnonzero(is_due).astype(np.int32)
         self._done[due] = True
         states = self.before.table.keys.take(due, axis=0)
-        for start, (keys, tags) in moves_from(plan, self.phase, self.stage, states):
+        for start, (keys, tags) in moves_from(Passage.of(plan, self.phase, self.stage), states):
             if upto is not None:
                 keys, tags = (column[size + size_of(tags) <= upto] for column in (keys, tags))
             if self.stage.events[-1, 0] == END:
@@ -86,8 +96,8 @@ class _Passage:
         return len(due)
 
 
-def _explore(plan: Plan, label: Label, job: Job, upto: int | None) -> tuple[list[_Passage], int]:
-    """The passages and the number of states."""
+def _explore(plan: Plan, label: Label, job: Job, upto: int | None) -> tuple[list[_Leg], int]:
+    """The legs and the number of states."""
     words = len(plan.form.ones)
     places = start, finish, between = [_Place(words) for _ in range(3)]
     for place in start, finish:
@@ -98,34 +108,34 @@ def _explore(plan: Plan, label: Label, job: Job, upto: int | None) -> tuple[list
         (plan.middle, between, between),
         (plan.last, between, finish),
     ]
-    phases: list[list[_Passage]] = []
+    phases: list[list[_Leg]] = []
     for phase, begin, end in routes:
         if phase:
             places += (inner := [_Place(words) for _ in phase.stages[1:]])
             steps = zip(phase.stages, [begin, *inner], [*inner, end], strict=True)
-            phases.append([_Passage(phase, *step) for step in steps])
+            phases.append([_Leg(phase, *step) for step in steps])
     job.progress.stage("states")
-    for size, passages in itertools.product(range((upto or 0) + 1), phases):
-        while taken := sum(passage.advance(plan, label, size, upto) for passage in passages):
+    for size, legs in itertools.product(range((upto or 0) + 1), phases):
+        while taken := sum(leg.advance(plan, label, size, upto) for leg in legs):
             job.progress.advance(taken)
     states = 0
     for place in places:
         place.first, states = states, states + len(place)
         del place.table, place.least
     assert (start.first, finish.first) == (START, FINISH)
-    return [passage for passages in phases for passage in passages], states
+    return [leg for legs in phases for leg in legs], states
 
 
-def _edges(passages: list[_Passage], base: Callable[[_Passage], int]) -> list[Array]:
-    """Sources, targets and labels. A passage's `base` is added to its labels."""
+def _edges(legs: list[_Leg], base: Callable[[_Leg], int]) -> list[Array]:
+    """Sources, targets and labels. A leg's `base` is added to its labels."""
     columns: list[list[Array]] = [[np.zeros(0, np.int32)] for _ in range(3)]
-    for passage in passages:
-        offsets = passage.before.first, passage.after.first, base(passage)
-        for moves in passage.moves:
+    for leg in legs:
+        offsets = leg.before.first, leg.after.first, base(leg)
+        for moves in leg.moves:
             for column, values, offset in zip(columns, moves, offsets, strict=True):
                 values += offset
                 column.append(values)
-        passage.moves = []
+        leg.moves = []
     return [np.concatenate(columns.pop(0)) for _ in range(3)]
 
 
@@ -138,13 +148,13 @@ def strip_chain(
 ) -> Arrays:
     """With `upto`, only the part that paths of at most that size reach."""
 
-    def ending(passage: _Passage) -> int:
-        is_last = passage.stage is passage.phase.stages[-1]
-        shifts = passage.stage.events[-1, 0] == SHIFT
-        return int(is_last and passage.phase.is_column) + 2 * int(shifts)
+    def ending(leg: _Leg) -> int:
+        is_last = leg.stage is leg.phase.stages[-1]
+        shifts = leg.stage.events[-1, 0] == SHIFT
+        return int(is_last and leg.phase.is_column) + 2 * int(shifts)
 
-    passages, states = _explore(plan, lambda tags: gains_of(tags) << 2, job, upto)
-    source, target, label = _edges(passages, ending)
+    legs, states = _explore(plan, lambda tags: gains_of(tags) << 2, job, upto)
+    source, target, label = _edges(legs, ending)
     labels, label = distinct(label)
     gains = (Gain(size_of(n >> 2), extra_of(n >> 2), n & 1, n >> 1 & 1) for n in labels.tolist())
     kinds: dict[Kind, int] = {Kind(0): 0}
@@ -152,21 +162,50 @@ def strip_chain(
     return pack(states, source, target, np.array(numbers, np.int32)[label], list(kinds), marks)
 
 
-class ChoiceSampler:
-    """Draws the choices of a finite graph's plan, uniformly among those that succeed."""
+class Diagram:
+    """All the runs of a finite graph's plan that succeed. Each is a list of choices."""
 
-    def __init__(self, plan: Plan, noun: str, job: Job) -> None:
+    def __init__(self, plan: Plan, job: Job, weigher: Weigher | None = None) -> None:
+        """With a weigher, a run is drawn in proportion to the product of its choices' weights."""
         assert plan.whole
-        self._phase = plan.whole
-        passages, states = _explore(plan, trail_of, job, None)
-        source, target, self._trails = _edges(passages, lambda _: 0)
-        arrays = pack(states, source, target, np.zeros_like(source), [Kind(0)])
-        if not len(arrays.target):
-            raise ValueError(f"the graph has no {noun} to sample from")
-        self._sampler = Sampler(arrays, 0, noun)
+        self._phase = phase = plan.whole
+        legs, states = _explore(plan, trail_of, job, None)
+        # A label is the trail, after those of all the earlier stages.
+        self._firsts = [0, *itertools.accumulate(stage.ways for stage in phase.stages)]
+        firsts = dict(zip(map(id, legs), self._firsts, strict=False))
+        source, target, self._labels = _edges(legs, lambda leg: firsts[id(leg)])
+        kinds, kind = {Kind(0): 0}, np.zeros_like(source)
+        if weigher:
+            weights = (w for stage in phase.stages for w in products(weigher.options(phase, stage)))
+            numbers = [kinds.setdefault(Kind(0, weight), len(kinds)) for weight in weights]
+            kind = np.array(numbers, np.int32)[self._labels]
+            kept = kind != kinds.get(Kind(0, 0), -1)
+            source, target, kind = source[kept], target[kept], kind[kept]
+            self._labels = self._labels[kept]
+        self.arrays = pack(states, source, target, kind, list(kinds))
 
-    def draw(self, rng: random.Random) -> Iterator[tuple[Event, int, int]]:
-        """Each event, with its subject and the choice that was made."""
-        originals = self._sampler.arrays.original_edge
-        for stage, (edge, _) in zip(self._phase.stages, self._sampler.draw(rng), strict=True):
-            yield from self._phase.choices_in(stage, self._trails.item(originals.item(edge)))
+    @cached_property
+    def _sampler(self) -> Sampler:
+        return Sampler(self.arrays, 0, "runs")
+
+    def draw(self, rng: random.Random) -> Iterator[Choice]:
+        return self._choices([edge for edge, _ in self._sampler.draw(rng)])
+
+    def runs(self) -> Iterator[Iterator[Choice]]:
+        """Each once, depth first. No branch is a dead end."""
+        first, target = self.arrays.first.item, self.arrays.target.item
+        waiting, path = [iter(range(first(START), first(START + 1)))], list[int]()
+        while waiting:
+            if (edge := next(waiting[-1], None)) is None:
+                waiting.pop()
+                continue
+            path[len(waiting) - 1 :] = [edge]
+            if (state := target(edge)) == FINISH:
+                yield self._choices(list(path))
+            else:
+                waiting.append(iter(range(first(state), first(state + 1))))
+
+    def _choices(self, path: list[int]) -> Iterator[Choice]:
+        for stage, first, edge in zip(self._phase.stages, self._firsts, path, strict=False):
+            label = self._labels.item(self.arrays.original_edge.item(edge))
+            yield from self._phase.choices_in(stage, label - first)

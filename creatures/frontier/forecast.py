@@ -14,8 +14,8 @@ def reserve_frontier(extra: float, slots: int | str) -> None:
         raise type(error)(f"{error}: the best frontier found has {slots} vertices") from None
 
 
-def look_ahead(plan: Plan, frontier: int, states: int, bytes_per_state: int) -> None:
+def look_ahead(plan: Plan, frontier: int, states: int, bytes_per_state: float) -> None:
     """So many states on a frontier of this size: the widest will have about a power of that."""
-    if states > _ENOUGH_TO_TELL:
+    if states > _ENOUGH_TO_TELL and not plan.is_sparse:
         exponent = max(1, _DOUBT * (plan.slots - 1) / (frontier + 1))
         reserve_frontier(bytes_per_state * float(states) ** min(exponent, 20), plan.slots)

@@ -1,12 +1,13 @@
 """A networkx graph as numbers, and its edges in a good order."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from creatures.frontier.order import Cost, best_order
-from creatures.frontier.schedule import Item
+from creatures.frontier.order import Cost, best_order, estimate
+from creatures.frontier.periods import with_periods
+from creatures.frontier.schedule import Item, Phase
 from markov.compiled.jit import Array
 
 
@@ -30,8 +31,22 @@ class Numbered(NamedTuple):
         ends = np.array([pair for pair, _ in ordered], int).reshape(-1, 2)
         return cls(vertices, [edge for _, edge in ordered], ends)
 
-    def items(self, cost: Cost) -> list[Item]:
-        order = best_order(len(self.vertices), self.ends, cost)
+    def items(self, order: Array) -> list[Item]:
+        """For a schedule with the edges in this order. Lonely vertices come first."""
         lonely = np.setdiff1d(np.arange(len(self.vertices)), self.ends)
         edges = np.column_stack([self.ends[order], order])
         return [*map(tuple, lonely[:, None].tolist()), *map(tuple, edges.tolist())]
+
+    def log_states(self, cost: Cost) -> float:
+        """The logarithm of about how many states a sweep would meet in all."""
+        count = len(self.vertices)
+        return estimate(count, self.ends[best_order(count, self.ends, cost)], cost)
+
+
+Scheduler = Callable[[list[Item]], Phase]
+Arrange = Callable[[Numbered, Cost, Scheduler], Phase]
+
+
+def arranged(graph: Numbered, cost: Cost, scheduler: Scheduler) -> Phase:
+    order = best_order(len(graph.vertices), graph.ends, cost)
+    return with_periods(scheduler(graph.items(order)))

@@ -6,7 +6,8 @@ vertices are tried, and the one of least estimated cost is taken:
 - by distance from a landmark, which sweeps outwards from a corner;
 - by the difference of the distances from two landmarks, which sweeps straight across;
 - greedily, always taking the vertex that leaves the smallest frontier;
-- by name.
+- by name;
+- along a tree decomposition, for a graph that branches.
 
 A hub, a vertex of high degree, makes all distances short and hides the shape of the rest. So the
 orders are also made without the hubs, which then stay on the frontier throughout.
@@ -14,11 +15,13 @@ orders are also made without the hubs, which then stay on the frontier throughou
 
 import heapq
 import itertools
-from collections.abc import Iterator
+import math
+from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
 import numpy as np
 
+from creatures.frontier.tree_orders import tree_orders
 from markov.compiled.jit import Array
 from markov.running.watch import pulse
 
@@ -27,6 +30,9 @@ Adjacency = list[list[int]]
 _LANDMARKS = 5
 _FEW_VERTICES = 6  # any order of them will do
 _MOST_HUBS = 24
+_FIRST_TRIALS = 2
+_FEW_STATES, _MANY_EDGES = 100, 2000  # for each edge; and past which a search costs more than those
+_MOST_EFFORT = 10**6  # orders times edges
 
 
 class Cost(NamedTuple):
@@ -35,6 +41,9 @@ class Cost(NamedTuple):
     fresh: float  # for a vertex with one decided edge
     settled: float  # for one with more
     adjacent: float = 0  # less this for each decided edge between two of them
+    # In a finite graph a fresh vertex is taken to cost as much as a settled one. That is so where
+    # it names its group, which one edge can make any of them.
+    is_even: bool = False
 
 
 def adjacency(vertices: int, ends: Array) -> Adjacency:
@@ -48,9 +57,26 @@ def adjacency(vertices: int, ends: Array) -> Adjacency:
 
 def best_order(vertices: int, ends: Array, cost: Cost) -> Array:
     """The numbers of the edges in a good order. `ends` has a row for each."""
-    orders = (edge_order(ends, order) for order in vertex_orders(adjacency(vertices, ends)))
-    both_ways = (order[::way] for order in orders for way in (1, -1))
-    return min(both_ways, key=lambda order: estimate(vertices, ends[order], cost))
+    cost = cost._replace(fresh=cost.settled) if cost.is_even else cost
+    graph = adjacency(vertices, ends)
+    orders = vertex_orders(graph)
+    least, best = _best_of(itertools.islice(orders, _FIRST_TRIALS), vertices, ends, cost)
+    is_easy = least < math.log(_FEW_STATES * max(1, len(ends)))
+    if is_easy and len(ends) > _MANY_EDGES:
+        return best
+    others = itertools.islice(orders, _MOST_EFFORT // max(1, len(ends)))
+    trees = () if is_easy else tree_orders(graph)
+    other_least, other = _best_of(itertools.chain(others, trees), vertices, ends, cost)
+    return other if other_least < least else best
+
+
+def _best_of(
+    orders: Iterable[list[int]], vertices: int, ends: Array, cost: Cost
+) -> tuple[float, Array]:
+    """The least estimate, over these orders of the vertices taken both ways; and its edges."""
+    both_ways = (edge_order(ends, order)[::way] for order in orders for way in (1, -1))
+    estimates = ((estimate(vertices, ends[order], cost), order) for order in both_ways)
+    return min(estimates, key=lambda pair: pair[0], default=(math.inf, ends))
 
 
 def edge_order(ends: Array, vertices: list[int]) -> Array:
@@ -84,13 +110,24 @@ def estimate(vertices: int, ends: Array, cost: Cost) -> float:
 
 
 def vertex_orders(graph: Adjacency) -> Iterator[list[int]]:
+    """Checkpoints of earlier releases are recognised by these orders: add others elsewhere."""
     if len(graph) > _FEW_VERTICES:
         for hubs in _hubs(graph):
             rest = _components(graph, hubs)
-            choices = [list(_orders_of(part, graph)) for part in rest]
-            for index in range(max(map(len, choices))):
-                yield [v for orders in choices for v in orders[index % len(orders)]] + hubs
+            for orders in _in_step([_orders_of(part, graph) for part in rest]):
+                yield [vertex for order in orders for vertex in order] + hubs
     yield list(range(len(graph)))
+
+
+def _in_step(sources: list[Iterator[list[int]]]) -> Iterator[list[list[int]]]:
+    """One order from each source, until all have run out. Those that run out first start again."""
+    given: list[list[list[int]]] = [[] for _ in sources]
+    for index in itertools.count():
+        for own, source in zip(given, sources, strict=True):
+            own.extend(itertools.islice(source, 1))
+        if all(len(own) <= index for own in given):
+            return
+        yield [own[index % len(own)] for own in given]
 
 
 def _hubs(graph: Adjacency) -> Iterator[list[int]]:
@@ -136,7 +173,6 @@ def _distances(graph: Adjacency, source: int) -> list[int]:
 
 
 def connected_orders(graph: Adjacency) -> Iterator[list[int]]:
-    """Checkpoints of the first release are recognised by these orders: add others elsewhere."""
     vertices = range(len(graph))
     remoteness, maps = _distances(graph, 0), list[list[int]]()
     for _ in range(min(_LANDMARKS, len(graph))):

@@ -3,7 +3,7 @@
     ENTER u     a vertex takes the free slot u
     EDGE u v    the edge from slot u to slot v is decided
     LEAVE u     the vertex has no more edges, and its slot is freed
-    SHIFT       a column of a strip is complete, and the slots go back to their first order
+    SHIFT       a column or a period is complete, and the slots go back to their first order
     END         the graph is complete
 
 At each event a model has some choices. A stage is a run of events, after which equal states merge.
@@ -25,6 +25,7 @@ from markov.compiled.jit import Array
 ENTER, EDGE, LEAVE, SHIFT, END = range(5)
 MOST_CHOICES = 2**16 - 1
 _WAYS_IN_A_STAGE, _EVENTS_IN_A_STAGE = 8, 100
+_MOST_JOINED = 32
 
 STEP_NAMES: dict[type, str] = {}  # what a checkpoint calls the step of each class of rules
 
@@ -35,11 +36,15 @@ class Event(NamedTuple):
     kind: int
     u: int = 0
     v: int = 0
-    choices: int = 1  # for a SHIFT, its permutations, of which the least result is kept
+    choices: int = 1  # for a SHIFT, its permutations from number u on; the least result is kept
     left_u: int = 0  # the edges that are still undecided after this event
     left_v: int = 0
     role_u: int = 0  # whatever the model says of that vertex
     role_v: int = 0
+    label: int = 0  # whatever the model says of this event
+
+
+Choice = tuple[Event, int, int]  # an event, the number of its vertex or edge, and what was chosen
 
 
 class Stage(NamedTuple):
@@ -60,6 +65,11 @@ class Phase:
     places: Array = field(default_factory=lambda: np.zeros((0, 0), np.int64))  # for the SHIFT
     is_column: bool = True  # unless it only closes the one before
 
+    def append(self, event: Event, subject: int, frontier: int) -> None:
+        self.events.append(event)
+        self.subjects.append(subject)
+        self.frontiers.append(frontier)
+
     @cached_property
     def stages(self) -> list[Stage]:
         """It is a LEAVE that merges many states, so each stage runs to the choice after one."""
@@ -74,7 +84,25 @@ class Phase:
             has_left |= event.kind == LEAVE
         return [*stages, Stage(start, table[start:], ways, self.frontiers[-1])]
 
-    def choices_in(self, stage: Stage, trail: int) -> Iterator[tuple[Event, int, int]]:
+    def joined(self, first: int, ways: int) -> tuple[Stage, int]:
+        """The stages from `first` on as one, while it has at most so many ways; and the next."""
+        stages, stop = self.stages, first + 1
+        total = stages[first].ways
+        while stop < min(len(stages), first + _MOST_JOINED) and total * stages[stop].ways <= ways:
+            total *= stages[stop].ways
+            stop += 1
+        if stop == first + 1:
+            return stages[first], stop
+        events = np.concatenate([stage.events for stage in stages[first:stop]])
+        return Stage(stages[first].start, events, total, stages[stop - 1].frontier), stop
+
+    def choosing(self, stage: Stage) -> list[tuple[Event, int]]:
+        """The events of a stage that make up its trail, each with its subject."""
+        indices = range(stage.start, stage.start + len(stage.events))
+        pairs = ((self.events[index], self.subjects[index]) for index in indices)
+        return [pair for pair in pairs if pair[0].choices > 1 and pair[0].kind != SHIFT]
+
+    def choices_in(self, stage: Stage, trail: int) -> Iterator[Choice]:
         """Each event of a stage, last first, with its subject and the choice in a trail."""
         for index in reversed(range(stage.start, stage.start + len(stage.events))):
             trail, choice = divmod(trail, self.events[index].choices)
@@ -113,9 +141,7 @@ def schedule(
     def record(kind: int, u: int, v: int, subject: int) -> None:
         ways = choices(kind, roles(u))
         event = Event(kind, slots[u], slots[v], ways, left[u], left[v], roles(u), roles(v))
-        phase.events.append(event)
-        phase.subjects.append(subject)
-        phase.frontiers.append(len(slots) - (kind == LEAVE))
+        phase.append(event, subject, len(slots) - (kind == LEAVE))
 
     for index, item in enumerate(items):
         ends = dict.fromkeys(item[:2])
@@ -125,7 +151,8 @@ def schedule(
                 phase.slots = max(phase.slots, len(slots))
                 record(ENTER, vertex, vertex, vertex)
         if len(item) > 1:
-            left.subtract(list(ends))
+            for vertex in ends:
+                left[vertex] -= 1
             record(EDGE, *item)
         for vertex in ends:
             if last[vertex] == index and vertex not in staying:
@@ -134,9 +161,8 @@ def schedule(
     phase.places = np.zeros((len(boundary.after), phase.slots), np.int64)
     for places, order in zip(phase.places, boundary.after, strict=True):
         places[[slots[vertex] for vertex in order]] = range(len(order))
-    phase.events.append(Event(SHIFT, choices=len(boundary.after)) if boundary.after else Event(END))
-    phase.subjects.append(0)
-    phase.frontiers.append(len(slots))
+    ending = Event(SHIFT, choices=len(boundary.after)) if boundary.after else Event(END)
+    phase.append(ending, 0, len(slots))
     return phase
 
 
@@ -153,6 +179,8 @@ class Plan:
     first: Phase | None = None
     middle: Phase | None = None
     last: Phase | None = None
+    # A bound leaves far fewer states than so wide a frontier could have.
+    is_sparse: bool = field(default=False, init=False)
 
     @property
     def phases(self) -> list[Phase]:
@@ -169,7 +197,7 @@ class Plan:
     @cached_property
     def digest(self) -> str:
         """Names the problem, and the meaning of its states, in a checkpoint."""
-        parts: list[Any] = [STEP_NAMES[type(self.rule)], self.form, *self.rule]
+        parts: list[Any] = [self.form, *_parts_of(self.rule)]
         for phase in self.phases:
             parts += [phase.places, *(stage.events for stage in phase.stages)]
         digest = hashlib.sha256()
@@ -177,4 +205,14 @@ class Plan:
             is_array = isinstance(part, np.ndarray)
             digest.update(repr(part.shape if is_array else part).encode())
             digest.update(part.astype("<i8").tobytes() if is_array else b"")
-        return f"frontier {digest.hexdigest()[:32]}"
+        return f"sweep {digest.hexdigest()[:32]}"
+
+
+def _parts_of(rule: Any) -> Iterator[Any]:
+    """All that a rule holds, through the rules within it."""
+    if isinstance(rule, tuple):
+        yield STEP_NAMES.get(type(rule), len(rule))
+        for part in rule:
+            yield from _parts_of(part)
+    else:
+        yield rule

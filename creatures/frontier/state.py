@@ -8,6 +8,7 @@ A vertex keeps one slot while it is on the frontier. A free slot holds 0.
 A state is a value: each function here returns a new one, and the compiler keeps it in registers.
 """
 
+from collections.abc import Iterable
 from typing import Any, NamedTuple
 
 from numba.cpython.unsafe.tuple import tuple_setitem
@@ -35,12 +36,13 @@ class Form(NamedTuple):
     slots: int
     plain: int
     stride: int
-    bits: int  # of a slot
+    bits: int  # of a code
     per_word: int
-    over_bits: int  # the reciprocals of those two
+    over_bits: int  # the reciprocals of `pitch` and `per_word`
     over_per_word: int
     note_shift: int
     ones: tuple[int, ...]  # the code 1 in every slot
+    pitch: int  # the bits from one slot to the next, of which this code may be only a part
 
 
 class State(NamedTuple):
@@ -62,11 +64,22 @@ def fitting_form(coding: Coding, slots: int) -> Form:
                 ones[slot // per_word] |= 1 << slot % per_word * bits
             ones = [word - (word >> 63 << 64) for word in ones]
             over = [(1 << _SCALE) // divisor + 1 for divisor in (bits, per_word)]
-            return Form(slots, *coding[:2], bits, per_word, over[0], over[1], note_shift, (*ones,))
+            return Form(
+                slots, *coding[:2], bits, per_word, over[0], over[1], note_shift, (*ones,), bits
+            )
     raise MemoryLimitError(
         f"the best frontier found has {slots:,} vertices, which need more than the "
         f"{64 * WORD_COUNTS[-1]:,} bits that a state can have"
     )
+
+
+def mask_of(form: Form, slots: Iterable[int]) -> tuple[int, ...]:
+    """The words that have all the bits of these slots."""
+    words = [0] * len(form.ones)
+    for slot in slots:
+        word, place = divmod(slot, form.per_word)
+        words[word] |= ((1 << form.pitch) - 1) << place * form.pitch
+    return tuple(word - (word >> 63 << 64) for word in words)
 
 
 @helper
@@ -111,7 +124,7 @@ def dead(state: State) -> State:
 @helper
 def _place(form: Form, slot: int) -> tuple[int, int]:
     word = slot * form.over_per_word >> _SCALE if len(form.ones) > 1 else 0
-    return word, (slot - word * form.per_word) * form.bits
+    return word, (slot - word * form.per_word) * form.pitch
 
 
 @helper

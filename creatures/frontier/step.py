@@ -23,15 +23,15 @@ from creatures.frontier.schedule import (
     Stage,
 )
 from creatures.frontier.state import Form, State, packed, permuted, put, unpacked
-from markov.compiled.bits import below, row_tuple, shift_down, signed
+from markov.compiled.bits import below, row_tuple, signed
 from markov.compiled.jit import Array, Function, by_first_type, helper, kernel, shared
+from markov.running.recycling import recycled
 from markov.running.sources import code_digest
 from markov.running.watch import pulse
 
 # A move's tag says what it gained, which choices led to it, and from which state.
 _EXTRA, _TRAIL, _SOURCE = 19, 27, 43
 _DEAD = -1  # in place of a tag
-_MIXER = 0x1E3779B97F4A7C15  # odd, with no pattern in its bits
 _MOVES_PER_CALL, _MOVES_IN_CACHE = 1 << 18, 1 << 11
 
 _steps: dict[type, Callable[..., Any]] = {}
@@ -70,6 +70,7 @@ def source_of(tag: Any) -> Any:
     return tag >> _SOURCE
 
 
+@shared
 def extra_of(tag: Any) -> Any:
     return tag >> _EXTRA & (1 << _TRAIL - _EXTRA) - 1
 
@@ -79,8 +80,14 @@ def gains_of(tag: Any) -> Any:
     return tag & (1 << _TRAIL) - 1
 
 
+@shared
 def trail_of(tag: Any) -> Any:
     return tag >> _TRAIL & (1 << _SOURCE - _TRAIL) - 1
+
+
+@shared
+def with_source(tag: Any, source: Any) -> Any:
+    return tag & (1 << _SOURCE) - 1 | source << _SOURCE
 
 
 def batch_size(stage: Stage) -> int:
@@ -88,43 +95,37 @@ def batch_size(stage: Stage) -> int:
     return max(1, _MOVES_PER_CALL // stage.ways)
 
 
+class Passage(NamedTuple):
+    """All that it takes to find the moves of a stage."""
+
+    rule: Any
+    form: Form
+    stage: Stage
+    places: Array  # for a SHIFT
+
+    @classmethod
+    def of(cls, plan: Plan, phase: Phase, stage: Stage) -> "Passage":
+        return cls(plan.rule, plan.form, stage, phase.places)
+
+
 def moves_from(
-    plan: Plan, phase: Phase, stage: Stage, keys: Array
+    passage: Passage, keys: Array, most: int | None = None
 ) -> Iterator[tuple[int, Followers]]:
-    """Batches of moves, each with the state from which its sources are counted.
+    """Batches of moves, from at most so many states each, with the first of those states.
 
     A batch is overwritten by the next.
     """
-    per_call = max(1, min(len(keys), batch_size(stage)))
+    rule, form, stage, places = passage
+    per_call = max(1, min(len(keys), most or batch_size(stage)))
     in_cache = max(1, min(len(keys), _MOVES_IN_CACHE // stage.ways))
     words, rows = keys.shape[1], per_call * stage.ways
-    found = Followers(np.empty((rows, words), np.int64), np.empty(rows, np.int64))
+    found = Followers(recycled((rows, words)), recycled((rows,)))
     here, tried = np.empty((2, words + 1, in_cache * stage.ways + 1), np.int64)
     for start in range(0, len(keys), per_call):
         states = keys[start : start + per_call]
-        work = (stage.events, phase.places)
-        count = _expand(plan.rule, plan.form, work, states, in_cache, (here, tried, found))
+        count = _expand(rule, form, (stage.events, places), states, in_cache, (here, tried, found))
         yield start, Followers(found.keys[:count], found.tags[:count])
         pulse()
-
-
-@helper
-def copy_share(
-    moves: Followers,
-    rows: tuple[int, int],
-    share: tuple[int, int],
-    like: tuple[int, ...],
-    own: Followers,
-) -> int:
-    """With `share=(i, n)`, the moves in some rows to the i-th n-th of all states; their number."""
-    count = 0
-    for row in range(rows[0], rows[1]):
-        key, mixed = row_tuple(moves.keys, row, like), 0
-        for word in key:
-            mixed = (mixed + word) * _MIXER
-        _write(own, count, key, moves.tags[row])
-        count += shift_down(mixed, 40) * share[1] >> 24 == share[0]
-    return count
 
 
 @helper
@@ -164,7 +165,7 @@ def _expand(
         for row in range(start, start + count):
             _set_column(here, row - start, row_tuple(states, row, form.ones), row << _SOURCE)
         for index in range(len(events)):
-            event = Event(*row_tuple(events, index, (0, 0, 0, 0, 0, 0, 0, 0)))
+            event = Event(*row_tuple(events, index, (0, 0, 0, 0, 0, 0, 0, 0, 0)))
             if event.kind == SHIFT:
                 count = _shift(rule, form, event, places, here, count)
                 continue
@@ -240,7 +241,9 @@ def _shift(rule: Any, form: Form, event: Event, places: Array, here: Array, coun
         key, tag = _column(here, move, form.ones)
         least = unpacked(form, key)
         for choice in range(event.choices):
-            after = _step(rule, event, permuted(unpacked(form, key), places[choice]), choice)
+            after = _step(
+                rule, event, permuted(unpacked(form, key), places[event.u + choice]), choice
+            )
             least = after if choice == 0 or packed(after) < packed(least) else least
         _set_column(here, kept, packed(least), tag + _gains(least))
         kept += least.size >= 0

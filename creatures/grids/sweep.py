@@ -64,7 +64,8 @@ def _by_residues(problem: Problem, rows: int, limbs: Limbs, name: str, job: Job)
                 pulse(rows / 2)
             results.append(saved or _here(*arguments, task, job))
     else:
-        results = job.results(Task(_sweep, *sweep, work=rows / 2) for sweep in sweeps)
+        memory = _bytes(problem, rows, 1)
+        results = job.results(Task(_sweep, *sweep, memory, rows / 2) for sweep in sweeps)
     residues = [wide_integers(*result)[0] % p for result, p in zip(results, primes, strict=True)]
     return chinese_remainder(np.array([residues]), primes)[0]
 

@@ -13,7 +13,6 @@ from typing import Any
 import numpy as np
 from flint import fmpz_poly
 
-from creatures.frontier.layers import Layer, Share, Sweep, whole_number
 from creatures.frontier.numbered import Numbered
 from creatures.frontier.order import adjacency, connected_orders, edge_order
 from creatures.frontier.path_step import (
@@ -24,6 +23,12 @@ from creatures.frontier.path_step import (
     Pieces,
 )
 from creatures.frontier.schedule import EDGE, Boundary, Plan, schedule
+from creatures.frontier.shares import Share
+from creatures.frontier.sweep import Layer, Sweep
+from creatures.frontier.values.counts import Counts
+from creatures.legacy.limbs import from_limbs
+from creatures.legacy.second_sweeps import saved_layer
+from markov.compiled.wide import integers_of
 from markov.running.checkpoint import Result
 from markov.running.job import Job
 
@@ -72,8 +77,12 @@ def _finish(
     states[:, -1] |= notes << form.note_shift
     # The rest of the edges do not say what came before them, so the name must.
     name = hashlib.sha256(repr((edges, ends, done)).encode()).hexdigest()[:32]
-    sweep = Sweep(plan, False, job, f", after {name}")
-    return sweep.count(Layer([Share(states, counts[:, None])])) + whole_number(total[0].tolist())
+    suffix = f", after {name}"
+    start = saved_layer(plan, False, job, suffix) or Layer(
+        0, [Share(states, from_limbs(counts, 62))]
+    )
+    (finished,) = integers_of(from_limbs(total, 62))
+    return fmpz_poly([finished + Sweep(plan, Counts(), job, suffix=suffix).total(start)])
 
 
 def _slots_after(edges: list[tuple[int, int]], done: int) -> dict[int, int]:

@@ -80,6 +80,10 @@ class Labellings(VertexModel):
     def _values(self) -> int:
         return self.values
 
+    @property
+    def _chooses(self) -> str | None:
+        return "vertices" if self.values == 2 else None
+
     def _rule(self, setting: Setting) -> tuple[_Table, Coding]:
         events = (event for phase in setting.phases for event in phase.events)
         kinds = sorted({(e.left_u, e.role_u) for e in events if e.kind == ENTER} or {(0, 0)})

@@ -1,6 +1,7 @@
 """Models whose step looks at one vertex or edge. Some choose edges, and some vertices."""
 
 import abc
+import functools
 import math
 from collections import Counter
 from collections.abc import Callable, Iterable, Sequence
@@ -8,20 +9,21 @@ from typing import Any, ClassVar, NamedTuple
 
 from creatures.frontier.columns import Column, Roles, looking_ahead, looking_back
 from creatures.frontier.forecast import reserve_frontier
-from creatures.frontier.numbered import Numbered
+from creatures.frontier.numbered import Arrange, Numbered, arranged
 from creatures.frontier.order import Cost
 from creatures.frontier.schedule import (
     EDGE,
     ENTER,
     MOST_CHOICES,
-    Event,
+    Choice,
     Phase,
     Plan,
     schedule,
 )
 from creatures.frontier.state import Coding
 from creatures.lattices.strip import Strip
-from creatures.models.model import Model, Reader
+from creatures.models.base import Prepared
+from creatures.models.model import Model
 from creatures.models.samples import EdgeSet, Labelling, VertexSet, within
 from markov.arguments import integer, shown
 
@@ -55,16 +57,17 @@ class LocalModel(Model):
         rule, coding = self._rule(Setting([*phases.values()], directed))
         return Plan(rule, coding, **phases)
 
-    def _whole(self, graph: Any, numbered: Numbered) -> Plan:
+    def _whole(self, graph: Any, numbered: Numbered, arrange: Arrange) -> Plan:
         roles = list(map(self._roles_in_graph(graph), numbered.vertices))
-        whole = schedule(numbered.items(self._cost), roles.__getitem__, self._choices)
-        return self._plan(graph.is_directed(), whole=whole)
+        scheduler = functools.partial(schedule, roles=roles.__getitem__, choices=self._choices)
+        return self._plan(graph.is_directed(), whole=arrange(numbered, self._cost, scheduler))
 
 
 class EdgeModel(LocalModel):
     """Sets of edges. At an EDGE, choice 1 takes it."""
 
     _cost = Cost(math.log(2), math.log(2))
+    _chooses = "edges"
 
     def _choices(self, kind: int, role: int) -> int:
         return 2 if kind == EDGE else 1
@@ -78,16 +81,16 @@ class EdgeModel(LocalModel):
         reserve_frontier(_BYTES_PER_STATE * self._fewest_states(plan.slots), plan.slots)
         return plan
 
-    def _on_graph(self, graph: Any) -> tuple[Plan, Reader]:
+    def _on_graph(self, graph: Any, arrange: Arrange = arranged) -> Prepared:
         fewest = min(map(len, graph.adj.values()), default=0)  # no frontier is smaller than that
         reserve_frontier(_BYTES_PER_STATE * self._fewest_states(fewest), f"over {fewest}")
         numbered = Numbered.of(graph, graph.edges)
 
-        def read(choices: Iterable[tuple[Event, int, int]]) -> EdgeSet:
+        def read(choices: Iterable[Choice]) -> EdgeSet:
             taken = (edge for event, edge, choice in choices if event.kind == EDGE and choice)
             return within(graph, EdgeSet(numbered.edges[edge] for edge in taken))
 
-        return self._whole(graph, numbered), read
+        return Prepared(self._whole(graph, numbered, arrange), read, numbered.edges)
 
     def _on_strip(self, strip: Strip) -> Plan:
         column = Column(len(strip.rows), strip._edges, strip._links)
@@ -108,6 +111,10 @@ class VertexModel(LocalModel):
     def _values(self) -> int:
         return 2
 
+    @property
+    def _chooses(self) -> str | None:
+        return "vertices" if self._is_set else None
+
     def _choices(self, kind: int, role: int) -> int:
         return self._values if kind == ENTER else 1
 
@@ -116,16 +123,16 @@ class VertexModel(LocalModel):
         links = Counter(u for u, _ in strip._links)
         return lambda row, *_: links[row]
 
-    def _on_graph(self, graph: Any) -> tuple[Plan, Reader]:
+    def _on_graph(self, graph: Any, arrange: Arrange = arranged) -> Prepared:
         numbered = Numbered.of(graph, dict.fromkeys(graph.edges()))
 
-        def read(choices: Iterable[tuple[Event, int, int]]) -> VertexSet | Labelling:
+        def read(choices: Iterable[Choice]) -> VertexSet | Labelling:
             values = {numbered.vertices[v]: c for event, v, c in choices if event.kind == ENTER}
             if self._is_set:
                 return within(graph, VertexSet(vertex for vertex in values if values[vertex]))
             return within(graph, Labelling((vertex, values[vertex]) for vertex in graph))
 
-        return self._whole(graph, numbered), read
+        return Prepared(self._whole(graph, numbered, arrange), read, numbered.vertices)
 
     def _on_strip(self, strip: Strip) -> Plan:
         edges = sorted({(min(edge), max(edge)) for edge in strip._edges})

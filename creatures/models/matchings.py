@@ -1,12 +1,17 @@
 """Matchings. A vertex's code says whether it is matched."""
 
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import Any, NamedTuple
+
+from flint import fmpz_poly
 
 from creatures.frontier.schedule import EDGE, LEAVE, Event
 from creatures.frontier.state import Coding, State, code, gained, only_if, put
 from creatures.frontier.step import step_of
 from creatures.models.local import EdgeModel, Setting
+from creatures.models.weights import Number, Weighing
+from creatures.shortcuts.kasteleyn import perfect_matchings
+from markov.running.job import Job
 
 
 class _Matching(NamedTuple):
@@ -44,3 +49,10 @@ class Matchings(EdgeModel):
 
     def _fewest_states(self, slots: int) -> float:
         return super()._fewest_states(slots) / (slots + 1) ** self.perfect
+
+    def _shortcut(self, graph: Any, marked: bool, job: Job) -> fmpz_poly | None:
+        count = self._weighed_shortcut(graph, None, job)
+        return None if count is None else fmpz_poly([int(count)]).left_shift(len(graph) // 2)
+
+    def _weighed_shortcut(self, graph: Any, weights: Weighing | None, job: Job) -> Number | None:
+        return perfect_matchings(graph, weights, self._cost, job) if self.perfect else None

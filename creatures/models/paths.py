@@ -7,13 +7,14 @@ a cycle, and so does a loop.
 import contextlib
 import dataclasses
 import math
-from collections.abc import Callable, Hashable
+from collections.abc import Callable, Hashable, Mapping
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
 from flint import fmpz_poly
 
 from creatures.frontier.columns import Roles
+from creatures.frontier.numbered import Numbered
 from creatures.frontier.order import Cost
 from creatures.frontier.path_step import (
     MAY_START,
@@ -26,8 +27,12 @@ from creatures.frontier.path_step import (
 from creatures.frontier.state import Coding
 from creatures.lattices.strip import Strip
 from creatures.legacy.first_paths import resumed
+from creatures.models.base import Prepared
 from creatures.models.local import EdgeModel, Setting
 from creatures.shortcuts import walker
+from creatures.shortcuts.blocks import Ends, cycles_by_blocks, merged, paths_by_blocks
+from creatures.shortcuts.listing import listed_cycles, listed_paths
+from creatures.shortcuts.strong_components import cycles_by_components, paths_by_components
 from markov.arguments import integer, shown
 from markov.running.job import Job
 from markov.running.run import Run
@@ -37,6 +42,7 @@ if TYPE_CHECKING:
 
 MOST_LENGTH = 2**40
 _FEW, _TRIFLE = 4, 10_000  # vertices; states
+_MANY_STATES = 1e9  # by the estimate of an order, which is high
 _MANY_TWINS = 0.85  # classes, for each vertex
 _WORK_RATIO = 0.5  # states to try from one end, for each that the frontier would have
 
@@ -52,11 +58,23 @@ class PieceModel(EdgeModel):
         count = None
         if job.checkpoint and not marked and not block.is_directed():
             count = resumed(block, ends, self._rule(Setting([]))[0], job)
-        if count is None:
-            count = self._from_one_end(block, marked, job)
         return super()._count(block, marked, job) if count is None else count
 
-    def _from_one_end(self, block: Any, marked: bool, job: Job) -> fmpz_poly | None:
+    def _shortcut(self, graph: Any, marked: bool, job: Job) -> fmpz_poly | None:
+        if len(graph) < 2:
+            return None
+        if graph.is_directed():
+            return self._along_arrows(graph, marked, job)
+        return self._from_one_end(graph, job)
+
+    def _is_wide(self, graph: Any) -> bool:
+        """Whether a sweep would take longer than a try at listing."""
+        return Numbered.of(graph, graph.edges).log_states(self._cost) > math.log(_MANY_STATES)
+
+    def _along_arrows(self, graph: Any, marked: bool, job: Job) -> fmpz_poly | None:
+        return None
+
+    def _from_one_end(self, block: Any, job: Job) -> fmpz_poly | None:
         return None
 
 
@@ -123,58 +141,86 @@ class Paths(PieceModel):
         target = None if self.target is None else strip._row(self.target, "target")
         return lambda row, first, last: self._role(first and row == source, last and row == target)
 
-    def _count(self, graph: Any, marked: bool, job: Job) -> fmpz_poly:
+    def _prepared(self, graph: Any) -> Prepared:
         import networkx as nx
 
-        if self.source is None or self.target is None:
-            return super()._count(graph, marked, job)
-        simple = _simple(graph)
-        if self.max_length is not None:
-            _drop_far_edges(simple, self.source, self.target, self.max_length)
-        if not nx.has_path(simple, self.source, self.target):
-            return fmpz_poly()
-        # Every path passes through the same blocks, and enters and leaves each where this one does.
-        route = nx.shortest_path(simple, self.source, self.target)
-        place = {vertex: i for i, vertex in enumerate(route)}
-        crossed = []
-        for block in nx.biconnected_components(simple):
-            if len(places := sorted(place[vertex] for vertex in block if vertex in place)) > 1:
-                crossed.append((block, route[places[0]], route[places[-1]]))
-        if self.hamiltonian and 1 + sum(len(block) - 1 for block, *_ in crossed) < len(graph):
-            return fmpz_poly()
-        bound = None if self.max_length is None else min(self.max_length, len(graph))
-        marked |= bound is not None and len(crossed) > 1
-        product = fmpz_poly([1])
-        for block, source, target in crossed:
-            if len(block) == 2:
-                product *= fmpz_poly([0] * marked + [graph.number_of_edges(source, target)])
-                continue
-            # The other blocks take their share of the length.
-            others = len(route) - 1 - (place[target] - place[source])
-            own = None if bound is None or bound - others >= len(block) - 1 else bound - others
-            model = dataclasses.replace(self, source=source, target=target, max_length=own)
-            product *= model._in_block(_block(graph, block, simple), (source, target), marked, job)
-        return product if bound is None else product.truncate(bound + 1)
+        is_free = self.source is None and self.target is None and not graph.is_directed()
+        if is_free and self.hamiltonian and graph and nx.is_bipartite(graph):
+            model = _Alternating(None, None, True, self.max_length, _ends_by_side(graph))
+            return model._on_graph(graph)
+        return self._on_graph(graph)
 
-    def _from_one_end(self, block: Any, marked: bool, job: Job) -> fmpz_poly | None:
+    def _on_columns(self, strip: Strip, columns: int) -> "Paths":
+        self._roles_in_strip(strip)  # which checks the rows
+        source = None if self.source is None else (0, self.source)
+        target = None if self.target is None else (columns - 1, self.target)
+        return dataclasses.replace(self, source=source, target=target)
+
+    @property
+    def _ends(self) -> Ends:
+        return Ends(self.source, self.target, self.hamiltonian, self.max_length)
+
+    def _count(self, graph: Any, marked: bool, job: Job) -> fmpz_poly:
+        def in_block(block: Any, ends: Ends, is_marked: bool) -> fmpz_poly:
+            return Paths(*ends)._in_block(block, ends[:2], is_marked, job)
+
+        if self.source is not None and self.target is not None:
+            return paths_by_blocks(graph, self._ends, marked, in_block)
+        return super()._count(graph, marked, job)
+
+    def _along_arrows(self, graph: Any, marked: bool, job: Job) -> fmpz_poly | None:
+        def in_part(part: Any, ends: Ends, is_marked: bool) -> fmpz_poly:
+            return Paths(*ends)._count(part, is_marked, job)
+
+        count = paths_by_components(graph, self._ends, marked, in_part)
+        return listed_paths(graph, self._ends) if count is None and self._is_wide(graph) else count
+
+    def _from_one_end(self, block: Any, job: Job) -> fmpz_poly | None:
         """If there is a bound or there are twins, and while that beats the frontier method."""
-        simple = _simple(block)
-        is_plain = not block.is_directed() and simple.size() == block.size()
+        if self.source is None or self.target is None:
+            return None
+        simple = merged(block)
+        is_plain = simple.size() == block.size()
         if self.hamiltonian or not is_plain or not _FEW < len(block) <= walker.MOST_VERTICES:
             return None
         classes = walker.twin_classes(simple, (self.source, self.target))
         if self.max_length is None and len(classes) > _MANY_TWINS * len(block):
             return None
         try:
-            slots = dataclasses.replace(self, max_length=None)._on_graph(block)[0].slots
+            slots = dataclasses.replace(self, max_length=None)._on_graph(block).plan.slots
             patience = _WORK_RATIO * block.size() * super()._fewest_states(slots)
         except MemoryError:
             patience = math.inf
         bound = len(block) - 1 if self.max_length is None else self.max_length
         with contextlib.suppress(MemoryError) if patience < math.inf else contextlib.nullcontext():
-            found = walker.count_by_length(simple, classes, bound, max(patience, _TRIFLE), job)
-            return found if marked or found is None else fmpz_poly([found(1)])
+            return walker.count_by_length(simple, classes, bound, max(patience, _TRIFLE), job)
         return None
+
+
+@dataclass(frozen=True)
+class _Alternating(Paths):
+    """Hamiltonian paths with free ends in a bipartite graph, whose sides say where they can end."""
+
+    roles: Mapping[Any, int] = dataclasses.field(default_factory=dict)
+
+    def _rule(self, setting: Setting) -> tuple[Pieces, Coding]:
+        rule, coding = super()._rule(setting)
+        return rule._replace(unoriented=MAY_START not in self.roles.values()), coding
+
+    def _roles_in_graph(self, graph: Any) -> Callable[[Any], int]:
+        return self.roles.__getitem__
+
+
+def _ends_by_side(graph: Any) -> dict[Any, int]:
+    """A path through all the vertices ends on both sides if they are equal, else on the larger."""
+    import networkx as nx
+
+    side = nx.bipartite.color(graph)
+    excess = 2 * sum(side.values()) - len(graph)
+    if excess == 0:
+        return {vertex: MAY_START if side[vertex] else MAY_STOP for vertex in graph}
+    larger = 1 if excess > 0 else 0
+    return {vertex: MAY_START | MAY_STOP if side[vertex] == larger else 0 for vertex in graph}
 
 
 @dataclass(frozen=True)
@@ -197,49 +243,19 @@ class Cycles(PieceModel):
         return rule, rule.coding
 
     def _count(self, graph: Any, marked: bool, job: Job) -> fmpz_poly:
-        import networkx as nx
+        def in_block(block: Any) -> fmpz_poly:
+            return self._in_block(block, (), marked, job)
 
-        loops = 0 if self.hamiltonian and len(graph) > 1 else nx.number_of_selfloops(graph)
-        total = fmpz_poly([0] * marked + [loops])
-        for block in nx.biconnected_components(simple := _simple(graph)):
-            if len(block) == 2 and not graph.is_multigraph() and not graph.is_directed():
-                continue
-            if not self.hamiltonian or len(block) == len(graph):
-                total += self._in_block(_block(graph, block, simple), (), marked, job)
-        return total
+        return cycles_by_blocks(graph, self.hamiltonian, marked, in_block)
 
+    def _along_arrows(self, graph: Any, marked: bool, job: Job) -> fmpz_poly | None:
+        def in_part(part: Any) -> fmpz_poly:
+            return self._count(part, marked, job)
 
-def _simple(graph: Any) -> "nx.Graph[Any]":
-    import networkx as nx
-
-    simple: nx.Graph[Any] = nx.Graph()
-    simple.add_nodes_from((vertex, {}) for vertex in graph)
-    simple.add_edges_from((u, v) for u, v in graph.edges() if u != v)
-    return simple
-
-
-def _drop_far_edges(graph: Any, source: Hashable, target: Hashable, bound: int) -> None:
-    """Those that lie on no walk between the ends that is short enough."""
-    import networkx as nx
-
-    there, back = (nx.single_source_shortest_path_length(graph, end) for end in (source, target))
-
-    def through(u: Hashable, v: Hashable) -> float:
-        return there.get(u, math.inf) + 1 + back.get(v, math.inf)
-
-    graph.remove_edges_from([e for e in graph.edges if min(through(*e), through(*e[::-1])) > bound])
-
-
-def _block(graph: Any, vertices: set[Any], simple: Any) -> Any:
-    """The graph on these vertices, with the edges that the simple graph has."""
-    import networkx as nx
-
-    block: Any = nx.MultiDiGraph() if graph.is_directed() else nx.MultiGraph()
-    block.add_nodes_from((vertex, {}) for vertex in vertices)
-    block.add_edges_from(
-        (u, v) for u, v in graph.edges(list(vertices)) if v in vertices and simple.has_edge(u, v)
-    )
-    return block
+        count = cycles_by_components(graph, self.hamiltonian, in_part)
+        if count is None and self._is_wide(graph):
+            return listed_cycles(graph, self.hamiltonian)
+        return count
 
 
 def count_paths(

@@ -10,11 +10,12 @@ import warnings
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, Self
 
 import numpy as np
 from numba.cpython.unsafe.tuple import tuple_setitem
 
+from creatures.frontier.numbered import Arrange, arranged
 from creatures.frontier.schedule import END, LEAVE, MOST_CHOICES, SHIFT, Event, Phase, Plan
 from creatures.frontier.state import (
     Coding,
@@ -28,7 +29,8 @@ from creatures.frontier.state import (
 )
 from creatures.frontier.step import step_of
 from creatures.lattices.strip import Strip
-from creatures.models.model import Model, Reader
+from creatures.models.base import Prepared
+from creatures.models.model import Model
 from creatures.models.pieces import Cell, Piece, as_cell, as_piece, images
 from creatures.models.samples import Tiling, within
 from markov.arguments import integer, shown, unfloated
@@ -108,7 +110,7 @@ class Tilings(Model):
             pulse()
         return sorted(tiles)
 
-    def _on_graph(self, graph: Any) -> tuple[Plan, Reader]:
+    def _on_graph(self, graph: Any, arrange: Arrange = arranged) -> Prepared:
         board = [as_cell(vertex, "each vertex of a board to tile") for vertex in graph]
         wraps = _wraps_of(graph, board)
         orders = sorted(board), sorted(board, key=lambda cell: cell[::-1])
@@ -121,11 +123,15 @@ class Tilings(Model):
             chosen = (tiles[event.v + choice - 1] for event, _, choice in choices if choice)
             return within(graph, Tiling(frozenset(cells[i] for i in tile) for tile in chosen))
 
-        return _plan(tiles, slots, whole=phase), read
+        return Prepared(_plan(tiles, slots, whole=phase), read)
 
-    def _on_strip(self, strip: Strip) -> Plan:
+    def _on_columns(self, strip: Strip, columns: int) -> Self:
         if strip.lattice != "square":
             raise ValueError(f"tilings need a strip of the square lattice, not {strip}")
+        return self
+
+    def _on_strip(self, strip: Strip) -> Plan:
+        self._on_columns(strip, 1)
         rows = len(strip.rows)
         length = 1 + max(x for shape in self._shapes for x, _ in shape)
         _plan([], rows * length)  # refuses a frontier that is too wide
@@ -176,7 +182,7 @@ def _phase(cells: int, tiles: list[Tile], slots: int, ending: Event) -> Phase:
         raise ValueError(f"the pieces fit on one cell in {MOST_CHOICES:,} ways or more")
     firsts = [0, *itertools.accumulate(starting)]
     events = [Event(LEAVE, cell % slots, firsts[cell], 1 + starting[cell]) for cell in range(cells)]
-    return Phase([*events, ending], [0] * (cells + 1), [slots] * (cells + 1), slots)
+    return Phase([*events, ending], list(range(cells + 1)), [slots] * (cells + 1), slots)
 
 
 def _plan(tiles: list[Tile], slots: int, **phases: Phase) -> Plan:

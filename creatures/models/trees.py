@@ -2,7 +2,9 @@
 
 import math
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import Any, NamedTuple
+
+from flint import fmpz_poly
 
 from creatures.frontier.groups import joined, renamed, with_new_group, without
 from creatures.frontier.order import Cost
@@ -10,6 +12,9 @@ from creatures.frontier.schedule import EDGE, END, ENTER, LEAVE, SHIFT, Event
 from creatures.frontier.state import Coding, State, code, gained, has_code_from, only_if, with_notes
 from creatures.frontier.step import step_of
 from creatures.models.local import EdgeModel, Setting
+from creatures.models.weights import Number, Weighing
+from creatures.shortcuts.kirchhoff import spanning_trees
+from markov.running.job import Job
 
 _COMPLETE = 1  # the note that a tree has left the frontier
 
@@ -43,7 +48,7 @@ class Forests(EdgeModel):
     38
     """
 
-    _noun, _cost = "forests", Cost(math.log(3), math.log(4))
+    _noun, _cost = "forests", Cost(math.log(3), math.log(4), is_even=True)
 
     def _rule(self, setting: Setting) -> tuple[_Forest, Coding]:
         return _Forest(connected=False), Coding(plain=1, stride=1)
@@ -62,3 +67,10 @@ class SpanningTrees(EdgeModel):
 
     def _rule(self, setting: Setting) -> tuple[_Forest, Coding]:
         return _Forest(connected=True), Coding(plain=1, stride=1)
+
+    def _shortcut(self, graph: Any, marked: bool, job: Job) -> fmpz_poly | None:
+        count = self._weighed_shortcut(graph, None, job)
+        return None if count is None else fmpz_poly([int(count)]).left_shift(max(0, len(graph) - 1))
+
+    def _weighed_shortcut(self, graph: Any, weights: Weighing | None, job: Job) -> Number | None:
+        return spanning_trees(graph, weights, self._cost, job)

@@ -15,6 +15,8 @@ from typing import Any, NamedTuple
 import numpy as np
 from flint import fmpz_poly
 
+from creatures.legacy.second_walker import saved_paths
+from markov.compiled import wide
 from markov.compiled.bits import bit, lowest_bit, popcount, wide_integers, wide_rows
 from markov.compiled.jit import Array, helper, kernel
 from markov.compiled.table import new_table, number_all, table_bytes, with_room
@@ -22,7 +24,6 @@ from markov.running.job import Job, Task
 from markov.running.watch import pulse, reserve
 
 MOST_VERTICES = 1024
-_LIMB_BITS = 24  # which leaves room for a factor of 2^20, in each of 2^15 terms
 _MOVES_PER_TASK = 1 << 18
 _LAST_STEPS = 3  # are counted at once
 _TARGET = 0  # the vertex; the source is 1
@@ -60,40 +61,21 @@ def count_by_length(
     degree = max(degree for _, degree in graph.degree)
     digest = hashlib.sha256(tables.neighbours.tobytes() + tables.twins.tobytes())
     done = 0
-    name = f"paths from one end, {digest.hexdigest()[:32]}, to length {bound}"
-    if saved := job.load(name):
-        (done,) = saved[0]
-        totals = wide_integers(saved[1])
-        keys = saved[2]
-        counts = saved[3]
+    problem = f"{digest.hexdigest()[:32]}, to length {bound}"
+    name = f"walker, {problem}"
+    if saved := job.load(name) or saved_paths(problem, job):
+        (done,), stored_totals, keys, counts = saved
+        totals = wide_integers(stored_totals)
     job.progress.stage("steps", bound - done)
     for length in range(done, bound):
         if not len(keys):
             break
-        table = new_table(0, keys.shape[1])
-        sums = np.zeros((len(counts), 0), np.int64)
-        each = min(_MOVES_PER_TASK // degree, 1 << 15)
-        starts = range(0, len(keys), each)
-        tasks = (Task(_moves, (tables, keys[i : i + each], bound - length, degree)) for i in starts)
-        for index, found in job.stream(tasks, in_place=True, brief=len(starts) == 1):
-            followers, sources, factors, endings = found
-            own = counts[:, starts[index] :][:, :each]
-            for steps, limbs in enumerate((own @ endings).T.tolist(), length + 1):
-                totals[steps] += sum(limb << _LIMB_BITS * i for i, limb in enumerate(limbs))
-            if (needed := int(table.used[0]) + len(followers)) > len(table.keys):
-                reserve(table_bytes(needed, keys.shape[1]) + 8 * len(counts) * needed)
-                table = with_room(table, len(followers))
-                old = sums
-                sums = np.zeros((len(counts), len(table.keys)), np.int64)
-                sums[:, : old.shape[1]] = old
-            numbers = number_all(table, followers)
-            for total, limbs in zip(sums, own, strict=True):
-                np.add.at(total, numbers, limbs[sources] * factors)
-            if met + table.used[0] > patience:
-                return None
-            pulse()
-        keys = table.keys[: table.used[0]]
-        counts = _carried(sums[:, : table.used[0]])
+        layer = _step(tables, (keys, counts), bound - length, degree, patience - met, job)
+        if layer is None:
+            return None
+        keys, counts, endings = layer
+        for steps, count in enumerate(endings, length + 1):
+            totals[steps] += count
         met += len(keys)
         state = np.array([length + 1]), wide_rows(totals), keys, counts
         (job.snapshot if len(keys) else job.save)(name, state)
@@ -102,14 +84,39 @@ def count_by_length(
     return fmpz_poly(totals[: bound + 1])
 
 
-def _carried(sums: Array) -> Array:
-    limbs = list[Array]()
-    carry = np.zeros(sums.shape[1], np.int64)
-    while len(limbs) < len(sums) or carry.any():
-        carry = carry + sums[len(limbs)] if len(limbs) < len(sums) else carry
-        limbs.append(carry & (1 << _LIMB_BITS) - 1)
-        carry >>= _LIMB_BITS
-    return np.array(limbs)
+def _step(
+    graph: _Graph, layer: tuple[Array, Array], left: int, degree: int, patience: float, job: Job
+) -> tuple[Array, Array, list[int]] | None:
+    """The next keys and counts, and the paths that end in 1, 2 and 3 steps; or None to give up."""
+    keys, counts = layer
+    table = new_table(0, keys.shape[1])
+    sums = np.zeros((0, counts.shape[1] + 2), np.int64)
+    ended = np.zeros((_LAST_STEPS, 1), np.int64)
+    each = min(_MOVES_PER_TASK // degree, 1 << 15)
+    starts = range(0, len(keys), each)
+    tasks = (Task(_moves, (graph, keys[i : i + each], left, degree)) for i in starts)
+    for index, found in job.stream(tasks, in_place=True, brief=len(starts) == 1):
+        followers, sources, factors, endings = found
+        own = counts[starts[index] :]
+        states, steps = np.nonzero(endings)
+        ended = wide.add_products(ended, steps, (own, states), _as_factors(endings[states, steps]))
+        if (needed := int(table.used[0]) + len(followers)) > len(table.keys):
+            reserve(table_bytes(needed, keys.shape[1]) + 8 * sums.shape[1] * needed)
+            table = with_room(table, len(followers))
+            old = sums
+            sums = np.zeros((len(table.keys), old.shape[1]), np.int64)
+            sums[: len(old)] = old
+        numbers = number_all(table, followers)
+        sums = wide.add_products(sums, numbers, (own, sources), _as_factors(factors))
+        if table.used[0] > patience:
+            return None
+        pulse()
+    states = table.used[0]
+    return table.keys[:states], wide.trimmed(sums[:states]), wide.integers_of(ended)
+
+
+def _as_factors(numbers: Array) -> tuple[Array, Array]:
+    return numbers.reshape(-1, 1), np.arange(len(numbers))
 
 
 def _tables(graph: Any, classes: list[list[Any]]) -> _Graph:

@@ -23,6 +23,8 @@ from markov.running.job import Job
 
 @dataclass(frozen=True)
 class _Animals(VertexModel):
+    _noun = "animals"
+
     def _rule(self, setting: Setting) -> tuple[Connected, Coding]:
         return Connected(spanning=True), CONNECTED_CODING
 
@@ -33,6 +35,8 @@ class _Lines(PieceModel):
     start: int | None
     end: int | None
     contacts: bool
+
+    _noun = "walks"
 
     def _rule(self, setting: Setting) -> tuple[Pieces, Coding]:
         rule = Pieces(self.closed, unoriented=self.start is None)
@@ -70,9 +74,8 @@ def _bundled(phase: Phase) -> Phase:
     for _, run in itertools.groupby(range(len(phase.events)), bundle_of):
         *others, last = run
         event = phase.events[last]
-        bundled.events.append(event._replace(choices=event.choices + len(others)))
-        bundled.subjects.append(phase.subjects[last])
-        bundled.frontiers.append(phase.frontiers[last])
+        event = event._replace(choices=event.choices + len(others))
+        bundled.append(event, phase.subjects[last], phase.frontiers[last])
     return bundled
 
 

@@ -37,6 +37,19 @@ def shift_down(_: Any, word: Any, places: Any) -> Any:
     return types.int64(types.int64, types.int64), lambda _, builder, __, args: builder.lshr(*args)
 
 
+@intrinsic
+def as_double(_: Any, word: Any) -> Any:
+    """The double that has the same bits."""
+    signature = types.float64(types.int64)
+    return signature, lambda _, builder, __, args: builder.bitcast(args[0], ir.DoubleType())
+
+
+@intrinsic
+def as_word(_: Any, double: Any) -> Any:
+    signature = types.int64(types.float64)
+    return signature, lambda _, builder, __, args: builder.bitcast(args[0], ir.IntType(64))
+
+
 def row_address(
     context: Any, builder: Any, array_type: Any, array: Any, row: Any, stride: Any = None
 ) -> Any:

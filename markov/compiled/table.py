@@ -8,8 +8,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from markov.compiled.bits import prefetch, scrambled
+from markov.compiled.bits import prefetch, scrambled, signed
 from markov.compiled.jit import Array, helper, kernel, shared
+from markov.running.recycling import recycled
 from markov.running.watch import slices
 
 ABSENT = -1
@@ -33,7 +34,9 @@ def slot_count(capacity: int) -> int:
 
 
 def new_slots(capacity: int) -> Array:
-    return np.full(slot_count(capacity), ABSENT, np.int32)
+    slots = recycled((slot_count(capacity),), np.int32)
+    slots.fill(ABSENT)
+    return slots
 
 
 def table_bytes(capacity: int, words: int) -> int:
@@ -43,7 +46,7 @@ def table_bytes(capacity: int, words: int) -> int:
 def new_table(capacity: int, words: int) -> Table:
     if capacity > MAX_KEYS:
         raise MemoryError(f"{capacity:,} states are more than the limit of {MAX_KEYS:,}")
-    return Table(new_slots(capacity), np.empty((capacity, words), np.int64), np.zeros(1, np.int64))
+    return Table(new_slots(capacity), recycled((capacity, words)), np.zeros(1, np.int64))
 
 
 def with_room(table: Table, extra: int, most: int = MAX_KEYS) -> Table:
@@ -115,6 +118,28 @@ def number(table: Table, key: Any) -> int:
             table.keys[table.used[0], word] = key[word]
         table.used[0] += 1
     return table.slots[slot]
+
+
+@helper
+def number_from(table: Table, home: int, key: Any, used: int) -> int:
+    """As `number`, from the key's home slot, for a caller that keeps the count of the rows used.
+
+    A key that is new gets that count. Whether it is new decides no branch, since none could foresee
+    it: the key is written to the first free row in any case, so the table must have one to spare.
+    """
+    slot = home
+    while True:
+        found, difference = signed(table.slots[slot]), 0
+        for word in range(len(key)):
+            difference |= table.keys[max(found, 0), word] ^ key[word]
+        if difference & ~(found >> 63) == 0:  # ABSENT has all its bits set
+            break
+        slot = (slot + 1) & (len(table.slots) - 1)
+    for word in range(len(key)):
+        table.keys[used, word] = key[word]
+    found = found & ~(found >> 63) | used & found >> 63
+    table.slots[slot] = found
+    return found
 
 
 @kernel

@@ -1,17 +1,25 @@
 """Executors that a user gives: a Dask cluster, or any `concurrent.futures` executor."""
 
+import asyncio
+import functools
+import secrets
 import sys
+import threading
 import time
 import warnings
 from collections.abc import Callable
 from concurrent.futures import CancelledError, Future
+from contextlib import closing
+from dataclasses import dataclass
 from typing import Any
 
 from markov.running.machine import cores, memory_limit
+from markov.running.shared_watch import SharedWatch
 from markov.running.sources import PACKAGES, package_digest
 from markov.running.watch import Watch, pulse, watching
 
-_PATIENCE_SECONDS, _POLL_SECONDS = 1.0, 0.01
+_PATIENCE_SECONDS, _POLL_SECONDS = 1.0, 0.2
+_BELOW_PAUSE = 0.78  # of its limit: at 80% a worker takes no task until its memory falls
 _OTHER_CODE = (
     "{} runs other code than this process, so its results are not used; install the same release "
     "of skinny-creatures everywhere, and restart the workers"
@@ -20,6 +28,18 @@ _OTHER_CODE = (
 
 class ClusterError(OSError):
     """A worker has other code, or the scheduler is lost."""
+
+
+@dataclass
+class _Call:
+    """One object, which Dask does not search for tasks of its own."""
+
+    digests: dict[str, str]
+    title: str
+    memory: int | None
+    function: Callable[..., Any]
+    arguments: tuple[Any, ...]
+    holds: bool = False  # whether its memory stays in use after it ends
 
 
 class Cluster:
@@ -33,33 +53,81 @@ class Cluster:
         self._digests = {name: package_digest(name) for name in PACKAGES if name in sys.modules}
         self._asked_at, self._is_waiting = time.monotonic(), False
         self.slots: int = getattr(self._executor, "_max_workers", cores())
+        self.threads = self.slots  # that work at once
         self.task_room: int | None = None  # the least memory of a worker's thread, where known
         if self._dask:
             self._meet_workers()
 
     def submit(self, title: str, function: Callable[..., Any], *arguments: Any) -> Future[Any]:
         self._check_connection()
-        call = self._digests, title, self._memory, function, arguments
-        future: Future[Any] = self._executor.submit(_on_worker, *call)
+        call = _Call(self._digests, title, self._memory, function, arguments)
+        future: Future[Any] = self._executor.submit(_on_worker, call)
         return future
 
     @property
     def can_hold(self) -> bool:
         return self._dask is not None
 
-    def hold(self, title: str, function: Callable[..., Any], *arguments: Any) -> Any:
-        """A result that stays on its worker. As an argument, it goes from worker to worker."""
-        self._check_connection()
-        call = self._digests, title, None, function, arguments
-        return self._dask.submit(_on_worker, *call, pure=False)
-
-    def fetch(self, held: list[Any]) -> list[Any]:
-        while not all(future.done() for future in held):
+    def hosts(self) -> list[str]:
+        """The address of each thread of the workers. It waits until there is one."""
+        while not (threads := self._ask(self._dask.nthreads)):
             time.sleep(_POLL_SECONDS)
             pulse()
             self.attend()
-        results: list[Any] = self._ask(self._dask.gather, held)
+        return [address for address in sorted(threads) for _ in range(threads[address])]
+
+    def pinned(
+        self,
+        title: str,
+        function: Callable[..., Any],
+        calls: list[tuple[Any, ...]],
+        hosts: list[str],
+    ) -> list[Any] | None:
+        """The results of calls that each run on their own host. None if one of those has gone."""
+        self._check_connection()
+        futures = [
+            self._dask.submit(
+                _on_worker,
+                _Call(self._digests, title, None, function, arguments, holds=True),
+                workers=[host],
+                key=f"share-{secrets.token_hex(8)}",
+            )
+            for arguments, host in zip(calls, hosts, strict=True)
+        ]
+        finished = threading.Semaphore(0)
+        for future in futures:
+            future.add_done_callback(lambda _: finished.release())
+        for _ in futures:
+            while not finished.acquire(timeout=_POLL_SECONDS):
+                pulse()
+                if not set(hosts) <= self._ask(self._dask.nthreads).keys():
+                    self._ask(self._dask.cancel, futures)
+                    return None
+        return self._gathered(futures, hosts)
+
+    def _gathered(self, futures: list[Any], hosts: list[str]) -> list[Any] | None:
+        from distributed import KilledWorker
+
+        async def gather() -> Any:
+            """A result whose worker has died would be awaited for ever."""
+            results = asyncio.ensure_future(self._dask.gather(futures, asynchronous=True))
+            while not (await asyncio.wait([results], timeout=_PATIENCE_SECONDS))[0]:
+                if not set(hosts) <= (await self._dask.scheduler.ncores()).keys():
+                    results.cancel()
+                    return None
+            return results.result()
+
+        try:
+            results: list[Any] | None = self._dask.sync(gather)
+        except KilledWorker:
+            return None
+        except (OSError, CancelledError):
+            self._check_connection()
+            raise
         return results
+
+    def on_every_worker(self, function: Callable[..., Any], *arguments: Any) -> None:
+        self._ask(lambda: self._dask.run(function, *arguments, on_error="ignore"))
 
     def result(self, future: Future[Any]) -> Any:
         try:
@@ -106,27 +174,34 @@ class Cluster:
         for address, (digests, _) in answers.items():
             if digests != self._digests:
                 raise ClusterError(_OTHER_CODE.format(f"the worker at {address}"))
+        self.threads = max(1, sum(threads.values()))
         # Twice the threads, so that a worker has its next task at hand.
         self.slots = max(2 * sum(threads.values()), cores())
         rooms = (memory // threads.get(address, 1) for address, (_, memory) in answers.items())
         self.task_room = min(rooms, default=None)
 
 
-def worker_memory() -> int:
-    """What a job may take in this process, which may be a Dask worker with a limit of its own."""
+def _dask_limits() -> list[int]:
+    """The limits on memory of the Dask workers in this process."""
     workers = getattr(getattr(sys.modules.get("distributed"), "Worker", None), "_instances", ())
-    return memory_limit(*filter(None, (w.memory_manager.memory_limit for w in workers)))
+    return [limit for worker in workers if (limit := worker.memory_manager.memory_limit)]
 
 
-def _on_worker(
-    digests: dict[str, str],
-    title: str,
-    memory: int | None,
-    function: Callable[..., Any],
-    arguments: tuple[Any, ...],
-) -> Any:
+@functools.cache
+def worker_memory() -> int:
+    """What the tasks in this process may take. It may be a Dask worker with a limit of its own."""
+    return memory_limit(*_dask_limits())
+
+
+def _on_worker(call: _Call) -> Any:
     """Each task checks the code again, since a worker can join at any time."""
-    if any(package_digest(name) != digest for name, digest in digests.items()):
+    if any(package_digest(name) != digest for name, digest in call.digests.items()):
         raise ClusterError(_OTHER_CODE.format("a worker"))
-    with watching(Watch(f"on a worker, {title}", memory or worker_memory())):
-        return function(*arguments)
+    title = f"on a worker, {call.title}"
+    if limits := _dask_limits():
+        most = int(_BELOW_PAUSE * min(limits)) if call.holds else worker_memory()
+        watch: Watch = SharedWatch(title, min(most, worker_memory()))
+    else:
+        watch = Watch(title, call.memory or worker_memory())
+    with closing(watch), watching(watch):
+        return call.function(*call.arguments)

@@ -7,7 +7,7 @@ executor can take it, and a checkpoint can hold its result.
 import dataclasses
 import threading
 import time
-from collections.abc import Callable, Generator, Iterable, Iterator
+from collections.abc import Callable, Generator, Iterable, Iterator, Sequence
 from concurrent.futures import FIRST_COMPLETED, Future, ThreadPoolExecutor, wait
 from contextlib import closing, contextmanager
 from typing import Any, NamedTuple
@@ -42,9 +42,10 @@ class Job:
         self.cluster = None if run.executor is None else Cluster(run.executor, memory)
         slots = self.cluster.slots if self.cluster else cores()
         self.workers = run.workers or slots
-        self._at_once = self.workers if self.cluster else min(self.workers, slots)
+        self.threads = run.workers or cores()  # in this process
+        self.at_once = min(self.workers, self.cluster.threads if self.cluster else slots)
         self._watch = watch
-        self._threads = ThreadPoolExecutor(self.workers, thread_name_prefix="markov")
+        self._threads = ThreadPoolExecutor(self.threads, thread_name_prefix="markov")
         self._snapshot_due = time.monotonic() + SNAPSHOT_SECONDS
 
     def room(self) -> int:
@@ -57,7 +58,7 @@ class Job:
 
     def expect(self, core_seconds: float) -> None:
         """Take a rough estimate of the work ahead, and pass it on if it is long."""
-        self.progress.expect(core_seconds / self._at_once)
+        self.progress.expect(core_seconds / self.at_once)
 
     def load(self, name: str | None) -> Result | None:
         return self.checkpoint.load(name) if self.checkpoint and name else None
@@ -70,14 +71,17 @@ class Job:
         if self.checkpoint:
             self.checkpoint.discard(name)
 
-    @property
-    def wants_snapshot(self) -> bool:
-        return self.checkpoint is not None and time.monotonic() >= self._snapshot_due
+    def wants_snapshot(self, can_be_lost: bool = False) -> bool:
+        """Whether one is due. Work that `can_be_lost` needs them even without a checkpoint."""
+        return (can_be_lost or bool(self.checkpoint)) and time.monotonic() >= self._snapshot_due
 
-    def snapshot(self, name: str, state: Result) -> None:
-        """Save work in progress now and then, spending at most a tenth of the time on it."""
-        if self.wants_snapshot:
-            began = time.monotonic()
+    def snapshot(self, name: str, state: Result, began: float | None = None) -> None:
+        """Save work in progress now and then, spending at most a tenth of the time on it.
+
+        `began` is when the state began to be fetched, if that took time.
+        """
+        if self.wants_snapshot(can_be_lost=began is not None):
+            began = began or time.monotonic()
             self.save(name, state)
             ended = time.monotonic()
             self._snapshot_due = ended + max(SNAPSHOT_SECONDS, 10 * (ended - began))
@@ -89,6 +93,18 @@ class Job:
         with closing(self.stream(tasks, in_place, brief)) as stream:
             finished = dict(stream)
         return [finished[index] for index in range(len(finished))]
+
+    def together(self, calls: Sequence[Callable[[], Any]]) -> list[Any]:
+        """The results of short calls that run at once in this process. This thread takes one."""
+        stop = threading.Event()
+        watch = dataclasses.replace(self._watch, stop=stop)
+        others = [self._threads.submit(_watched, call, watch) for call in calls[1:]]
+        try:
+            return [calls[0](), *(future.result() for future in others)]
+        except BaseException:
+            stop.set()
+            wait(others)
+            raise
 
     def stream(
         self, tasks: Iterable[Task], in_place: bool = False, brief: bool = False
@@ -134,7 +150,7 @@ class Job:
                     watch = dataclasses.replace(self._watch, stop=stop)
                     future = self._threads.submit(_here, task, watch)
                 running[future] = index, task
-                if len(running) >= self.workers:
+                if len(running) >= (self.workers if remote else self.threads):
                     yield from finish_one()
             while running:
                 yield from finish_one()
@@ -171,6 +187,11 @@ def make_room(extra: float, title: str) -> None:
 
 def _claimed(running: dict[Future[Any], tuple[int, Task]]) -> float:
     return sum(task.memory for _, task in running.values())
+
+
+def _watched(call: Callable[[], Any], watch: Watch) -> Any:
+    with watching(watch):
+        return call()
 
 
 def _here(task: Task, watch: Watch) -> Any:

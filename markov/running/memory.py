@@ -48,9 +48,13 @@ _compiler_bytes = 0
 _process = functools.cache(psutil.Process)  # by its id, which a fork changes
 
 
+def process_bytes() -> int:
+    return int(_process(os.getpid()).memory_info().rss)
+
+
 def resident_bytes() -> int:
     """The memory of this process, apart from what the compiler took."""
-    return int(_process(os.getpid()).memory_info().rss) - _compiler_bytes
+    return process_bytes() - _compiler_bytes
 
 
 def excuse_compiler(resident_before: int) -> None:

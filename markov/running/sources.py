@@ -52,6 +52,7 @@ def _digest(modules: dict[str, str]) -> str:
     return hashlib.sha256(repr(sorted(modules.items())).encode()).hexdigest()
 
 
+@functools.cache
 def package_digest(package: str) -> str:
     return _digest(_modules(package))
 

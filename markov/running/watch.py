@@ -4,6 +4,7 @@ Compiled loops cannot be interrupted, so long work is a Python loop over short k
 `pulse()` between them. The watch travels in a context variable, one for each thread.
 """
 
+import math
 import threading
 import time
 from collections.abc import Callable, Iterator
@@ -43,6 +44,9 @@ class Watch:
                 f"but the limit is {format_bytes(self.limit)}"
             )
 
+    def close(self) -> None:
+        """The task is over."""
+
 
 _current: ContextVar[Watch | None] = ContextVar("watch", default=None)
 
@@ -64,6 +68,12 @@ def baseline() -> int:
     """The memory from which a new job's is counted. A job within another shares its count."""
     watch = _current.get()
     return watch.baseline if watch else resident_bytes()
+
+
+def room() -> float:
+    """The bytes that the job may still take."""
+    watch = _current.get()
+    return watch.room() if watch else math.inf
 
 
 def reserve(extra: float) -> None:

@@ -29,6 +29,10 @@ class Signatures(NamedTuple):
     length: Array  # uint8
     terms: Array  # int64[Σ length, primes]
 
+    def portable(self) -> "Signatures":
+        """As a parcel, it has nothing that its owner does not need."""
+        return self
+
 
 class Site(NamedTuple):
     """Where the kink is, in which rectangle."""

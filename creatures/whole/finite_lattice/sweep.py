@@ -6,12 +6,12 @@ the rest of the frontier keeps its occupancy, which splits the layer into indepe
 ones for tasks, and within those, small ones that fit the cache.
 
 Every rectangle starts as one task for each pair of primes. One whose layer grows large is handed
-back, and goes on with each stage split among all the workers. On a Dask cluster its shares stay on
-the workers, and go directly from one to another.
+back, and goes on with each stage split among all the workers, by the exchange.
 """
 
-import functools
+import itertools
 import math
+import time
 from collections.abc import Iterator, Sequence
 from typing import Any, NamedTuple
 
@@ -32,6 +32,8 @@ from creatures.whole.finite_lattice.paths import PathRectangle
 from markov.compiled.jit import Array
 from markov.modular.residues import chinese_remainder, primes_past
 from markov.running.checkpoint import Result
+from markov.running.exchange import Boxes, Exchange, delivered
+from markov.running.held_shares import open_exchange, surviving_losses
 from markov.running.job import Job, Task
 from markov.running.watch import pulse, reserve
 
@@ -41,7 +43,8 @@ _CACHED_GROUP = 12_000
 _LARGEST_SHARE = 400_000
 _STAGES_PER_COLUMN = 3  # a checkpoint counts its stages in these, so a change must rename the tasks
 _TASK_SALT, _CACHE_SALT = 1, 2
-_SHORT_BYTES = 8e8
+_SHORT_BYTES, _FEW_WORKERS = 8e8, 4
+_WHOLE_LAYER = 20  # large layers: the most that a rectangle of a short job has in one task
 _COSTLIEST = 0.7  # of the way from the lowest rectangle to the highest
 
 # The measured peak of memory, as bytes at a size and the factor for each size beyond it.
@@ -88,6 +91,13 @@ class Progression(NamedTuple):
     def signatures(self) -> int:
         return sum(len(piece.keys) for piece in self.pieces)
 
+    def after(self, found: list[Array], primes: tuple[int, ...]) -> "Progression":
+        """At the next stage, with what each share has finished in this one, and no pieces."""
+        finished, column = self.finished.copy(), self.stage // _STAGES_PER_COLUMN
+        for part in found:
+            finished[column] = (finished[column] + part) % np.array(primes)
+        return Progression(self.stage + 1, finished, [])
+
     def stored(self) -> Result:
         return np.array([self.stage]), self.finished, *(a for piece in self.pieces for a in piece)
 
@@ -111,8 +121,9 @@ def count(family: str, upto: int, job: Job) -> list[int]:
     batches = [tuple(primes[i : i + lanes]) for i in range(0, len(primes), lanes)]
     totals = [0] * (upto + 1)
     # A few workers are kept busiest by whole rectangles, the costliest first, if those are short.
-    is_short = job.workers * peak_bytes(family, upto_even) < min(_SHORT_BYTES, job.room() / 2)
-    limit = LARGE_LAYER * (20 if is_short and job.workers <= 4 and not job.cluster else 1)
+    room = min(_SHORT_BYTES / job.at_once, job.task_room() / 2)
+    is_short = job.at_once <= _FEW_WORKERS and peak_bytes(family, upto_even) < room
+    limit = _WHOLE_LAYER * LARGE_LAYER if is_short else LARGE_LAYER
     rules = [rules[i] for i in np.argsort(abs(np.arange(len(rules)) - _COSTLIEST * len(rules)))]
     for rule, tables in _tables(rules, batches, upto_even, limit, job):
         for column, table in enumerate(np.concatenate(tables, axis=2)):
@@ -140,13 +151,7 @@ def _tables(
         for primes in batches:
             sweep = Progression.restored(begun.pop(0))
             if sweep.pieces:
-                is_held = job.cluster and job.cluster.can_hold
-                stages = (_held_stages if is_held else _stages)(rule, primes, sweep, job)
-                for sweep in stages:
-                    column = sweep.stage // _STAGES_PER_COLUMN
-                    size = sweep.signatures
-                    job.progress.note(f"{rule.name}, column {column}: {size:,} signatures")
-                    job.snapshot(name(rule, primes), sweep.stored())
+                sweep = _SharedSweep(rule, primes, sweep, name(rule, primes), job).run()
                 job.save(name(rule, primes), sweep.stored())
                 job.progress.advance(1)
             tables.append(sweep.finished)
@@ -157,98 +162,61 @@ def sweep_while_small(rule: Rectangle, primes: tuple[int, ...], upto: int, limit
     finished = np.zeros((upto + 2, upto + 1, len(primes)), np.int64)
     sweep = Progression(0, finished, [first_layer(rule.words, len(primes))])
     while sweep.pieces and sweep.signatures <= limit:
-        sweep = _gathered(sweep, primes, [_stage(rule, primes, sweep, 1)])[0]
+        (pieces,), (found, _) = _stage(sweep.pieces, {}, rule, primes, (sweep.stage, upto), 1)
+        sweep = sweep.after([found], primes)._replace(pieces=pieces)
     return sweep.stored()
 
 
-def _tasks_for(signatures: int, most_busy: int) -> int:
+class _SharedSweep:
+    """The rest of a large rectangle, with each stage shared among the workers."""
+
+    def __init__(
+        self, rule: Rectangle, primes: tuple[int, ...], start: Progression, name: str, job: Job
+    ) -> None:
+        self._rule = rule
+        self._primes = primes
+        self._snapshot = start
+        self._name = name
+        self._job = job
+
+    def run(self) -> Progression:
+        with open_exchange(self._job, self._rule.name, needs_memos=False) as exchange:
+            return surviving_losses(lambda: self._finish(exchange), lambda: self._snapshot.stage)
+
+    def _finish(self, exchange: Exchange) -> Progression:
+        rule, job, sweep = self._rule, self._job, self._snapshot
+        signatures, upto = sweep.signatures, sweep.finished.shape[1] - 1
+        parts = _parts_for(signatures, exchange)
+        split = [_split(piece, rule, sweep.stage, parts) for piece in sweep.pieces]
+        exchange.put(delivered(split))
+        del split
+        if not exchange.is_remote:
+            self._snapshot = sweep._replace(pieces=[])  # which will not be needed again
+        while signatures:
+            parts = _parts_for(signatures, exchange)
+            summaries = exchange.round(_stage, rule, self._primes, (sweep.stage, upto), parts)
+            sweep = sweep.after([found for found, _ in summaries], self._primes)
+            signatures = sum(count for _, count in summaries)
+            job.progress.note(f"{rule.name}, stage {sweep.stage}: {signatures:,} signatures")
+            if job.wants_snapshot(exchange.is_remote):
+                began = time.monotonic()
+                whole = sweep._replace(pieces=list(itertools.chain(*exchange.take())))
+                job.snapshot(self._name, whole.stored(), began)
+                self._snapshot = whole if exchange.is_remote else sweep
+        return sweep
+
+
+def _parts_for(signatures: int, exchange: Exchange) -> int:
+    """Threads take several parts each, to even out their work. Held shares are pinned."""
+    most_busy = exchange.workers if exchange.is_remote else 4 * exchange.workers
     return max(1, min(most_busy, 4 * signatures // LARGE_LAYER), signatures // _LARGEST_SHARE)
 
 
-def _shares(rule: Rectangle, sweep: Progression, parts: int) -> list[list[Signatures]]:
-    fixed = _fixed_places(rule, sweep.stage)
-    split = [grouped(piece, fixed, parts, _TASK_SALT) for piece in sweep.pieces]
-    return [[group(*piece, part) for piece in split] for part in range(parts)]
-
-
-def _stages(
-    rule: Rectangle, primes: tuple[int, ...], sweep: Progression, job: Job
-) -> Iterator[Progression]:
-    shares = _shares(rule, sweep, _tasks_for(sweep.signatures, 4 * job.workers))
-    while sweep.pieces:
-        parts = _tasks_for(sweep.signatures, 4 * job.workers)
-        tasks = [
-            Task(_stage, (rule, primes, sweep._replace(pieces=share), parts)) for share in shares
-        ]
-        sweep, shares = _gathered(sweep, primes, job.results(tasks))
-        del tasks
-        yield sweep
-
-
-def _held_stages(
-    rule: Rectangle, primes: tuple[int, ...], sweep: Progression, job: Job
-) -> Iterator[Progression]:
-    """The sweep only when it is due to be saved, and at its end."""
-    assert job.cluster
-    hold = functools.partial(job.cluster.hold, rule.name)
-    fetch = job.cluster.fetch
-    signatures = sweep.signatures
-    shares: list[list[Any]] = _shares(rule, sweep, _tasks_for(signatures, job.workers))
-    while signatures:
-        parts = _tasks_for(signatures, job.workers)
-        blank = sweep.finished[:1]
-        held = [
-            hold(_held_stage, rule, primes, sweep.stage, blank, share, parts) for share in shares
-        ]
-        shares = [[hold(_part, result, part) for result in held] for part in range(parts)]
-        summaries = fetch([hold(_summary, result) for result in held])
-        finished = sweep.finished.copy()
-        del held
-        for found, _ in summaries:
-            column = finished[sweep.stage // _STAGES_PER_COLUMN]
-            column[:] = (column + found) % np.array(primes)
-        sweep = Progression(sweep.stage + 1, finished, [])
-        signatures = sum(n for _, n in summaries)
-        job.progress.note(f"{rule.name}, stage {sweep.stage}: {signatures:,} signatures")
-        if not signatures:
-            yield sweep
-        elif job.wants_snapshot:
-            yield sweep._replace(pieces=fetch([piece for share in shares for piece in share]))
-
-
-def _held_stage(
-    rule: Rectangle,
-    primes: tuple[int, ...],
-    stage: int,
-    blank: Array,
-    pieces: list[Signatures],
-    parts: int,
-) -> Result:
-    return _stage(
-        rule, primes, Progression(stage, blank, [Signatures(*piece) for piece in pieces]), parts
-    )
-
-
-def _part(result: Result, part: int) -> Signatures:
-    return Signatures(*map(np.copy, group(Signatures(*result[2:]), result[1], part)))
-
-
-def _summary(result: Result) -> tuple[Array, int]:
-    return result[0], len(result[2])
-
-
-def _gathered(
-    sweep: Progression, primes: tuple[int, ...], results: list[Result]
-) -> tuple[Progression, list[list[Signatures]]]:
-    """The sweep after a stage, and its pieces as shared out for the next."""
-    finished = sweep.finished.copy()
-    column = sweep.stage // _STAGES_PER_COLUMN
-    for found, *_ in results:
-        finished[column] = (finished[column] + found) % np.array(primes)
-    split = [(Signatures(*arrays), starts) for _, starts, *arrays in results if len(arrays[0])]
-    parts = len(results[0][1]) - 1
-    shares = [[group(*piece, part) for piece in split] for part in range(parts)]
-    return Progression(sweep.stage + 1, finished, [piece for piece, _ in split]), shares
+def _split(layer: Signatures, rule: Rectangle, stage: int, parts: int) -> Boxes:
+    """The parcel for each share of a stage."""
+    ordered = grouped(layer, _fixed_places(rule, stage), parts, _TASK_SALT)
+    pieces = (group(*ordered, part) for part in range(parts))
+    return [[piece] if len(piece.keys) else [] for piece in pieces]
 
 
 def _rows(rule: Rectangle, stage: int) -> range:
@@ -264,22 +232,28 @@ def _fixed_places(rule: Rectangle, stage: int) -> int:
     return 2**MAX_PLACES - 1 - sum(1 << place for place in (rule.places(rows) if rows else ()))
 
 
-def _stage(rule: Rectangle, primes: tuple[int, ...], share: Progression, parts: int) -> Result:
-    """What is finished in a stage, and the layer after it, in `parts` groups for the next."""
-    column = share.stage // _STAGES_PER_COLUMN
-    rows = _rows(rule, share.stage)
-    groups = share.signatures // _CACHED_GROUP + 1
-    layer = grouped(joined(share.pieces), _fixed_places(rule, share.stage), groups, _CACHE_SALT)
-    stepper = Stepper(rule, primes)
-    finished = np.zeros_like(share.finished[0])
-    outputs = []
+def _stage(
+    inbox: list[Signatures],
+    memo: dict[str, Any],
+    rule: Rectangle,
+    primes: tuple[int, ...],
+    place: tuple[int, int],
+    parts: int,
+) -> tuple[Boxes, tuple[Array, int]]:
+    """One share's round. Its summary is what was finished, and the signatures that are left."""
+    stage, upto = place
+    finished = np.zeros((upto + 1, len(primes)), np.int64)
+    if not inbox:
+        return [[] for _ in range(parts)], (finished, 0)
+    column, rows = stage // _STAGES_PER_COLUMN, _rows(rule, stage)
+    groups = sum(len(piece.keys) for piece in inbox) // _CACHED_GROUP + 1
+    layer = grouped(joined(inbox), _fixed_places(rule, stage), groups, _CACHE_SALT)
+    stepper, outputs = Stepper(rule, primes), []
     for index in range(groups):
         part = group(*layer, index)
         for row in rows:
             part = stepper.step(part, column, row, finished)
             pulse()
         outputs.append(Signatures(*map(np.copy, part)))  # the copies have no room to spare
-    after, starts = grouped(
-        joined(outputs), _fixed_places(rule, share.stage + 1), parts, _TASK_SALT
-    )
-    return finished, starts, *after
+    after = joined(outputs)
+    return _split(after, rule, stage + 1, parts), (finished, len(after.keys))

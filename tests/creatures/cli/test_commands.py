@@ -21,6 +21,10 @@ def run(capsys, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     Path("profile.mpl").write_text("MC := [{1}, {1}, [{[1, 2]}], [1]];")
     Path("edges.csv").write_text("from,to,weight\na,b,1\nb,a,2\nb,c,1\nc,a,1\n")
+    Path("roads.csv").write_text("from,to,miles,open\na,b,2,1/2\nb,c,3,1/3\nc,a,5,1/4\n")
+    Path("towns.col").write_text("p edge 2 1\nn 1 8\nn 2 11\ne 1 2\n")
+    Path("long.txt").write_text("1 2\n" * 100_000)
+    Path("many.g6").write_text("Bg\nBw\n")
     Path("b.txt").write_text("".join(f"{n} {2**n + 1}\n" for n in range(9)))
     Path("matrix.csv").write_text(",a,b\na,1,1\nb,1,0\n")
     Path("lists.txt").write_text("[[1, 1],\n [1, 0]]")
@@ -74,6 +78,21 @@ def run(capsys, tmp_path, monkeypatch):
         ("graph colourings k4.graphml --colours 4", "24"),
         ("graph paths k4.graphml --free-ends --hamiltonian", "12"),
         ("graph paths short.col", "1"),
+        ("graph paths short.col --free-ends", "3"),
+        ("graph trees roads.csv --weight miles", "31"),
+        ("graph trees roads.csv --columns 1,2,3", "31"),
+        ("graph trees roads.csv --probability 1/3", "2/9"),
+        ("graph forests roads.csv --weight open --probability", "23/24"),
+        (
+            "graph trees roads.csv --weight miles --smallest",
+            'value 5\ncount 1\nexample [["a", "b"], ["b", "c"]]',
+        ),
+        ("graph matchings roads.csv --perfect --largest", "count 0"),
+        ("graph independent-sets roads.csv --marginals", '"a" 1/4\n"b" 1/4\n"c" 1/4'),
+        ("graph cycles roads.csv --each", '[["a", "b"], ["a", "c"], ["b", "c"]]'),
+        ("graph cycles roads.csv --sample --seed 1", '[["a", "b"], ["a", "c"], ["b", "c"]]'),
+        ("graph independent-sets towns.col --weight weight", "20"),
+        ("graph trees many.g6", "1\n3"),
         ("graph paths arrow.graphml --directed --source 1 --target 0", "0"),
         ("graph tilings board.txt --piece '0,0 0,1'", "3"),
         ("solve matrix.csv --matrix --start 0 --finish 0", "(1)/(1 - t - t^2)"),
@@ -120,6 +139,17 @@ def test_output(run, command, expected):
         ("gf colourings --rows 3", "need --colours"),
         ("graph cycles short.col", "bounds the length"),
         ("solve edges.csv --matrix --start 0 --finish 0", "line"),
+        ("graph colourings roads.csv --colours 3 --weight miles", "have no weights"),
+        ("graph trees roads.csv --weight miles --probability", "must be from 0 to 1"),
+        ("graph trees roads.csv --weight miles --each", "--weight does not go"),
+        ("graph trees roads.csv --seed 3", "--seed does not go"),
+        ("graph trees k4.graphml --no-comments", "--comments does not go"),
+        ("graph paths roads.csv --source a --target b --free-ends", "--free-ends does not go"),
+        ("solve profile.mpl --upto 3 --proof", "--proof does not go"),
+        ("klarner --cylinder 4 --skip 1", "go with --series"),
+        ("guess b.txt --checkpoint saved", "--checkpoint does not go"),
+        ("graph trees long.txt --memory 20MB", "reading the file needs"),
+        ("draw saw --width 9 --size 900 --output x.svg --memory 1MB", "limit is 1 MB"),
         ("frobnicate", "invalid choice"),
     ],
 )

@@ -3,17 +3,21 @@
 import contextlib
 import os
 import shutil
+import signal
 import subprocess
 import sys
 from pathlib import Path
 
+import networkx as nx
+import numpy as np
 import pytest
 from distributed import Client, LocalCluster
 from known import KNOWN
 
-from creatures import count_saw
+from creatures import count_saw, grid_paths
+from creatures.frontier import numbered, route
+from creatures.models import DominatingSets, Forests, IndependentSets
 from creatures.whole.finite_lattice import sweep
-from creatures.whole.finite_lattice.layer import Signatures
 from markov import MemoryLimitError, Run
 from markov.running.cluster import Cluster
 from markov.running.job import Job, Task, start_job
@@ -85,27 +89,123 @@ def test_a_worker_keeps_to_its_own_memory(cluster):
             job.results([Task(abs, (-1,), memory=2e9)])
 
 
-def test_shares_go_from_worker_to_worker(cluster, monkeypatch, tmp_path):
-    cluster.scale(2)
-    fetched, honest = [], Cluster.fetch
+def started(cluster, workers):
+    cluster.scale(workers)
+    client = Client(cluster)
+    client.wait_for_workers(workers)
+    return client
 
-    def noted(self, held):
-        fetched.extend(results := honest(self, held))
-        return results
 
+@pytest.fixture
+def rounds(monkeypatch):
+    """The tasks of each round. Even small layers are shared."""
+    tasks, honest = [], Cluster.pinned
+
+    def noted(self, title, function, calls, hosts):
+        tasks.append((function.__name__, len(calls)))
+        return honest(self, title, function, calls, hosts)
+
+    monkeypatch.setattr(Cluster, "pinned", noted)
     monkeypatch.setattr(sweep, "LARGE_LAYER", 200)
-    monkeypatch.setattr(Cluster, "fetch", noted)
-    with Client(cluster) as client:
-        client.wait_for_workers(2)
-        assert count_saw(17, run=Run(executor=client)) == KNOWN["A001411"][:18]
-        assert fetched and not any(isinstance(result, Signatures) for result in fetched)
-        monkeypatch.setattr(Job, "wants_snapshot", True)
+    monkeypatch.setattr(sweep, "_SHORT_BYTES", 0)
+    monkeypatch.setattr(route, "WORTH_SHARING", 100)
+    return tasks
 
-        def stop(self, name, state):
-            self.save(name, state)
-            raise KeyboardInterrupt
 
-        with monkeypatch.context() as patch, pytest.raises(KeyboardInterrupt):
-            patch.setattr(Job, "snapshot", stop)
-            count_saw(17, run=Run(executor=client, checkpoint=tmp_path / "saved"))
-    assert count_saw(17, run=Run(checkpoint=tmp_path / "saved")) == KNOWN["A001411"][:18]
+COUNTS = {
+    "walks": (lambda run: count_saw(17, run=run), KNOWN["A001411"][:18]),
+    "sets": (
+        lambda run: IndependentSets().count(nx.grid_2d_graph(15, 15), run=run),
+        KNOWN["A006506"][15],
+    ),
+}
+
+
+def test_a_round_has_a_task_for_each_worker_and_no_share_comes_back(cluster, rounds):
+    for workers in 2, 3:
+        with started(cluster, workers) as client:
+            for count, expected in COUNTS.values():
+                rounds.clear()
+                assert count(Run(executor=client)) == expected
+                assert max(tasks for _, tasks in rounds) == workers
+                assert sum(name != "_do_share" for name, _ in rounds) < len(rounds) / 5
+            run, grid = Run(executor=client), nx.grid_2d_graph(8, 8)
+            assert Forests().count(grid, marks=["size"], run=run) == Forests().count(
+                grid, marks=["size"]
+            )
+            assert DominatingSets().smallest(grid, run=run).count == KNOWN["A347632"][8]
+
+
+@pytest.mark.parametrize("name", COUNTS)
+def test_a_dead_worker_costs_only_the_work_since_the_snapshot(name, cluster, rounds, monkeypatch):
+    count, expected = COUNTS[name]
+    honest = Cluster.pinned
+
+    def shared():
+        return sum(name == "_do_share" for name, _ in rounds)
+
+    def fatal(self, title, function, calls, hosts):
+        if shared() == whole - 3 and victims:
+            os.kill(victims.pop()[hosts[-1]], signal.SIGKILL)
+        return honest(self, title, function, calls, hosts)
+
+    with started(cluster, 2) as client:
+        count(Run(executor=client))
+        whole, victims = shared(), [client.run(os.getpid)]
+        rounds.clear()
+        monkeypatch.setattr(Cluster, "pinned", fatal)
+        monkeypatch.setattr(Job, "wants_snapshot", lambda *_, **__: shared() % 3 == 0)
+        assert count(Run(executor=client)) == expected
+    assert not victims and whole / 2 < shared() <= whole + 5
+
+
+def test_a_snapshot_from_a_cluster_resumes_on_threads(cluster, rounds, monkeypatch, tmp_path):
+    def stop(self, name, state, began):
+        self.save(name, state)
+        raise KeyboardInterrupt
+
+    with started(cluster, 2) as client, monkeypatch.context() as patch:
+        patch.setattr(Job, "wants_snapshot", lambda *_, **__: len(rounds) > 5)
+        patch.setattr(Job, "snapshot", stop)
+        for count, _ in COUNTS.values():
+            rounds.clear()
+            with pytest.raises(KeyboardInterrupt):
+                count(Run(executor=client, checkpoint=tmp_path / "saved"))
+    for count, expected in COUNTS.values():
+        assert count(Run(checkpoint=tmp_path / "saved")) == expected
+
+
+def test_a_layer_too_large_for_any_worker_fits_on_four(tmp_path, monkeypatch):
+    """A star's 16 rays are begun one after another, so that 2^16 states have 25 kB each: 1.63 GB."""
+    graph, heavy = nx.star_graph(range(16, 33)), 2 ** (56 * 3100)
+    graph.add_edges_from((tip, tip + 17) for tip in range(16))
+    nx.set_node_attributes(graph, 1, "w")
+    graph.add_node(99, w=heavy)
+    monkeypatch.setattr(numbered, "best_order", lambda _, ends, __: np.arange(len(ends)))
+    options = {"host": "127.0.0.1", "dashboard_address": None, "local_directory": tmp_path}
+    with (
+        LocalCluster(n_workers=4, threads_per_worker=1, memory_limit=1.6e9, **options) as cluster,
+        Client(cluster) as client,
+    ):
+        total = IndependentSets().count(graph, weight="w", run=Run(executor=client))
+    assert total == (1 + heavy) * (3**16 + 2**16)
+    with pytest.raises(MemoryLimitError):
+        IndependentSets().count(graph, weight="w", run=Run(memory=1.6e9))
+
+
+def test_two_threads_keep_to_their_workers_memory(tmp_path):
+    options = {"host": "127.0.0.1", "dashboard_address": None, "local_directory": tmp_path}
+    with (
+        LocalCluster(n_workers=1, threads_per_worker=2, memory_limit="900MB", **options) as cluster,
+        Client(cluster) as client,
+    ):
+        assert grid_paths(19, 19, run=Run(executor=client)) == KNOWN["A007764"][19]
+
+
+def test_a_workers_own_error_is_not_blamed_on_the_scheduler(cluster):
+    with (
+        started(cluster, 1) as client,
+        start_job(Run(executor=client), "a job") as job,
+        pytest.raises(FileNotFoundError),
+    ):
+        job.cluster.pinned("a job", os.stat, [("no such file",)], job.cluster.hosts())

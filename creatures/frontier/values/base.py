@@ -1,0 +1,75 @@
+"""What the sweep asks of any kind of value, and how the choices of a stage are weighed."""
+
+import abc
+import hashlib
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+from creatures.frontier.links import Parcel
+from creatures.frontier.schedule import Phase, Stage
+from markov.compiled.jit import Array
+
+Options = list[Sequence[Any]]  # for each event of a trail, the number that goes with each choice
+
+
+class Values(abc.ABC):
+    """A layer's values are an array of words, with a row for each state."""
+
+    @property
+    @abc.abstractmethod
+    def name(self) -> str:
+        """Stands for the kind, and its layout, in a checkpoint."""
+
+    @abc.abstractmethod
+    def first(self) -> Array:
+        """The values of a layer of one state, which is reached in one way."""
+
+    @abc.abstractmethod
+    def table(self, options: Options | None) -> Any:
+        """What each trail of a stage does to a value, in the form that `gathered` takes."""
+
+    @abc.abstractmethod
+    def gathered(
+        self, table: Any, parcels: list[Parcel], targets: list[Array], states: int
+    ) -> Array:
+        """The values of the states that the parcels' moves are linked to."""
+
+    @abc.abstractmethod
+    def total(self, arrays: list[Array]) -> Any:
+        """All these values joined, as Python has them."""
+
+
+@dataclass(frozen=True)
+class Weigher:
+    """A number for each choice of each event that has more than one.
+
+    A move's trail says which choices it made, so no step needs to know of these.
+    """
+
+    numbers: Sequence[Sequence[Any]]  # for each subject: an edge, or a vertex
+
+    def options(self, phase: Phase, stage: Stage) -> Options:
+        return [self.numbers[subject] for _, subject in phase.choosing(stage)]
+
+    @cached_property
+    def digest(self) -> str:
+        ratios = (number.as_integer_ratio() for row in self.numbers for number in row)
+        text = " ".join(f"{top:x}/{bottom:x}" for top, bottom in ratios)
+        return hashlib.sha256(text.encode()).hexdigest()[:32]
+
+
+def products(options: Options) -> list[Any]:
+    """For each trail, the product of the numbers of its choices."""
+    table = [1]
+    for numbers in options:
+        table = [product * number for product in table for number in numbers]
+    return table
+
+
+def sums(options: Options) -> list[Any]:
+    table = [0]
+    for numbers in options:
+        table = [total + number for total in table for number in numbers]
+    return table

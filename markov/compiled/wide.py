@@ -1,0 +1,154 @@
+"""Integers of any size and sign, for compiled code: a row of limbs, the lowest first.
+
+Limb k counts units of 2^(56·k). It may be negative, and may grow to 2^61 before it is carried. So
+most sums are limb by limb, with no carry at all. A row is *carried* if every limb but the top one
+is from 0 to 2^56 − 1.
+"""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+from llvmlite import ir
+from numba import types
+from numba.extending import intrinsic
+
+from markov.compiled.jit import Array, helper, kernel
+
+LIMB_BITS = 56
+_LIMB_BYTES = 7
+_MASK = (1 << LIMB_BITS) - 1
+_LIMIT = 1 << 61
+_SPARE = _LIMIT >> LIMB_BITS  # what a limb can hold of the one above it
+
+
+def limbs_for(magnitude: int) -> int:
+    return magnitude.bit_length() // LIMB_BITS + 1
+
+
+def rows_of(integers: Sequence[int], limbs: int | None = None) -> Array:
+    """Carried rows, whose top limbs are below 2^56 in size too."""
+    limbs = limbs or limbs_for(max(map(abs, integers), default=0))
+    if limbs == 1:
+        return np.array(integers, np.int64).reshape(-1, 1)
+    raw = b"".join(n.to_bytes(_LIMB_BYTES * limbs + 1, "little", signed=True) for n in integers)
+    digits = np.frombuffer(raw, np.uint8).reshape(len(integers), -1)
+    spread = np.zeros((len(integers), limbs, 8), np.uint8)
+    spread[:, :, :_LIMB_BYTES] = digits[:, :-1].reshape(-1, limbs, _LIMB_BYTES)
+    spread[:, -1, -1] = digits[:, -1]  # the sign
+    return spread.view("<i8")[:, :, 0].astype(np.int64)
+
+
+def integers_of(rows: Array) -> list[int]:
+    """The integer in each row."""
+    rows = carried(rows)
+    limbs = rows.astype("<i8").view(np.uint8).reshape(*rows.shape, 8)
+    digits = np.hstack([limbs[:, :, :_LIMB_BYTES].reshape(len(rows), -1), limbs[:, -1, -1:]])
+    return [int.from_bytes(row.tobytes(), "little", signed=True) for row in digits]
+
+
+def widened(rows: Array, limbs: int) -> Array:
+    """With so many limbs along the last axis. It is the same array if it has them."""
+    if rows.shape[-1] == limbs:
+        return rows
+    wider = np.zeros((*rows.shape[:-1], limbs), np.int64)
+    wider[..., : rows.shape[-1]] = rows
+    return wider
+
+
+def carried(rows: Array) -> Array:
+    """A carried copy, with a top limb of at most 2^56 in size, and no limb that none needs."""
+    rows = widened(rows, rows.shape[1] + 1)
+    _carry_rows(rows)
+    return trimmed(rows, 1)
+
+
+def trimmed(rows: Array, most: int = _SPARE) -> Array:
+    """Carried rows, with the top limb moved into the next for as long as it is below `most`."""
+    limbs = rows.shape[-1]
+    while limbs > 1 and -most <= rows[..., limbs - 1].min(initial=0):
+        if rows[..., limbs - 1].max(initial=0) >= most:
+            break
+        rows[..., limbs - 2] += rows[..., limbs - 1] << LIMB_BITS
+        limbs -= 1
+    return np.ascontiguousarray(rows[..., :limbs])
+
+
+def add_products(
+    totals: Array, places: Array, left: tuple[Array, Array], right: tuple[Array, Array]
+) -> Array:
+    """`totals[places[i]] += a[j[i]] · b[k[i]]`, for left (a, j) and right (b, k). b is carried.
+
+    Returns the totals, which are a wider copy if they had too few limbs.
+    """
+    totals = widened(totals, max(totals.shape[1], left[0].shape[1] + right[0].shape[1] + 1))
+    places, rows, factors = (np.asarray(index, np.int64) for index in (places, left[1], right[1]))
+    _add_products(totals, places, (left[0], rows), (right[0], factors))
+    return totals
+
+
+@helper
+def excess(limb: int) -> int:
+    """Not 0 above its 62 lowest bits if the limb must be carried. ORed, these test many at once."""
+    return limb + _LIMIT
+
+
+@helper
+def is_due(excesses: int) -> bool:
+    return excesses >> 62 != 0
+
+
+@helper
+def carry(row: Array) -> bool:
+    """Carry a row in place. Returns whether its top limb is too large to take another sum."""
+    top = len(row) - 1
+    for place in range(top):
+        row[place + 1] += row[place] >> LIMB_BITS
+        row[place] &= _MASK
+    return is_due(excess(row[top]))
+
+
+@intrinsic
+def _multiply_add(_: Any, left: Any, right: Any, addend: Any) -> Any:
+    """left·right + addend, as its lowest limb and what is above that."""
+
+    def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        left, right, addend = (builder.sext(word, ir.IntType(128)) for word in args)
+        total = builder.add(builder.mul(left, right), addend)
+        low = builder.and_(total, total.type(_MASK))
+        high = builder.ashr(total, total.type(LIMB_BITS))
+        parts = [builder.trunc(part, args[0].type) for part in (low, high)]
+        return context.make_tuple(builder, signature.return_type, parts)
+
+    return types.UniTuple(types.int64, 2)(types.int64, types.int64, types.int64), emit
+
+
+@helper
+def add_product(total: Array, term: Array, factor: Array) -> bool:
+    """total += term · factor, for a carried factor. Returns whether the total has too few limbs.
+
+    It has at least as many as the term and the factor together, less one.
+    """
+    top, is_short = len(total) - 1, False
+    for shift in range(len(factor)):
+        above = 0
+        for place in range(shift, top + 1):
+            limb = term[place - shift] if place - shift < len(term) else 0
+            total[place], above = _multiply_add(limb, factor[shift], total[place] + above)
+        is_short |= not -_SPARE <= above < _SPARE  # or else it fits back into the top limb
+        total[top] += above << LIMB_BITS
+    return is_short
+
+
+@kernel
+def _carry_rows(rows: Array) -> None:
+    for row in range(len(rows)):
+        carry(rows[row])
+
+
+@kernel
+def _add_products(
+    totals: Array, places: Array, left: tuple[Array, Array], right: tuple[Array, Array]
+) -> None:
+    for i in range(len(places)):
+        add_product(totals[places[i]], left[0][left[1][i]], right[0][right[1][i]])
