@@ -19,6 +19,7 @@ from creatures.models import Model
 from markov.functions.formats import digits
 from markov.reading.graphs import GraphFile, graph_texts, read_graph
 from markov.reading.text import read_file
+from markov.running.collector import building
 
 
 def add_commands(commands: Any) -> None:
@@ -65,7 +66,8 @@ def graph(options: Options) -> None:
     with reading(options), run_of(options) as run:
         texts = graph_texts(read_file(options.file, options.encoding), choices_of(options))
         for text, choices in texts:
-            file = read_graph(text, choices, False, ends, **settings)
+            with building(text.count("\n")):
+                file = read_graph(text, choices, False, ends, **settings)
             report(file.summary, options)
             model = _model_for(file, copy.copy(options))
             network = _board(file.graph) if options.kind == "tilings" else file.graph

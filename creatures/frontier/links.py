@@ -32,7 +32,7 @@ from markov.running.watch import pulse
 
 _MIXER = 0x1E3779B97F4A7C15  # odd, with no pattern in its bits
 _LOOK_AHEAD = 16
-_BATCH_BYTES = 1 << 24  # of the values of a batch's sources
+_BATCH_BYTES = 1 << 23  # of the values of a batch's sources
 
 
 class Parcel(NamedTuple):

@@ -25,11 +25,12 @@ class Numbered(NamedTuple):
         except TypeError:
             vertices = sorted(graph, key=repr)
         number = {vertex: index for index, vertex in enumerate(vertices)}
-        arrange: Any = list if graph.is_directed() else sorted
-        pairs = ((arrange([number[edge[0]], number[edge[1]]]), edge) for edge in edges)
-        ordered = sorted(pairs, key=lambda pair: pair[0])
-        ends = np.array([pair for pair, _ in ordered], int).reshape(-1, 2)
-        return cls(vertices, [edge for _, edge in ordered], ends)
+        edges = list(edges)
+        ends = np.array([number[end] for edge in edges for end in edge[:2]], int).reshape(-1, 2)
+        if not graph.is_directed():
+            ends.sort(axis=1)
+        order = np.lexsort(ends.T[::-1])
+        return cls(vertices, [edges[index] for index in order.tolist()], ends[order])
 
     def items(self, order: Array) -> list[Item]:
         """For a schedule with the edges in this order. Lonely vertices come first."""

@@ -12,7 +12,7 @@ import numpy as np
 
 from creatures.frontier.schedule import END, ENTER, LEAVE, SHIFT, Event, Phase
 
-_LEAST_SLOTS = 8  # with fewer, there are too few states for a replay to matter
+_SLOTS = range(8, 100)  # fewer have too few states for a replay to matter, and more too many
 _LEAST_PERIODS = 4
 _EVENTS_PER_SLOT = 3  # in the shortest period that pays for its SHIFT
 _MOST_TRIALS = 50
@@ -20,7 +20,7 @@ _MOST_TRIALS = 50
 
 def with_periods(phase: Phase) -> Phase:
     """The same phase, unless it has a period."""
-    if phase.slots < _LEAST_SLOTS or not (found := _period(phase)):
+    if phase.slots not in _SLOTS or not (found := _period(phase)):
         return phase
     cut, period = found
     return _shifted(phase, range(cut % period, len(phase.events) - period // 2, period))

@@ -11,7 +11,9 @@ from markov.running.exchange import Exchange
 
 WORTH_SHARING = 400_000  # bytes of a layer
 _WORTH_SENDING = 10  # times as many, before a layer goes to a cluster
-_FEW_MOVES, _MOST_JOINED_WAYS = 1500, 64  # a tiny layer crosses several stages at once
+# A tiny layer crosses several stages at once, while their moves and the values added are few.
+_FEW_MOVES, _FEW_BYTES = 2000, 10**6
+_MOST_JOINED_WAYS, _MOST_WEIGHED_WAYS = 512, 32
 _WORTH_RECORDING = 20_000  # bytes of a layer
 _TOUCHED = 0.4  # of the frontier, before the owners change
 _UNEVEN = 1.2  # the largest share over the mean
@@ -27,6 +29,7 @@ class Route:
         self._values = values
         self._weigher = weigher
         self._repeats = repeats
+        self._most_joined = _MOST_WEIGHED_WAYS if weigher else _MOST_JOINED_WAYS
         periodic = phase.stages if len(phase.places) else []  # which has a SHIFT
         self._last_uses = {stage.events.tobytes(): i for i, stage in enumerate(periodic)}
         self._mask: tuple[int, ...] = (-1,) * len(plan.form.ones)
@@ -40,14 +43,12 @@ class Route:
         `layer` has the states and the bytes of each share of the layer before that of the senders.
         """
         states, size = map(sum, zip(*layer, strict=True))
-        ways = min(_MOST_JOINED_WAYS, _FEW_MOVES // max(1, states))
-        stage, after = self._phase.joined(first, ways if size < _WORTH_RECORDING else 0)
+        ways = min(_FEW_MOVES // max(1, states), _FEW_BYTES // max(1, size))
+        stage, after = self._phase.joined(first, min(ways, self._most_joined))
         least = WORTH_SHARING * (_WORTH_SENDING if exchange.is_remote else 1)
         if senders > 1:  # so that a layer near the limit does not go to and fro
             least //= 2
         shares = max(1, min(exchange.workers, 2 * size // least))
-        if stage.events[-1, 0] == END:
-            shares = 1
         if shares > 1:
             self._choose_mask(stage, max(own for own, _ in layer) * len(layer) > _UNEVEN * states)
         events = stage.events.tobytes()

@@ -11,6 +11,7 @@ At each event a model has some choices. A stage is a run of events, after which 
 
 import hashlib
 import heapq
+import itertools
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
@@ -73,7 +74,8 @@ class Phase:
     @cached_property
     def stages(self) -> list[Stage]:
         """It is a LEAVE that merges many states, so each stage runs to the choice after one."""
-        table, stages = np.array(self.events, np.int64), []
+        numbers = np.fromiter(itertools.chain.from_iterable(self.events), np.int64)
+        table, stages = numbers.reshape(len(self.events), -1), []
         start, ways, has_left = 0, 1, False
         for index, event in enumerate(self.events):
             is_full = has_left or (ways > 1 and ways * event.choices > _WAYS_IN_A_STAGE)
@@ -139,8 +141,10 @@ def schedule(
     phase, free = Phase([], [], [], len(slots)), list[int]()
 
     def record(kind: int, u: int, v: int, subject: int) -> None:
-        ways = choices(kind, roles(u))
-        event = Event(kind, slots[u], slots[v], ways, left[u], left[v], roles(u), roles(v))
+        role = roles(u)
+        event = Event(
+            kind, slots[u], slots[v], choices(kind, role), left[u], left[v], role, roles(v)
+        )
         phase.append(event, subject, len(slots) - (kind == LEAVE))
 
     for index, item in enumerate(items):

@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from creatures.frontier.forecast import look_ahead
+from creatures.frontier.forecast import EarlyWord, look_ahead
 from creatures.frontier.route import Route
 from creatures.frontier.schedule import Phase, Plan
 from creatures.frontier.shares import Crossing, Share, advance
@@ -47,6 +47,7 @@ class Sweep:
         self._job = job
         self._weigher = weigher
         self._suffix = suffix
+        self._early_word = EarlyWord(plan)
         keys = np.zeros((1, len(plan.form.ones)), np.int64)
         self._snapshot = Layer(0, [Share(keys, values.first())])
 
@@ -135,7 +136,9 @@ class Sweep:
             if before:
                 frontier = before.passage.stage.frontier
                 machines = exchange.workers if exchange.is_remote else 1
-                look_ahead(self._plan, frontier, states, _OVERHEAD * size / states / machines)
+                each = _OVERHEAD * size / states / machines
+                look_ahead(self._plan, frontier, states, each)
+                self._early_word.consider(frontier, states, each)
             if name is not None:
                 self._take_snapshot(name, done, layer, exchange)
                 pulse(following - done)

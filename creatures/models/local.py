@@ -26,6 +26,7 @@ from creatures.models.base import Prepared
 from creatures.models.model import Model
 from creatures.models.samples import EdgeSet, Labelling, VertexSet, within
 from markov.arguments import integer, shown
+from markov.running.collector import building
 
 _BYTES_PER_STATE = 40
 
@@ -60,7 +61,8 @@ class LocalModel(Model):
     def _whole(self, graph: Any, numbered: Numbered, arrange: Arrange) -> Plan:
         roles = list(map(self._roles_in_graph(graph), numbered.vertices))
         scheduler = functools.partial(schedule, roles=roles.__getitem__, choices=self._choices)
-        return self._plan(graph.is_directed(), whole=arrange(numbered, self._cost, scheduler))
+        with building(len(numbered.edges)):
+            return self._plan(graph.is_directed(), whole=arrange(numbered, self._cost, scheduler))
 
 
 class EdgeModel(LocalModel):

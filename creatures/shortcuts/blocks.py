@@ -6,6 +6,8 @@ from typing import Any, NamedTuple
 
 from flint import fmpz_poly
 
+from markov.running.collector import building
+
 
 class Ends(NamedTuple):
     """Which paths are wanted. An end that is None is free."""
@@ -25,6 +27,13 @@ def edges_of(count: int, marked: bool) -> fmpz_poly:
     return fmpz_poly([0, count] if marked else [count])
 
 
+def _blocks(simple: Any) -> list[set[Any]]:
+    import networkx as nx
+
+    with building(len(simple)):
+        return list(nx.biconnected_components(simple))
+
+
 def merged(graph: Any, weights: Mapping[Any, Any] | None = None) -> Any:
     """The simple graph, where an edge's "weight" is the sum over those that it stands for."""
     import networkx as nx
@@ -36,8 +45,9 @@ def merged(graph: Any, weights: Mapping[Any, Any] | None = None) -> Any:
             pair = (v, u) if (v, u) in totals else (u, v)
             totals[pair] = totals.get(pair, 0) + (1 if weights is None else weights[edge])
     simple: Any = nx.Graph()
-    simple.add_nodes_from((vertex, {}) for vertex in graph)
-    simple.add_edges_from((u, v, {"weight": total}) for (u, v), total in totals.items())
+    with building(len(totals)):
+        simple.add_nodes_from((vertex, {}) for vertex in graph)
+        simple.add_edges_from((u, v, {"weight": total}) for (u, v), total in totals.items())
     return simple
 
 
@@ -54,7 +64,7 @@ def paths_by_blocks(graph: Any, ends: Ends, marked: bool, in_block: PathCounter)
     route = nx.shortest_path(simple, ends.source, ends.target)
     place = {vertex: i for i, vertex in enumerate(route)}
     crossed = []
-    for block in nx.biconnected_components(simple):
+    for block in _blocks(simple):
         if len(places := sorted(place[vertex] for vertex in block if vertex in place)) > 1:
             crossed.append((block, route[places[0]], route[places[-1]]))
     if ends.hamiltonian and 1 + sum(len(block) - 1 for block, *_ in crossed) < len(graph):
@@ -81,11 +91,15 @@ def cycles_by_blocks(
 
     loops = 0 if hamiltonian and len(graph) > 1 else nx.number_of_selfloops(graph)
     total = edges_of(loops, marked)
-    for block in nx.biconnected_components(simple := merged(graph)):
+    for block in _blocks(simple := merged(graph)):
         if len(block) == 2 and not graph.is_multigraph() and not graph.is_directed():
             continue
         if not hamiltonian or len(block) == len(graph):
-            total += in_block(part_of(graph, block, simple))
+            part = part_of(graph, block, simple)
+            if part.size() == len(block) and not graph.is_directed():  # it is one cycle
+                total += fmpz_poly([1]).left_shift(len(block) if marked else 0)
+            else:
+                total += in_block(part)
     return total
 
 
@@ -93,6 +107,8 @@ def part_of(graph: Any, vertices: set[Any], simple: Any = None) -> Any:
     """The graph on these vertices; or only with the edges that a simple graph has too."""
     import networkx as nx
 
+    if simple is not None and len(vertices) == len(graph) and simple.size() == graph.size():
+        return graph
     edges = ((u, v) for u, v in graph.edges(list(vertices)) if v in vertices)
     part: Any = nx.MultiDiGraph() if graph.is_directed() else nx.MultiGraph()
     part.add_nodes_from((vertex, {}) for vertex in vertices)

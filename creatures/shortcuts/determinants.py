@@ -15,9 +15,19 @@ from markov.running.watch import reserve
 Number = int | Fraction
 
 _ALWAYS_QUICK = 400  # rows
+_FEW_CYCLES = 3
 _SECONDS_PER_STATE, _SECONDS_PER_EDGE = 2e-8, 3e-5  # of a sweep
 _SECONDS_PER_FOURTH_POWER = 1e-12  # of the rows: each prime takes their cube
 _BYTES_PER_ENTRY = 40
+
+
+def is_nearly_a_tree(graph: Any) -> bool:
+    """Whether it is large, and has so few cycles that a sweep is surely quick."""
+    import networkx as nx
+
+    if len(graph) <= _ALWAYS_QUICK or graph.size() > len(graph) + _FEW_CYCLES:
+        return False
+    return bool(graph.size() - len(graph) + nx.number_connected_components(graph) <= _FEW_CYCLES)
 
 
 def beats_a_sweep(rows: int, graph: Any, cost: Cost) -> bool:

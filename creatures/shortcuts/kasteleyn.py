@@ -12,7 +12,7 @@ from typing import Any
 
 from creatures.frontier.order import Cost
 from creatures.shortcuts.blocks import merged
-from creatures.shortcuts.determinants import Number, beats_a_sweep, determinant
+from creatures.shortcuts.determinants import Number, beats_a_sweep, determinant, is_nearly_a_tree
 from markov.running.job import Job
 
 
@@ -22,6 +22,8 @@ def perfect_matchings(
     """Their total weight; or None if the method does not apply, or a sweep would be quicker."""
     import networkx as nx
 
+    if is_nearly_a_tree(graph):
+        return None
     simple = merged(graph, weights)
     parts = list(nx.connected_components(simple))
     if any(len(part) % 2 for part in parts):

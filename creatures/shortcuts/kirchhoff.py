@@ -8,7 +8,7 @@ from typing import Any
 
 from creatures.frontier.order import Cost
 from creatures.shortcuts.blocks import merged
-from creatures.shortcuts.determinants import Number, beats_a_sweep, determinant
+from creatures.shortcuts.determinants import Number, beats_a_sweep, determinant, is_nearly_a_tree
 from markov.running.job import Job
 
 
@@ -18,6 +18,8 @@ def spanning_trees(
     """Their total weight, or None if a sweep would be quicker."""
     import networkx as nx
 
+    if is_nearly_a_tree(graph):
+        return None
     simple = merged(graph, weights)
     if not simple or not nx.is_connected(simple):
         return 0

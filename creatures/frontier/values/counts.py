@@ -37,6 +37,7 @@ def with_enough_limbs(
             pulse()
         else:
             return values
+        del values  # before the wider ones are made
         shape = *shape[:-1], shape[-1] + 1
 
 

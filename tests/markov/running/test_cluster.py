@@ -176,7 +176,7 @@ def test_a_snapshot_from_a_cluster_resumes_on_threads(cluster, rounds, monkeypat
 
 
 def test_a_layer_too_large_for_any_worker_fits_on_four(tmp_path, monkeypatch):
-    """A star's 16 rays are begun one after another, so that 2^16 states have 25 kB each: 1.63 GB."""
+    """A star's 16 rays are begun in turn, so that 2^16 states have 25 kB each: 1.63 GB."""
     graph, heavy = nx.star_graph(range(16, 33)), 2 ** (56 * 3100)
     graph.add_edges_from((tip, tip + 17) for tip in range(16))
     nx.set_node_attributes(graph, 1, "w")
