@@ -10,6 +10,7 @@ from creatures.klarner.simple import family_bound
 from creatures.lattices.lattice import Lattice
 from creatures.lattices.strip import Strip
 from creatures.models.paths import count_cycles, count_paths
+from creatures.models.polynomials import chromatic_polynomial, tutte_polynomial
 from creatures.pictures.canvas import draw
 from creatures.strips.animal_letters import AnimalLetter
 from creatures.strips.counts import (
@@ -42,6 +43,7 @@ __all__ = [
     "Walk",
     "Walks",
     "check",
+    "chromatic_polynomial",
     "count_animals",
     "count_cycles",
     "count_paths",
@@ -64,5 +66,6 @@ __all__ = [
     "series_animals",
     "series_sap",
     "series_saw",
+    "tutte_polynomial",
     "verify_certificate",
 ]

@@ -2,15 +2,20 @@
 
 import networkx as nx
 
-from creatures import Strip, series_saw
+from creatures import Strip, chromatic_polynomial, series_saw
 from creatures.models import (
     Colourings,
+    Components,
     ConnectedSets,
     Cycles,
+    Degrees,
     DominatingSets,
     IndependentSets,
+    Induced,
+    Joins,
     Labellings,
     Matchings,
+    Partitions,
     Paths,
     SpanningTrees,
     Tilings,
@@ -105,4 +110,34 @@ BY_TERM = {
     "A140518": (lambda n: Paths((0, 0), (n - 1, n - 1)).count(king(n).graph(n)), 7),
     "A107069": (lambda n: series_saw(n, strip=cylinder(3), start=0)[n], 29),
     "A337400:w=2": (lambda n: series_saw(n, strip=Strip((5, 5), "cubic"), start=(2, 2))[n], 2),
+}
+
+
+def in_grids(model, scale=1):
+    return lambda n: model.count(nx.grid_2d_graph(scale * n, scale * n))
+
+
+def grid(n):
+    return nx.grid_2d_graph(n, n)
+
+
+# Counts of the n by n grid, each said in one line, and how far the tests take it.
+IN_ONE_LINE = {
+    "A197048": (in_grids(IndependentSets().maximal()), 10),
+    "A287595": (in_grids(Matchings().maximal()), 9),
+    "A133793": (in_grids(Labellings(2, lambda _, around: around[1] > 0)), 9),
+    "A347632": (lambda n: DominatingSets().smallest(grid(n)).count, 9),
+    "A104519": (lambda n: DominatingSets().smallest(grid(n)).value, 9),
+    "A290382": (in_grids(DominatingSets().minimal()), 7),
+    "A286913": (in_grids(Degrees(lambda d: d >= 1)), 10),
+    "A359992": (in_grids(Components(1)), 9),
+    "A080690": (lambda n: abs(chromatic_polynomial(grid(n))(-1)), 9),
+    "A222202": (in_grids(Degrees({2}), scale=2), 6),
+    "A297664": (in_grids(Induced(Cycles(hamiltonian=True))), 9),
+    "A331968": (lambda n: Induced(Paths(hamiltonian=True)).largest(grid(n)).value, 8),
+    "A360203": (in_grids(Induced(SpanningTrees())), 9),
+    "A068416": (in_grids(Partitions(parts=2)), 8),
+    "A145835": (in_grids(Partitions()), 7),
+    "A172477": (lambda n: Partitions(parts=n, sizes=n).count(grid(n)), 6),
+    "A069343": (lambda n: Induced(Joins([(0, 0)], [(n - 1, n - 1)])).count(grid(n)), 8),
 }

@@ -1,25 +1,34 @@
 """`creatures grid` and `creatures graph`."""
 
 import copy
+import dataclasses
 import re
+from collections.abc import Iterator
 from typing import Any
 
-from creatures import grid_cycles, grid_paths
+from creatures import chromatic_polynomial, grid_cycles, grid_paths, tutte_polynomial
 from creatures.cli.inputs import add_graph_options, choices_of, reading, report
 from creatures.cli.models import (
-    MODELS,
+    MODEL_OPTIONS,
     add_marks,
     add_model_options,
+    add_what,
     given,
     model_of,
+    refuse_others,
 )
 from creatures.cli.options import Options, add_command, add_run_options, run_of, whole
-from creatures.cli.questions import add_questions, answer, check_question
-from creatures.models import Model
-from markov.functions.formats import digits
+from creatures.cli.questions import add_questions, answer, check_question, is_weighed
+from creatures.models import Model, Tilings
+from markov.functions.formats import digits, polynomial_text
+from markov.functions.multivariate import ring
+from markov.reading.choices import Choices
 from markov.reading.graphs import GraphFile, graph_texts, read_graph
 from markov.reading.text import read_file
 from markov.running.collector import building
+from markov.running.run import Run
+
+_POLYNOMIALS = "chromatic", "tutte"
 
 
 def add_commands(commands: Any) -> None:
@@ -34,14 +43,15 @@ def add_commands(commands: Any) -> None:
         "cycles network.graphml",
         "independent-sets network.col --marks size",
         "trees roads.csv --weight miles --smallest",
+        "'Components(1)' network.gml --probability 0.9",
     )
     in_graph = add_command(commands, "graph", graph, *examples)
-    in_graph.add_argument("kind", choices=MODELS, metavar="WHAT", help=", ".join(MODELS))
+    add_what(in_graph, "kind", _POLYNOMIALS)
     in_graph.add_argument("file", help="a graph; or - for standard input")
     in_graph.add_argument(
         "--free-ends", action="store_true", help="paths: an end that is not given is free"
     )
-    add_marks(in_graph, "size")
+    add_marks(in_graph, "size, components")
     add_questions(in_graph)
     add_model_options(in_graph)
     add_graph_options(in_graph)
@@ -58,21 +68,49 @@ def graph(options: Options) -> None:
     ends = list(given(options, ["source", "target"]).values())
     if options.free_ends and (options.kind != "paths" or len(ends) == 2):
         raise ValueError(f"--free-ends does not go with {options.kind} that have no free end")
-    check_question(options)
-    settings = {
-        "for_board": options.kind == "tilings",
-        "weighs_vertices": model_of(options.kind, options, str)._chooses == "vertices",
-    }
     with reading(options), run_of(options) as run:
-        texts = graph_texts(read_file(options.file, options.encoding), choices_of(options))
-        for text, choices in texts:
-            with building(text.count("\n")):
-                file = read_graph(text, choices, False, ends, **settings)
-            report(file.summary, options)
-            model = _model_for(file, copy.copy(options))
-            network = _board(file.graph) if options.kind == "tilings" else file.graph
-            for line in answer(model, network, options, run):
-                print(line)
+        lines = _polynomials if options.kind in _POLYNOMIALS else _answers
+        for line in lines(options, ends, run):
+            print(line)
+
+
+def _files(
+    options: Options, choices: Choices, ends: list[str], **settings: bool
+) -> Iterator[GraphFile]:
+    for text, own in graph_texts(read_file(options.file, options.encoding), choices):
+        with building(text.count("\n")):
+            file = read_graph(text, own, False, ends, **settings)
+        report(file.summary, options)
+        yield file
+
+
+def _polynomials(options: Options, ends: list[str], run: Run) -> Iterator[str]:
+    refuse_others(options, [*MODEL_OPTIONS, "marks", "probability", "seed"], options.kind)
+    if options.question or is_weighed(options):
+        raise ValueError(f"--{options.question or 'weight'} does not go with {options.kind}")
+    for file in _files(options, choices_of(options), ends):
+        if options.kind == "tutte":
+            yield polynomial_text(tutte_polynomial(file.graph, run=run))
+        else:
+            terms = enumerate(chromatic_polynomial(file.graph, run=run).coeffs())
+            yield polynomial_text(ring(["q"]).from_dict({(k,): c for k, c in terms if c}))
+
+
+def _answers(options: Options, ends: list[str], run: Run) -> Iterator[str]:
+    import networkx as nx
+
+    check_question(options)
+    sketch = model_of(options.kind, options, str)  # whose vertices are still to be looked up
+    if is_weighed(options) and not sketch._chooses:
+        raise ValueError(f"--weight does not go with {sketch._noun}, which have no weights")
+    population, is_board = getattr(sketch, "population", None), isinstance(sketch, Tilings)
+    choices = dataclasses.replace(choices_of(options), weight=population or options.weight)
+    weighs_vertices = bool(population) or sketch._chooses == "vertices"
+    for file in _files(options, choices, ends, for_board=is_board, weighs_vertices=weighs_vertices):
+        if population:
+            nx.set_node_attributes(file.graph, dict(file.graph.nodes(data="weight")), population)
+        model = _model_for(file, copy.copy(options))
+        yield from answer(model, _board(file.graph) if is_board else file.graph, options, run)
 
 
 def _model_for(file: GraphFile, options: Options) -> Model:

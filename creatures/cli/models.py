@@ -6,10 +6,12 @@ from collections.abc import Callable, Iterable
 from typing import Any
 
 import creatures
+from creatures.cli.expressions import model_in
 from creatures.cli.inputs import report
 from creatures.cli.options import Options, Parser, whole, whole_list
 from markov.reading.choices import Choices
 from markov.reading.graphs import read_graph
+from markov.reading.listing import name_of
 from markov.reading.text import decoded, read_file
 
 # For each model, its class and its options.
@@ -24,6 +26,7 @@ MODELS = {
     "connected-sets": ("ConnectedSets", ()),
     "colourings": ("Colourings", ("colours",)),
     "labellings": ("Labellings", ("values", "require")),
+    "partitions": ("Partitions", ("parts", "sizes", "population")),
     "tilings": ("Tilings", ("polyominoes", "piece", "rotations", "reflections")),
 }
 MODEL_OPTIONS = tuple(dict.fromkeys(name for _, names in MODELS.values() for name in names))
@@ -38,6 +41,27 @@ def _requirement(text: str) -> tuple[int, int, list[int]]:
     if not (match := re.fullmatch(r"(\d+):(\d+)=(\d+(?:,\d+)*)", text)):
         raise argparse.ArgumentTypeError(f"{text!r} is not of the form VALUE:OTHER=COUNT,COUNT")
     return int(match[1]), int(match[2]), whole_list(match[3])
+
+
+def _numbers(text: str) -> range | list[int]:
+    runs = [[whole(end) for end in part.split("..", 1)] for part in text.split(",")]
+    ranges = [range(run[0], run[-1] + 1) for run in runs]
+    return ranges[0] if len(ranges) == 1 else [number for own in ranges for number in own]
+
+
+def add_what(parser: Parser, name: str, others: Iterable[str]) -> None:
+    """The thing to count: a name, or a model as Python would write it."""
+    names = [*others, *MODELS]
+
+    def what(text: str) -> str:
+        if text not in names and "(" not in text:
+            raise argparse.ArgumentTypeError(
+                f"invalid choice {text!r}; choose from {', '.join(names)}"
+            )
+        return text
+
+    about = f"{', '.join(names)}; or a model in quotes, as 'Degrees({{2}}) & Components(1)'"
+    parser.add_argument(name, type=what, metavar="WHAT", help=about)
 
 
 def add_model_options(parser: Parser) -> None:
@@ -58,6 +82,9 @@ def add_model_options(parser: Parser) -> None:
         metavar="1:0=2,3",
         help="labellings: a vertex of value 1 has 2 or 3 neighbours of value 0; repeatable",
     )
+    add("--parts", type=_numbers, metavar="2,4..6", help="partitions: how many parts")
+    add("--sizes", type=_numbers, metavar="2,4..6", help="partitions: the size of each part")
+    add("--population", type=decoded, help="partitions: the vertices' attribute that sizes add up")
     add("--polyominoes", type=whole, metavar="CELLS", help="tilings: all pieces of so many cells")
     add("--piece", type=_piece, action="append", metavar="'0,0 1,0'", help="tilings: repeatable")
     for name in "--rotations", "--reflections":
@@ -118,6 +145,9 @@ def row_of(strip: "creatures.Strip", text: str) -> Any:
 
 
 def model_of(name: str, options: Options, end: Callable[[str], Any]) -> "creatures.models.Model":
+    if name not in MODELS:
+        refuse_others(options, MODEL_OPTIONS, "a model that is written out")
+        return model_in(name, lambda vertex: end(name_of(vertex)))
     kind, own = MODELS[name]
     refuse_others(options, (other for other in MODEL_OPTIONS if other not in own), name)
     arguments = given(options, own)

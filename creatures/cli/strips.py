@@ -8,10 +8,10 @@ from typing import Any
 import creatures
 from creatures.cli.models import (
     MODEL_OPTIONS,
-    MODELS,
     add_marks,
     add_model_options,
     add_strip_options,
+    add_what,
     given,
     model_of,
     refuse_others,
@@ -47,6 +47,7 @@ def add_commands(commands: Any) -> None:
         "sap --width 3 --local --format latex",
         "sap --width 3 --marks area",
         "trees --rows 6 --cylinder",
+        "'IndependentSets().maximal()' --rows 4",
     )
     parser = add_command(commands, "gf", gf, *examples)
     _add_family_options(parser)
@@ -91,9 +92,7 @@ def add_commands(commands: Any) -> None:
 
 
 def _add_family_options(parser: Parser) -> None:
-    parser.add_argument(
-        "family", choices=[*FAMILIES, *MODELS], metavar="WHAT", help=", ".join([*FAMILIES, *MODELS])
-    )
+    add_what(parser, "family", FAMILIES)
     parser.add_argument("--width", type=whole, help="rows of an animal, or else max y - min y")
     parser.add_argument(
         "--local", action="store_true", default=None, help="bound each column, not the whole"
@@ -110,7 +109,7 @@ def _add_count_options(parser: Parser) -> None:
     parser.add_argument("--directed", action="store_true", default=None, help="walks: both ways")
     parser.add_argument("--start", type=decoded, metavar="ROW", help="walks: from this row")
     parser.add_argument("--end", type=decoded, metavar="ROW", help="walks: to this row")
-    add_marks(parser, "perimeter, area, contacts or length; for a model, size")
+    add_marks(parser, "perimeter, area, contacts or length; for a model, size or components")
 
 
 def _family_arguments(options: Options) -> dict[str, Any]:

@@ -5,6 +5,7 @@ begins, so new states are taken round it until there are none. If only sizes up 
 wanted, states are taken in order of the least size at which they are met.
 """
 
+import dataclasses
 import itertools
 import random
 from collections.abc import Callable, Iterator
@@ -31,6 +32,7 @@ from markov.engine.arrays import FINISH, START, Arrays, Kind, pack
 from markov.engine.explore import BYTES_PER_STATE
 from markov.engine.sample import Sampler
 from markov.running.job import Job
+from markov.running.watch import pulse
 
 Label = Callable[[Array], Array]  # what to keep of a move's tag
 
@@ -53,6 +55,7 @@ class _Place:
         self.table = new_table(16, words)
         self.least = np.full(16, _UNREACHED, np.int32)  # the size at which each is met
         self.first = 0  # the number of its first state in the chain
+        self.number = self.states = 0  # its own number, and how many it has, once all are found
 
     def __len__(self) -> int:
         return int(self.table.used[0])
@@ -96,7 +99,7 @@ class _Leg:
         return len(due)
 
 
-def _explore(plan: Plan, label: Label, job: Job, upto: int | None) -> tuple[list[_Leg], int]:
+def _explore(plan: Plan, label: Label, job: Job | None, upto: int | None) -> tuple[list[_Leg], int]:
     """The legs and the number of states."""
     words = len(plan.form.ones)
     places = start, finish, between = [_Place(words) for _ in range(3)]
@@ -114,13 +117,17 @@ def _explore(plan: Plan, label: Label, job: Job, upto: int | None) -> tuple[list
             places += (inner := [_Place(words) for _ in phase.stages[1:]])
             steps = zip(phase.stages, [begin, *inner], [*inner, end], strict=True)
             phases.append([_Leg(phase, *step) for step in steps])
-    job.progress.stage("states")
+    if job:
+        job.progress.stage("states")
     for size, legs in itertools.product(range((upto or 0) + 1), phases):
         while taken := sum(leg.advance(plan, label, size, upto) for leg in legs):
-            job.progress.advance(taken)
+            pulse(taken)
     states = 0
-    for place in places:
-        place.first, states = states, states + len(place)
+    for number, place in enumerate(places):
+        place.number = number
+        place.first = states
+        place.states = len(place)
+        states += place.states
         del place.table, place.least
     assert (start.first, finish.first) == (START, FINISH)
     return [leg for legs in phases for leg in legs], states
@@ -160,6 +167,27 @@ def strip_chain(
     kinds: dict[Kind, int] = {Kind(0): 0}
     numbers = [kinds.setdefault(kind_of(gain), len(kinds)) for gain in gains]
     return pack(states, source, target, np.array(numbers, np.int32)[label], list(kinds), marks)
+
+
+def automaton(plan: Plan) -> tuple[list[int], list[tuple[int, int, Array]]]:
+    """The number of states in each place, of which 0 is the start and 1 the finish; and the moves.
+
+    For each event of each phase those are its two places, and the follower of each state for each
+    choice, or −1. The plan merges no images.
+    """
+    plan = dataclasses.replace(plan)
+    for name in "whole", "first", "middle", "last":
+        if phase := getattr(plan, name):
+            setattr(plan, name, phase.event_by_event())
+    legs, _ = _explore(plan, trail_of, None, None)
+    places = {place.number: place.states for leg in legs for place in (leg.before, leg.after)}
+    moves = []
+    for leg in legs:
+        following = np.full((leg.before.states, leg.stage.ways), -1, np.int32)
+        for source, target, choice in leg.moves:
+            following[source, choice] = target
+        moves.append((leg.before.number, leg.after.number, following))
+    return [places.get(number, 0) for number in range(max(places) + 1)], moves
 
 
 class Diagram:

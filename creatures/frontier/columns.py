@@ -26,12 +26,13 @@ class Column(NamedTuple):
     rows: int
     edges: Pairs
     links: Pairs
+    merges: bool = True  # the states that are images under a symmetry of the strip
 
 
 def looking_ahead(
     column: Column, cost: Cost, roles: Roles, choices: Callable[[int, int], int]
 ) -> dict[str, Phase]:
-    rows, edges, links = column
+    rows, edges, links, _ = column
     order = _row_order(column, cost, 1)
     held = sorted({v for _, v in links})
     after = [[image[v] + rows for v in held] for image in _symmetries(column, roles)]
@@ -59,24 +60,26 @@ def looking_ahead(
 def looking_back(
     column: Column, cost: Cost, roles: Roles, choices: Callable[[int, int], int]
 ) -> dict[str, Phase]:
-    """A role cannot depend on the column here, since none is known to be the last."""
-    rows, edges, links = column
+    """A vertex knows whether its column is the first as it enters, and the last as it leaves."""
+    rows, edges, links, _ = column
     order = _row_order(column, cost, -1)
     later = Counter(u for u, _ in links)
-    held = sorted(later)
+    # A row whose role changes in the last column must wait to see whether it is in that.
+    waiting = [v for v in range(rows) if roles(v, False, True) != roles(v, False, False)]
+    held = sorted({*later, *waiting})
     after = [[image[v] + rows for v in held] for image in _symmetries(column, roles)]
-
-    def role(vertex: int) -> int:
-        return roles(vertex % rows, False, False)
 
     def phase(is_first: bool) -> Phase:
         pairs = [(u + rows, v + rows) for u, v in edges]
         pairs += [] if is_first else [(u, v + rows) for u, v in links]
-        items = _items(pairs, [v + rows for v in order], order)[::-1]
+        items: list[Item] = [] if is_first else [(v,) for v in waiting if v not in later]
+        items += _items(pairs, [v + rows for v in order], order)[::-1]
         beyond = {u + rows: count for u, count in later.items()}
-        return schedule(items, role, choices, Boundary([] if is_first else held, after, beyond))
+        boundary = Boundary([] if is_first else held, after, beyond)
+        return schedule(items, lambda v: roles(v % rows, is_first, False), choices, boundary)
 
-    last = schedule([(v,) for v in held], role, choices, Boundary(held, [], later))
+    ending = [(v,) for v in held]
+    last = schedule(ending, lambda v: roles(v, False, True), choices, Boundary(held, [], later))
     last.is_column = False
     return {"first": phase(True), "middle": phase(False), "last": last}
 
@@ -84,7 +87,7 @@ def looking_back(
 def _items(pairs: Pairs, own: list[int], others: list[int]) -> list[Item]:
     """For each of a column's own vertices, its edges to later ones, and then itself."""
     place = {vertex: index for index, vertex in enumerate(own + others)}
-    items: list[Item] = [(u, v, 0) for u, v in pairs]
+    items: list[Item] = [(u, v, number) for number, (u, v) in enumerate(pairs)]
     items += [(vertex,) for vertex in own]
     return sorted(items, key=lambda item: [*sorted(place[v] for v in item[:2]), len(place)])
 
@@ -92,7 +95,7 @@ def _items(pairs: Pairs, own: list[int], others: list[int]) -> list[Item]:
 def _row_order(column: Column, cost: Cost, way: int) -> list[int]:
     """The best order for looking ahead; or with `way=-1`, the reverse of that for looking back."""
     rows, length = column.rows, 4
-    edges, links = (np.array(pairs, int).reshape(-1, 2) for pairs in column[1:])
+    edges, links = (np.array(pairs, int).reshape(-1, 2) for pairs in column[1:3])
     links = links[:, ::way] + np.array([0, rows])
     ends = np.vstack([edges + x * rows for x in range(length)])
     ends = np.vstack([ends, *(links + x * rows for x in range(length - 1))])
@@ -109,7 +112,7 @@ def _symmetries(column: Column, roles: Roles) -> list[Sequence[int]]:
     """Permutations of the rows that keep the strip and the roles. Images have the same future."""
     import networkx as nx
 
-    if column.rows > _MOST_ROWS_TO_MATCH:
+    if not column.merges or column.rows > _MOST_ROWS_TO_MATCH:
         return [range(column.rows)]
     graph: nx.DiGraph[int] = nx.DiGraph()
     edges = Counter([*column.edges, *((v, u) for u, v in column.edges)])

@@ -4,8 +4,24 @@ The code of each names the lowest slot of its group. Unlike brackets, such names
 graph, plane or not.
 """
 
-from creatures.frontier.state import NOWHERE, State, code, first_slot, put, replaced
-from markov.compiled.jit import helper
+import math
+
+from creatures.frontier.order import Cost
+from creatures.frontier.state import (
+    NOWHERE,
+    Coding,
+    State,
+    code,
+    emptied,
+    first_slot,
+    permuted,
+    put,
+    replaced,
+)
+from markov.compiled.jit import Array, helper
+
+GROUPS = Coding(plain=1, stride=1, note_bits=0)  # where 0 is a vertex that is in no group
+GROUP_COST = Cost(math.log(3), math.log(4), is_even=True)
 
 
 @helper
@@ -36,3 +52,19 @@ def renamed(state: State) -> State:
         if name >= state.form.plain:
             result = put(result, slot, state.form.plain + first_slot(state, name))
     return result
+
+
+@helper
+def leader(state: State, slot: int) -> int:
+    """The lowest slot of a vertex's group, which may hold what is known of the whole group."""
+    return code(state, slot) - state.form.plain
+
+
+@helper
+def permuted_with_leaders(groups: State, held: State, places: Array) -> tuple[State, State]:
+    """Permute the groups, and bring what each leader holds to the group's new leader."""
+    after, moved = renamed(permuted(groups, places)), emptied(held)
+    for slot in range(len(places)):
+        if leader(groups, slot) == slot:
+            moved = put(moved, leader(after, places[slot]), code(held, slot))
+    return after, moved

@@ -14,7 +14,7 @@ import heapq
 import itertools
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any, NamedTuple
 
@@ -26,7 +26,7 @@ from markov.compiled.jit import Array
 ENTER, EDGE, LEAVE, SHIFT, END = range(5)
 MOST_CHOICES = 2**16 - 1
 _WAYS_IN_A_STAGE, _EVENTS_IN_A_STAGE = 8, 100
-_MOST_JOINED = 32
+_MOST_JOINED = 250  # events, each of which may add 1 to the byte that a tag has for the extra count
 
 STEP_NAMES: dict[type, str] = {}  # what a checkpoint calls the step of each class of rules
 
@@ -90,13 +90,43 @@ class Phase:
         """The stages from `first` on as one, while it has at most so many ways; and the next."""
         stages, stop = self.stages, first + 1
         total = stages[first].ways
-        while stop < min(len(stages), first + _MOST_JOINED) and total * stages[stop].ways <= ways:
+        while stop < len(stages) and total * stages[stop].ways <= ways:
+            if stages[stop].start + len(stages[stop].events) > stages[first].start + _MOST_JOINED:
+                break
             total *= stages[stop].ways
             stop += 1
         if stop == first + 1:
             return stages[first], stop
         events = np.concatenate([stage.events for stage in stages[first:stop]])
         return Stage(stages[first].start, events, total, stages[stop - 1].frontier), stop
+
+    def with_subjects(self) -> Iterator[tuple[Event, int]]:
+        return zip(self.events, self.subjects, strict=True)
+
+    def with_events(self, events: Iterable[Event]) -> "Phase":
+        return replace(self, events=list(events))
+
+    def event_by_event(self) -> "Phase":
+        """With a stage for each event."""
+        phase = self.with_events(self.events)
+        phase.stages = [
+            Stage(index, np.array([event], np.int64), event.choices, self.frontiers[index])
+            for index, event in enumerate(self.events)
+        ]
+        return phase
+
+    def tracked(self) -> Iterator[tuple[Event, dict[int, int]]]:
+        """Each event, with a number for the vertex in each slot that is in use during it."""
+        held = self.frontiers[0] + {ENTER: -1, LEAVE: 1}.get(self.events[0].kind, 0)
+        vertices, numbers = {slot: slot for slot in range(held)}, itertools.count(held)
+        for event in self.events:
+            if event.kind == ENTER:
+                vertices[event.u] = next(numbers)
+            yield event, vertices
+            if event.kind == LEAVE:
+                del vertices[event.u]
+            elif event.kind == SHIFT:
+                vertices = {self.places.item(event.u, slot): v for slot, v in vertices.items()}
 
     def choosing(self, stage: Stage) -> list[tuple[Event, int]]:
         """The events of a stage that make up its trail, each with its subject."""

@@ -35,18 +35,28 @@ _DEAD = -1  # in place of a tag
 _MOVES_PER_CALL, _MOVES_IN_CACHE = 1 << 18, 1 << 11
 
 _steps: dict[type, Callable[..., Any]] = {}
-_step = by_first_type(_steps)
+_permutations: dict[type, Callable[..., Any]] = {}
+take_step = by_first_type(_steps)  # (rule, event, state, choice)
+permute = by_first_type(_permutations)  # (rule, state, places), which comes before a SHIFT's step
 
 
-def step_of(rule: type, stored_as: str | None = None) -> Callable[[Function], Function]:
+def _permute_codes(rule: Any, state: State, places: Array) -> State:
+    return permuted(state, places)
+
+
+def step_of(
+    rule: type, stored_as: str | None = None, permutation: Callable[..., Any] = _permute_codes
+) -> Callable[[Function], Function]:
     """Make a function the step of a class of rules.
 
     A checkpoint knows a step by its code, so that an edited step starts afresh. One that is
     released has a name `stored_as` in place of that, which must change whenever its states do.
+    A rule whose states are not plain codes has a `permutation` of its own.
     """
 
     def register(function: Function) -> Function:
         _steps[rule] = function
+        _permutations[rule] = permutation
         if not stored_as:  # numba too tells classes of tuples apart only by name
             rule.__name__ += f"_{code_digest(function)}"
         STEP_NAMES[rule] = stored_as or rule.__name__
@@ -215,7 +225,7 @@ def _try(
     choice = signed(choice)
     for move in range(count):
         key, tag = _column(here, move, form.ones)
-        after = _step(rule, event, unpacked(form, key), choice)
+        after = take_step(rule, event, unpacked(form, key), choice)
         key = packed(put(after, event.u, 0) if event.kind == LEAVE else after)
         trail = (tag >> _TRAIL & below(_SOURCE - _TRAIL)) * (event.choices - 1) + choice
         tag += _gains(after) + (trail << _TRAIL)
@@ -241,9 +251,8 @@ def _shift(rule: Any, form: Form, event: Event, places: Array, here: Array, coun
         key, tag = _column(here, move, form.ones)
         least = unpacked(form, key)
         for choice in range(event.choices):
-            after = _step(
-                rule, event, permuted(unpacked(form, key), places[event.u + choice]), choice
-            )
+            image = permute(rule, unpacked(form, key), places[event.u + choice])
+            after = take_step(rule, event, image, choice)
             least = after if choice == 0 or packed(after) < packed(least) else least
         _set_column(here, kept, packed(least), tag + _gains(least))
         kept += least.size >= 0

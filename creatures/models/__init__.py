@@ -1,11 +1,16 @@
 """Things to count on any graph or strip. Each is a `Model`, with the same few methods."""
 
 from creatures.models.colourings import Colourings
+from creatures.models.components import Components, Joins
 from creatures.models.connected_sets import ConnectedSets, DominatingSets
+from creatures.models.degrees import Degrees
 from creatures.models.independent_sets import IndependentSets
+from creatures.models.induced import Induced
 from creatures.models.labellings import Labellings
 from creatures.models.matchings import Matchings
 from creatures.models.model import Model
+from creatures.models.narrowing import EdgeSets, VertexSets
+from creatures.models.partitions import Partitions
 from creatures.models.paths import Cycles, Paths
 from creatures.models.pieces import polyominoes
 from creatures.models.tilings import Tilings
@@ -13,16 +18,23 @@ from creatures.models.trees import Forests, SpanningTrees
 
 __all__ = [
     "Colourings",
+    "Components",
     "ConnectedSets",
     "Cycles",
+    "Degrees",
     "DominatingSets",
+    "EdgeSets",
     "Forests",
     "IndependentSets",
+    "Induced",
+    "Joins",
     "Labellings",
     "Matchings",
     "Model",
+    "Partitions",
     "Paths",
     "SpanningTrees",
     "Tilings",
+    "VertexSets",
     "polyominoes",
 ]

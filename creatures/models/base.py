@@ -87,7 +87,16 @@ class Definition(abc.ABC):
         return None if start is None else _swept(plan, marked, job, start)
 
     def _marks(self, marks: Any) -> tuple[str, ...]:
-        return chosen_marks(marks, ("size",), self._noun)
+        known = ("size", "components") if self._chooses else ("size",)
+        return chosen_marks(marks, known, self._noun)
+
+    def _marked(self, marks: Sequence[str]) -> "Definition":
+        """The model whose extra count is the mark that is not the size, if there is such a mark."""
+        return self
+
+    def _identity(self, graph: Any) -> Any:
+        """All of a graph that the model's objects depend on."""
+        return type(graph), list(graph), list(graph.edges), graph.graph.get("wraps")
 
     def _checked(self, graph: Any) -> Any:
         import networkx as nx

@@ -55,7 +55,7 @@ class Contest(NamedTuple):
         phase = self.prepared.plan.whole
         assert phase
         places, bits = {}, 0
-        for event, subject in zip(phase.events, phase.subjects, strict=True):
+        for event, subject in phase.with_subjects():
             if event.choices > 1 and event.kind != SHIFT:
                 places[subject] = bits, event.choices
                 bits += (event.choices - 1).bit_length()
@@ -64,7 +64,7 @@ class Contest(NamedTuple):
         cost, _ = Sweep(self.prepared.plan, self._values(prices, limbs), job, weigher).total()
 
         def choices() -> Iterator[Choice]:
-            for event, subject in zip(phase.events, phase.subjects, strict=True):
+            for event, subject in phase.with_subjects():
                 mask = (1 << (event.choices - 1).bit_length()) - 1
                 yield event, subject, cost >> places[subject][0] & mask if mask else 0
 

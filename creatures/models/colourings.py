@@ -1,12 +1,20 @@
 """Proper colourings. A vertex's code is its colour."""
 
+import math
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import Any, NamedTuple
+
+from flint import fmpz_poly
 
 from creatures.frontier.schedule import EDGE, ENTER, Event
 from creatures.frontier.state import Coding, State, code, gained, only_if, put
 from creatures.frontier.step import step_of
-from creatures.models.local import Setting, VertexModel, value_count
+from creatures.models.local import Setting, ValueModel
+from creatures.models.polynomials import colourings_by_forests
+from markov.arguments import integer
+from markov.running.job import Job
+
+_MANY_COLOURS = 5  # from which a plane graph has fewer ways to group a frontier than to colour it
 
 
 class _Proper(NamedTuple):
@@ -23,7 +31,7 @@ def _step(rule: _Proper, event: Event, state: State, choice: int) -> State:
 
 
 @dataclass(frozen=True)
-class Colourings(VertexModel):
+class Colourings(ValueModel):
     """Ways to colour the vertices so that neighbours differ. The size is the sum of the colours.
 
     colours: how many there are. They are 0, 1, ….
@@ -35,10 +43,10 @@ class Colourings(VertexModel):
 
     colours: int
 
-    _noun, _is_set = "colourings", False
+    _noun, _chooses = "colourings", None
 
     def __post_init__(self) -> None:
-        self._set("colours", value_count(self.colours, "colours"))
+        self._set("colours", integer(self.colours, "colours", 1))
 
     @property
     def _values(self) -> int:
@@ -46,3 +54,17 @@ class Colourings(VertexModel):
 
     def _rule(self, setting: Setting) -> tuple[_Proper, Coding]:
         return _Proper(self.colours), Coding(plain=self.colours)
+
+    def _shortcut(self, graph: Any, marked: bool, job: Job) -> fmpz_poly | None:
+        if marked or self.colours < _MANY_COLOURS or not self._has_few_groupings(graph):
+            return None
+        return fmpz_poly([colourings_by_forests(graph, self.colours, job)])
+
+    def _has_few_groupings(self, graph: Any) -> bool:
+        """A frontier of w vertices has about (w / log w)^w groupings, or 4^w in the plane."""
+        import networkx as nx
+
+        slots = Colourings(2)._on_graph(graph).plan.slots
+        if self.colours > slots / math.log(slots + 2):
+            return True
+        return graph.size() <= 3 * len(graph) and bool(nx.check_planarity(nx.Graph(graph))[0])

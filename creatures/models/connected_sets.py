@@ -5,7 +5,7 @@ set is INSIDE, or, if connection matters, in a group.
 """
 
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from creatures.frontier.groups import joined, renamed, with_new_group, without
 from creatures.frontier.schedule import EDGE, END, ENTER, LEAVE, Event
@@ -21,6 +21,7 @@ from creatures.frontier.state import (
 )
 from creatures.frontier.step import step_of
 from creatures.models.local import Setting, VertexModel
+from creatures.models.minimal_domination import minimal_domination
 from markov.compiled.jit import helper
 
 OUTSIDE, NEEDY, INSIDE = range(3)
@@ -37,7 +38,7 @@ class Connected(NamedTuple):
 
 
 @helper
-def _dominated(event: Event, state: State) -> State:
+def dominated(event: Event, state: State) -> State:
     at_u, at_v = code(state, event.u), code(state, event.v)
     state = put(state, event.u, OUTSIDE if at_u == NEEDY and at_v >= INSIDE else at_u)
     return put(state, event.v, OUTSIDE if at_v == NEEDY and at_u >= INSIDE else at_v)
@@ -49,7 +50,7 @@ def _dominating_step(rule: _Dominating, event: Event, state: State, choice: int)
         return gained(put(state, event.u, INSIDE if choice else NEEDY), choice, 0)
     if event.kind == LEAVE:
         return only_if(state, code(state, event.u) != NEEDY)
-    return _dominated(event, state) if event.kind == EDGE else state
+    return dominated(event, state) if event.kind == EDGE else state
 
 
 @step_of(Connected, stored_as="Connected")
@@ -63,7 +64,7 @@ def _connected_step(rule: Connected, event: Event, state: State, choice: int) ->
     if event.kind == EDGE:
         if min(code(state, u), code(state, v)) >= INSIDE:
             return gained(joined(state, u, v), 0, 1)
-        return _dominated(event, state)
+        return dominated(event, state)
     if event.kind == LEAVE:
         if code(state, u) < INSIDE:
             return only_if(state, code(state, u) != NEEDY)
@@ -114,3 +115,9 @@ class DominatingSets(VertexModel):
         if self.connected:
             return Connected(dominating=True), CONNECTED_CODING
         return _Dominating(), Coding(plain=3)
+
+    def _has_local_extremes(self, maximal: bool) -> bool:
+        return not maximal and not self.connected
+
+    def _extreme_rule(self, setting: Setting) -> tuple[Any, Coding]:
+        return minimal_domination(setting.slots)

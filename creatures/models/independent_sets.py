@@ -3,9 +3,10 @@
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from creatures.frontier.schedule import EDGE, ENTER, Event
+from creatures.frontier.schedule import EDGE, ENTER, LEAVE, Event
 from creatures.frontier.state import Coding, State, code, gained, only_if, put
 from creatures.frontier.step import step_of
+from creatures.models.connected_sets import INSIDE, NEEDY, OUTSIDE, dominated
 from creatures.models.local import Setting, VertexModel
 
 
@@ -22,6 +23,22 @@ def _step(rule: _Independent, event: Event, state: State, choice: int) -> State:
     return state
 
 
+class _MaximalIndependent(NamedTuple):
+    unused: bool = False
+
+
+@step_of(_MaximalIndependent, "maximal independent")
+def _maximal_step(rule: _MaximalIndependent, event: Event, state: State, choice: int) -> State:
+    """They dominate, except that a vertex with a loop could never be added."""
+    u, v = event.u, event.v
+    if event.kind == ENTER:
+        return gained(put(state, u, INSIDE if choice else NEEDY), choice, 0)
+    if event.kind == EDGE:
+        after = put(state, u, OUTSIDE) if u == v else dominated(event, state)
+        return only_if(after, min(code(state, u), code(state, v)) != INSIDE)
+    return only_if(state, event.kind != LEAVE or code(state, u) != NEEDY)
+
+
 @dataclass(frozen=True)
 class IndependentSets(VertexModel):
     """Sets of vertices of which no two are neighbours. The empty one counts.
@@ -35,3 +52,9 @@ class IndependentSets(VertexModel):
 
     def _rule(self, setting: Setting) -> tuple[_Independent, Coding]:
         return _Independent(), Coding(plain=2)
+
+    def _has_local_extremes(self, maximal: bool) -> bool:
+        return maximal
+
+    def _extreme_rule(self, setting: Setting) -> tuple[_MaximalIndependent, Coding]:
+        return _MaximalIndependent(), Coding(plain=3)

@@ -17,7 +17,7 @@ import numpy as np
 from creatures.frontier.schedule import EDGE, ENTER, LEAVE, Event
 from creatures.frontier.state import Coding, State, code, dead, gained, only_if, put
 from creatures.frontier.step import step_of
-from creatures.models.local import Setting, VertexModel, value_count
+from creatures.models.local import Setting, ValueModel, value_count
 from markov.arguments import shown
 from markov.compiled.jit import Array
 from markov.running.watch import pulse
@@ -51,7 +51,7 @@ def _step(rule: _Table, event: Event, state: State, choice: int) -> State:
 
 
 @dataclass(frozen=True)
-class Labellings(VertexModel):
+class Labellings(ValueModel):
     """Ways to give each vertex a value, such that a rule holds at every vertex.
 
     The size is the sum of the values.
@@ -69,7 +69,7 @@ class Labellings(VertexModel):
     values: int
     rule: Callable[[int, tuple[int, ...]], Any]
 
-    _noun, _is_set = "labellings", False
+    _noun = "labellings"
 
     def __post_init__(self) -> None:
         self._set("values", value_count(self.values, "values"))

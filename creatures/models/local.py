@@ -5,21 +5,13 @@ import functools
 import math
 from collections import Counter
 from collections.abc import Callable, Iterable, Sequence
-from typing import Any, ClassVar, NamedTuple
+from typing import Any, NamedTuple
 
 from creatures.frontier.columns import Column, Roles, looking_ahead, looking_back
 from creatures.frontier.forecast import reserve_frontier
 from creatures.frontier.numbered import Arrange, Numbered, arranged
 from creatures.frontier.order import Cost
-from creatures.frontier.schedule import (
-    EDGE,
-    ENTER,
-    MOST_CHOICES,
-    Choice,
-    Phase,
-    Plan,
-    schedule,
-)
+from creatures.frontier.schedule import EDGE, ENTER, MOST_CHOICES, Choice, Phase, Plan, schedule
 from creatures.frontier.state import Coding
 from creatures.lattices.strip import Strip
 from creatures.models.base import Prepared
@@ -35,18 +27,55 @@ class Setting(NamedTuple):
     """What a rule may depend on, besides its model."""
 
     phases: Sequence[Phase]
-    directed: bool = False
+    where: Any = None  # the graph or the strip
+    numbered: Numbered | None = None  # of a graph
+    is_induced: bool = False  # the rule meets only the vertices of a set, and takes all their edges
+
+    @property
+    def directed(self) -> bool:
+        return self.numbered is not None and bool(self.where.is_directed())
+
+    @property
+    def slots(self) -> int:
+        return max(phase.slots for phase in self.phases)
+
+    @property
+    def vertices(self) -> int | None:
+        """How many there are, unless this is a strip."""
+        return len(self.numbered.vertices) if self.numbered else None
+
+
+class Ruling(NamedTuple):
+    rule: Any  # the NamedTuple that has the model's step
+    coding: Coding  # what that keeps in a state
+    labels: Sequence[Sequence[int]] | None = None  # for each event of each phase, if it needs any
+    is_sparse: bool = False  # as for a plan
 
 
 class LocalModel(Model):
-    _cost: ClassVar[Cost]
+    @property
+    @abc.abstractmethod
+    def _cost(self) -> Cost: ...
+
+    @property
+    @abc.abstractmethod
+    def _on_edges(self) -> bool:
+        """Whether the choices are made at each EDGE, and not at each ENTER."""
 
     @abc.abstractmethod
-    def _rule(self, setting: Setting) -> tuple[Any, Coding]:
-        """The NamedTuple that has the model's step, and what that keeps in a state."""
+    def _rule(self, setting: Setting) -> tuple[Any, ...]:
+        """A `Ruling`, or its first two fields."""
 
-    @abc.abstractmethod
-    def _choices(self, kind: int, role: int) -> int: ...
+    @property
+    def _chooses(self) -> str | None:
+        return "edges" if self._on_edges else "vertices"
+
+    @property
+    def _values(self) -> int:
+        return 2
+
+    def _choices(self, kind: int, role: int) -> int:
+        return self._values if kind == (EDGE if self._on_edges else ENTER) else 1
 
     def _roles_in_graph(self, graph: Any) -> Callable[[Any], int]:
         return lambda _: 0
@@ -54,93 +83,106 @@ class LocalModel(Model):
     def _roles_in_strip(self, strip: Strip) -> Roles:
         return lambda *_: 0
 
-    def _plan(self, directed: bool = False, **phases: Phase) -> Plan:
-        rule, coding = self._rule(Setting([*phases.values()], directed))
-        return Plan(rule, coding, **phases)
+    def _merges_images(self, strip: Strip) -> bool:
+        """Whether states that are images under a symmetry of the strip have the same future."""
+        return True
 
-    def _whole(self, graph: Any, numbered: Numbered, arrange: Arrange) -> Plan:
-        roles = list(map(self._roles_in_graph(graph), numbered.vertices))
-        scheduler = functools.partial(schedule, roles=roles.__getitem__, choices=self._choices)
-        with building(len(numbered.edges)):
-            return self._plan(graph.is_directed(), whole=arrange(numbered, self._cost, scheduler))
+    def _has_local_extremes(self, maximal: bool) -> bool:
+        """Whether the model has a method `_extreme_rule`, for its maximal or its minimal sets."""
+        return False
+
+    def _fewest_states(self, slots: int) -> float:
+        """A low estimate, by which a hopeless frontier is refused at once."""
+        return 0
+
+    def _edges_in(self, graph: Any) -> Iterable[Any]:
+        """For a choice of vertices, parallel edges count as one."""
+        return list(graph.edges) if self._on_edges else dict.fromkeys(graph.edges())
+
+    def _column_of(self, strip: Strip) -> Column:
+        edges = strip._edges if self._on_edges else sorted({*map(in_order, strip._edges)})
+        return Column(len(strip.rows), edges, strip._links, self._merges_images(strip))
+
+    def _read(self, graph: Any, numbered: Numbered, choices: Iterable[Choice]) -> Any:
+        if self._on_edges:
+            taken = (edge for event, edge, choice in choices if event.kind == EDGE and choice)
+            return within(graph, EdgeSet(numbered.edges[edge] for edge in taken))
+        chosen = (vertex for event, vertex, choice in choices if event.kind == ENTER and choice)
+        return within(graph, VertexSet(numbered.vertices[vertex] for vertex in chosen))
+
+    def _on_graph(self, graph: Any, arrange: Arrange = arranged) -> Prepared:
+        fewest = min(map(len, graph.adj.values()), default=0)  # no frontier is smaller than that
+        reserve_frontier(_BYTES_PER_STATE * self._fewest_states(fewest), f"over {fewest}")
+        with building(len(graph)):
+            numbered = Numbered.of(graph, self._edges_in(graph))
+            roles = list(map(self._roles_in_graph(graph), numbered.vertices))
+            scheduler = functools.partial(schedule, roles=roles.__getitem__, choices=self._choices)
+            plan = self._plan({"whole": arrange(numbered, self._cost, scheduler)}, graph, numbered)
+        elements = numbered.edges if self._on_edges else numbered.vertices
+        return Prepared(plan, functools.partial(self._read, graph, numbered), elements)
+
+    def _on_strip(self, strip: Strip) -> Plan:
+        looking = looking_ahead if self._on_edges else looking_back
+        roles = self._roles_in_strip(strip)
+        return self._plan(looking(self._column_of(strip), self._cost, roles, self._choices), strip)
+
+    def _plan(self, phases: dict[str, Phase], where: Any, numbered: Numbered | None = None) -> Plan:
+        setting = Setting([*phases.values()], where, numbered)
+        reserve_frontier(_BYTES_PER_STATE * self._fewest_states(setting.slots), setting.slots)
+        return planned(Ruling(*self._rule(setting)), phases)
 
 
 class EdgeModel(LocalModel):
     """Sets of edges. At an EDGE, choice 1 takes it."""
 
     _cost = Cost(math.log(2), math.log(2))
-    _chooses = "edges"
-
-    def _choices(self, kind: int, role: int) -> int:
-        return 2 if kind == EDGE else 1
+    _on_edges = True
 
     def _fewest_states(self, slots: int) -> float:
-        """A low estimate, by which a hopeless frontier is refused at once."""
         return 2.0 ** min(slots - 2, 300)
-
-    def _plan(self, directed: bool = False, **phases: Phase) -> Plan:
-        plan = super()._plan(directed, **phases)
-        reserve_frontier(_BYTES_PER_STATE * self._fewest_states(plan.slots), plan.slots)
-        return plan
-
-    def _on_graph(self, graph: Any, arrange: Arrange = arranged) -> Prepared:
-        fewest = min(map(len, graph.adj.values()), default=0)  # no frontier is smaller than that
-        reserve_frontier(_BYTES_PER_STATE * self._fewest_states(fewest), f"over {fewest}")
-        numbered = Numbered.of(graph, graph.edges)
-
-        def read(choices: Iterable[Choice]) -> EdgeSet:
-            taken = (edge for event, edge, choice in choices if event.kind == EDGE and choice)
-            return within(graph, EdgeSet(numbered.edges[edge] for edge in taken))
-
-        return Prepared(self._whole(graph, numbered, arrange), read, numbered.edges)
-
-    def _on_strip(self, strip: Strip) -> Plan:
-        column = Column(len(strip.rows), strip._edges, strip._links)
-        roles = self._roles_in_strip(strip)
-        return self._plan(False, **looking_ahead(column, self._cost, roles, self._choices))
 
 
 class VertexModel(LocalModel):
-    """A value for each vertex, which is the choice at its ENTER.
-
-    Parallel edges count as one, and a vertex with a loop is its own neighbour.
-    """
+    """Sets of vertices. At an ENTER, choice 1 takes it. One with a loop is its own neighbour."""
 
     _cost = Cost(math.log(2), math.log(2), adjacent=0.2)
-    _is_set: ClassVar[bool] = True  # of the vertices of value 1
-
-    @property
-    def _values(self) -> int:
-        return 2
-
-    @property
-    def _chooses(self) -> str | None:
-        return "vertices" if self._is_set else None
-
-    def _choices(self, kind: int, role: int) -> int:
-        return self._values if kind == ENTER else 1
+    _on_edges = False
 
     def _roles_in_strip(self, strip: Strip) -> Roles:
         """The neighbours that a vertex lacks in the last column."""
         links = Counter(u for u, _ in strip._links)
         return lambda row, *_: links[row]
 
-    def _on_graph(self, graph: Any, arrange: Arrange = arranged) -> Prepared:
-        numbered = Numbered.of(graph, dict.fromkeys(graph.edges()))
 
-        def read(choices: Iterable[Choice]) -> VertexSet | Labelling:
-            values = {numbered.vertices[v]: c for event, v, c in choices if event.kind == ENTER}
-            if self._is_set:
-                return within(graph, VertexSet(vertex for vertex in values if values[vertex]))
-            return within(graph, Labelling((vertex, values[vertex]) for vertex in graph))
+class ValueModel(VertexModel):
+    """A value for each vertex, which is the choice at its ENTER."""
 
-        return Prepared(self._whole(graph, numbered, arrange), read, numbered.vertices)
+    def _read(self, graph: Any, numbered: Numbered, choices: Iterable[Choice]) -> Labelling:
+        values = {numbered.vertices[v]: c for event, v, c in choices if event.kind == ENTER}
+        return within(graph, Labelling((vertex, values[vertex]) for vertex in graph))
 
-    def _on_strip(self, strip: Strip) -> Plan:
-        edges = sorted({(min(edge), max(edge)) for edge in strip._edges})
-        column = Column(len(strip.rows), edges, strip._links)
-        roles = self._roles_in_strip(strip)
-        return self._plan(False, **looking_back(column, self._cost, roles, self._choices))
+    def _choices(self, kind: int, role: int) -> int:
+        if self._values > MOST_CHOICES:
+            raise ValueError(f"a sweep takes at most {MOST_CHOICES:,} values, not {self._values:,}")
+        return super()._choices(kind, role)
+
+
+def planned(ruling: Ruling, phases: dict[str, Phase]) -> Plan:
+    if ruling.labels is not None:
+        pairs = zip(phases.items(), ruling.labels, strict=True)
+        phases = {name: _labelled(phase, labels) for (name, phase), labels in pairs}
+    plan = Plan(ruling.rule, ruling.coding, **phases)
+    plan.is_sparse = ruling.is_sparse
+    return plan
+
+
+def _labelled(phase: Phase, labels: Sequence[int]) -> Phase:
+    pairs = zip(phase.events, labels, strict=True)
+    return phase.with_events(event._replace(label=label) for event, label in pairs)
+
+
+def in_order(edge: tuple[int, int]) -> tuple[int, int]:
+    return min(edge), max(edge)
 
 
 def value_count(count: Any, name: str) -> int:

@@ -6,11 +6,13 @@ from typing import Any, NamedTuple
 from flint import fmpz_poly
 
 from creatures.frontier.schedule import EDGE, LEAVE, Event
-from creatures.frontier.state import Coding, State, code, gained, only_if, put
+from creatures.frontier.slot_lists import neighbours_at_leaving, tabled
+from creatures.frontier.state import NOWHERE, Coding, State, code, gained, only_if, put
 from creatures.frontier.step import step_of
-from creatures.models.local import EdgeModel, Setting
+from creatures.models.local import EdgeModel, Ruling, Setting
 from creatures.models.weights import Number, Weighing
 from creatures.shortcuts.kasteleyn import perfect_matchings
+from markov.compiled.jit import Array
 from markov.running.job import Job
 
 
@@ -26,6 +28,28 @@ def _step(rule: _Matching, event: Event, state: State, choice: int) -> State:
         return only_if(gained(put(put(state, u, 1), v, 1), 1, 0), are_free and u != v)
     if event.kind == LEAVE and rule.perfect:
         return only_if(state, code(state, u))
+    return state
+
+
+_FREE, _MATCHED, _OWING = range(3)  # one is owing if a neighbour has left unmatched
+
+
+class _MaximalMatching(NamedTuple):
+    neighbours: Array  # by the label of a LEAVE
+
+
+@step_of(_MaximalMatching, "maximal matching")
+def _maximal_step(rule: _MaximalMatching, event: Event, state: State, choice: int) -> State:
+    u, v = event.u, event.v
+    if event.kind == EDGE and choice:
+        are_free = (code(state, u) != _MATCHED) & (code(state, v) != _MATCHED) & (u != v)
+        return only_if(gained(put(put(state, u, _MATCHED), v, _MATCHED), 1, 0), are_free)
+    if event.kind == LEAVE:
+        for slot in rule.neighbours[event.label]:
+            if slot != NOWHERE:
+                owes = (code(state, u) == _FREE) & (code(state, slot) == _FREE)
+                state = put(state, slot, _OWING if owes else code(state, slot))
+        return only_if(state, code(state, u) != _OWING)
     return state
 
 
@@ -46,6 +70,13 @@ class Matchings(EdgeModel):
 
     def _rule(self, setting: Setting) -> tuple[_Matching, Coding]:
         return _Matching(self.perfect), Coding(plain=2)
+
+    def _has_local_extremes(self, maximal: bool) -> bool:
+        return maximal and not self.perfect
+
+    def _extreme_rule(self, setting: Setting) -> Ruling:
+        neighbours, labels = tabled(setting.phases, neighbours_at_leaving)
+        return Ruling(_MaximalMatching(neighbours), Coding(plain=3), labels)
 
     def _fewest_states(self, slots: int) -> float:
         return super()._fewest_states(slots) / (slots + 1) ** self.perfect

@@ -178,7 +178,7 @@ class OnGraphs(Definition):
                 return weights.result(total)
         if weights and weights.kind is float and marks:
             raise ValueError("marks need exact weights: integers or fractions, not floats")
-        plan, _, elements = self._prepared(graph)
+        plan, _, elements = self._marked(marks)._prepared(graph)
         if weights and weights.kind is float:
             return Sweep(plan, Floats(), job, Weigher(weights.pairs(elements))).total()
         weigher, scale = weights.in_integers(elements) if weights else (None, 1)
@@ -200,10 +200,6 @@ class OnGraphs(Definition):
     def _example(self, graph: Any, weights: Weights | None, sign: int, run: Run | None) -> Any:
         with start_job(run, f"an example of the best {self._noun}") as job:
             return Contest(self._prepared(graph), weights, sign).example(job)
-
-    def _identity(self, graph: Any) -> Any:
-        """All of a graph that the model's objects depend on."""
-        return type(graph), list(graph), list(graph.edges), graph.graph.get("wraps")
 
     @cached_property
     def _sampler(self) -> Latest[tuple[Diagram, Reader]]:

@@ -34,7 +34,7 @@ class OnStrips(OnGraphs):
 
         upto: the last n.
         strip: a `Strip`.
-        marks: ["size"] makes each term a polynomial in the size.
+        marks: as for `count`. Each term is then a polynomial.
         run: a `markov.Run`.
         """
         upto, strip = integer(upto, "upto"), as_strip(strip)
@@ -62,7 +62,7 @@ class OnStrips(OnGraphs):
         """The generating function of `series`, exactly: a `markov.RationalGF`.
 
         strip: a `Strip`.
-        marks: ["size"] gives a `markov.MarkedGF` in t and the size.
+        marks: as for `count`. They give a `markov.MarkedGF` in t and those.
         proof: leave no step to chance; much slower.
         run: a `markov.Run`.
         """
@@ -91,7 +91,7 @@ class OnStrips(OnGraphs):
         """The chain whose series is `series`. Its vertices are numbers, and a column weighs 1.
 
         strip: a `Strip`.
-        marks: ["size"] puts that variable in the multiplicities.
+        marks: as for `count`. They become variables in the multiplicities.
         run: a `markov.Run`.
         """
         marks = self._marks(marks)
@@ -107,10 +107,10 @@ class OnStrips(OnGraphs):
             powers = {mark: gain.size if mark == "size" else gain.extra for mark in marks}
             return Kind(gain.columns, monomial(powers, marks), gain.columns)
 
-        return strip_chain(self._on_strip(strip), kind_of, marks, job)
+        return strip_chain(self._marked(marks)._on_strip(strip), kind_of, marks, job)
 
     def _by_columns(self, upto: int, strip: Strip, marks: tuple[str, ...], job: Job) -> list[Any]:
-        plan = self._on_strip(strip)
+        plan = self._marked(marks)._on_strip(strip)
         sweep = Sweep(plan, values_for(marks), job)
         if has_sweeps(job) and marks in ((), ("size",)):
             adopt_columns(sweep, plan, bool(marks), upto, job)

@@ -25,6 +25,10 @@ class Tiling(frozenset[frozenset[tuple[int, int]]], Sample):
     """Tiles, each a set of cells."""
 
 
+class Partition(frozenset[frozenset[Any]], Sample):
+    """Parts, each a set of vertices."""
+
+
 Kept = TypeVar("Kept", bound=Sample)
 
 

@@ -1,13 +1,11 @@
 """Spanning trees and forests. Each vertex is in a group: the tree that it belongs to so far."""
 
-import math
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 from flint import fmpz_poly
 
-from creatures.frontier.groups import joined, renamed, with_new_group, without
-from creatures.frontier.order import Cost
+from creatures.frontier.groups import GROUP_COST, joined, renamed, with_new_group, without
 from creatures.frontier.schedule import EDGE, END, ENTER, LEAVE, SHIFT, Event
 from creatures.frontier.state import Coding, State, code, gained, has_code_from, only_if, with_notes
 from creatures.frontier.step import step_of
@@ -48,7 +46,7 @@ class Forests(EdgeModel):
     38
     """
 
-    _noun, _cost = "forests", Cost(math.log(3), math.log(4), is_even=True)
+    _noun, _cost = "forests", GROUP_COST
 
     def _rule(self, setting: Setting) -> tuple[_Forest, Coding]:
         return _Forest(connected=False), Coding(plain=1, stride=1)
@@ -63,7 +61,7 @@ class SpanningTrees(EdgeModel):
     (t)/(1 - 4*t + t^2)
     """
 
-    _noun, _cost = "spanning trees", Forests._cost
+    _noun, _cost = "spanning trees", GROUP_COST
 
     def _rule(self, setting: Setting) -> tuple[_Forest, Coding]:
         return _Forest(connected=True), Coding(plain=1, stride=1)

@@ -6,7 +6,7 @@ from collections.abc import Iterable, Mapping
 from typing import Any
 
 from creatures.lattices.strip import Strip
-from creatures.models.samples import EdgeSet, Labelling, Tiling, VertexSet
+from creatures.models.samples import EdgeSet, Labelling, Partition, Tiling, VertexSet
 from creatures.pictures.canvas import Frame, paint
 from creatures.pictures.painters import ACCENT, FAINT, INK, frame_of
 
@@ -101,6 +101,17 @@ def _vertex_set(vertices: VertexSet, axes: Any) -> Frame:
 def _labelling(values: Labelling, axes: Any) -> Frame:
     places = _background(axes, values.graph)
     _discs(axes, [places[vertex] for vertex in values], [f"C{v}" for v in values.values()], 0.28)
+    return frame_of(places.values(), 0.7)
+
+
+@paint.register
+def _partition(parts: Partition, axes: Any) -> Frame:
+    """Each part has a colour, and its own edges."""
+    places = _background(axes, parts.graph)
+    for index, part in enumerate(sorted(parts, key=lambda part: min(places[v] for v in part))):
+        colour = f"C{index % 10}"
+        _edges(axes, places, parts.graph.subgraph(list(part)).edges, colour, 2.5)
+        _discs(axes, [places[vertex] for vertex in part], colour, 0.22)
     return frame_of(places.values(), 0.7)
 
 

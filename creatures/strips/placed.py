@@ -6,9 +6,11 @@ the models' steps, and share no rule with the six families.
 
 import itertools
 from dataclasses import dataclass, replace
+from typing import Any
 
 from creatures.frontier.chains import Gain, strip_chain
 from creatures.frontier.columns import Roles
+from creatures.frontier.numbered import Numbered
 from creatures.frontier.path_step import MAY_START, MAY_STOP, Pieces
 from creatures.frontier.schedule import EDGE, ENTER, LEAVE, Phase, Plan
 from creatures.frontier.state import Coding
@@ -54,10 +56,10 @@ class _Lines(PieceModel):
             return 2
         return 2 if kind == ENTER and self.contacts else super()._choices(kind, role)
 
-    def _plan(self, directed: bool = False, **phases: Phase) -> Plan:
+    def _plan(self, phases: dict[str, Phase], where: Any, numbered: Numbered | None = None) -> Plan:
         if self.contacts:  # a pair of vertices is one contact at most, however many edges it has
             phases = {name: _bundled(phase) for name, phase in phases.items()}
-        return super()._plan(directed, **phases)
+        return super()._plan(phases, where, numbered)
 
     def _fewest_states(self, slots: int) -> float:
         return 0  # a short series meets few of them

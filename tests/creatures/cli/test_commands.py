@@ -92,6 +92,16 @@ def run(capsys, tmp_path, monkeypatch):
         ("graph cycles roads.csv --each", '[["a", "b"], ["a", "c"], ["b", "c"]]'),
         ("graph cycles roads.csv --sample --seed 1", '[["a", "b"], ["a", "c"], ["b", "c"]]'),
         ("graph independent-sets towns.col --weight weight", "20"),
+        ("graph 'Degrees(lambda d: 0 < d <= 2) & ~Components(2)' k4.graphml", "15"),
+        ("graph 'Paths(0, 1).excluding([(0, 1)])' k4.graphml", "4"),
+        ("graph \"Joins(['a'], ['c'])\" roads.csv --probability 1/2", "5/8"),
+        ("graph partitions towns.col --population weight --sizes 9..20", "1"),
+        ("graph partitions k4.graphml --parts 2 --sizes 2", "3"),
+        ("graph chromatic roads.csv", "2*q - 3*q^2 + q^3"),
+        ("graph tutte roads.csv", "y + x + x^2"),
+        ("graph colourings roads.csv --colours 1e6", "999997000002000000"),
+        ("series 'Induced(Joins([0], [0]))' --rows 1 --upto 2 --format csv", "0,1,1"),
+        ("series 'IndependentSets().maximal()' --rows 1 --upto 6 --format csv", "0,1,2,2,3,4,5"),
         ("graph trees many.g6", "1\n3"),
         ("graph paths arrow.graphml --directed --source 1 --target 0", "0"),
         ("graph tilings board.txt --piece '0,0 0,1'", "3"),
@@ -150,6 +160,12 @@ def test_output(run, command, expected):
         ("guess b.txt --checkpoint saved", "--checkpoint does not go"),
         ("graph trees long.txt --memory 20MB", "reading the file needs"),
         ("draw saw --width 9 --size 900 --output x.svg --memory 1MB", "limit is 1 MB"),
+        ("graph 'print(1)' k4.graphml", "is no model"),
+        ("graph 'Forests().count(1)' k4.graphml", "is no model"),
+        ("graph 'Degrees(9**9**9)' k4.graphml", "a model has only"),
+        ("graph 'Forests() & VertexSets()' k4.graphml", "cannot combine sets of edges"),
+        ("graph tutte k4.graphml --smallest", "does not go with tutte"),
+        ("gf forest --rows 2", "invalid choice"),
         ("frobnicate", "invalid choice"),
     ],
 )
@@ -203,6 +219,7 @@ def test_certificate(run):
 def test_pictures(run):
     assert run("draw saw --width 6 --size 200 --seed 1 --output walk.svg")[0] == 0
     assert run("draw paths --rows 4 --size 6 --source 0 --target 3 --output path.svg")[0] == 0
+    assert run("draw partitions --parts 4 --sizes 4 --rows 4 --size 4 --output parts.svg")[0] == 0
     assert run("draw animals --boards 5,3 --size 50 --output animal.png")[0] == 0
     assert ElementTree.parse("walk.svg").getroot().tag.endswith("svg")
     assert Path("animal.png").read_bytes().startswith(b"\x89PNG")

@@ -1,0 +1,251 @@
+"""`&`, `|` and `~`. Each operand keeps its own state, in a field of the whole.
+
+A set has one run through a step, so the operands can be run side by side. `|` and `~` keep a state
+whose operand has died, with a note of that.
+"""
+
+import abc
+import dataclasses
+import itertools
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from typing import Any, NamedTuple, Self
+
+from creatures.frontier.columns import Roles
+from creatures.frontier.fields import side_by_side, with_field
+from creatures.frontier.order import Cost
+from creatures.frontier.parts import Bits, Part, step_within, with_part_permuted, without_part
+from creatures.frontier.schedule import END, SHIFT, Event, Phase
+from creatures.frontier.state import Coding, State, gained, only_if, with_notes
+from creatures.frontier.step import step_of
+from creatures.lattices.strip import Strip
+from creatures.models.local import LocalModel, Ruling, Setting
+from markov.compiled.jit import Array, helper, shared
+
+_MOST_BITS = 62
+
+
+class _Both(NamedTuple):
+    left: Part
+    right: Part
+
+
+class _Either(NamedTuple):
+    left: Part
+    right: Part
+
+
+class _Not(NamedTuple):
+    part: Part
+
+
+@helper
+def taken(event: Event, choice: int) -> int:
+    """What an event adds to the size of the set."""
+    return 0 if event.kind == SHIFT else choice
+
+
+def _permute_pair(rule: Any, state: State, places: Array) -> State:
+    return with_part_permuted(with_part_permuted(state, rule.left, places), rule.right, places)
+
+
+def _permute_part(rule: _Not, state: State, places: Array) -> State:
+    return with_part_permuted(state, rule.part, places)
+
+
+@step_of(_Both, "both", _permute_pair)
+def _both_step(rule: _Both, event: Event, state: State, choice: int) -> State:
+    """The extra count is the right operand's."""
+    left = step_within(rule.left, event, state, choice)
+    right = step_within(rule.right, event, state, choice)
+    state = with_field(with_field(state, rule.left.field, left), rule.right.field, right)
+    state = gained(state, taken(event, choice), right.extra)
+    return only_if(state, (left.size >= 0) & (right.size >= 0))
+
+
+@shared
+def _outlived(part: Part, has_died: int, event: Event, state: State, choice: int) -> State:
+    """Step a part, unless the note `has_died` is set. That is set when it dies."""
+    if state.notes & has_died:
+        return state
+    after = step_within(part, event, state, choice)
+    if after.size >= 0:
+        return with_field(state, part.field, after)
+    return without_part(with_notes(state, state.notes | has_died), part)
+
+
+@step_of(_Either, "either", _permute_pair)
+def _either_step(rule: _Either, event: Event, state: State, choice: int) -> State:
+    state = _outlived(rule.left, 1, event, state, choice)
+    state = _outlived(rule.right, 2, event, state, choice)
+    return only_if(gained(state, taken(event, choice), 0), state.notes & 3 != 3)
+
+
+@step_of(_Not, "not", _permute_part)
+def _not_step(rule: _Not, event: Event, state: State, choice: int) -> State:
+    state = _outlived(rule.part, 1, event, state, choice)
+    return only_if(gained(state, taken(event, choice), 0), event.kind != END or state.notes & 1)
+
+
+class Compound(LocalModel):
+    """A model whose fields include other models. What they need of a graph, it needs."""
+
+    @property
+    def _named_operands(self) -> dict[str, LocalModel]:
+        return {name: value for name, value in vars(self).items() if isinstance(value, LocalModel)}
+
+    @property
+    def _operands(self) -> list[LocalModel]:
+        return list(self._named_operands.values())
+
+    @property
+    def _noun(self) -> str:
+        return f"sets of {self._chooses}"
+
+    @property
+    def _on_edges(self) -> bool:
+        return self._operands[0]._on_edges
+
+    @property
+    def _takes_arrows(self) -> bool:
+        return all(operand._takes_arrows for operand in self._operands)
+
+    @property
+    def _cost(self) -> Cost:
+        fresh, settled, adjacent, is_even = zip(
+            *(each._cost for each in self._operands), strict=True
+        )
+        return Cost(sum(fresh), sum(settled), sum(adjacent), any(is_even))
+
+    def _checked(self, graph: Any) -> Any:
+        for operand in self._operands:
+            operand._checked(graph)
+        return super()._checked(graph)
+
+    def _merges_images(self, strip: Strip) -> bool:
+        return all(operand._merges_images(strip) for operand in self._operands)
+
+    def _on_columns(self, strip: Strip, columns: int) -> Self:
+        named = self._named_operands.items()
+        operands = {name: operand._on_columns(strip, columns) for name, operand in named}
+        return dataclasses.replace(self, **operands)  # type: ignore[type-var]
+
+    def _roles_in_graph(self, graph: Any) -> Callable[[Any], int]:
+        return self._joint_roles([each._roles_in_graph(graph) for each in self._operands], graph)
+
+    def _roles_in_strip(self, strip: Strip) -> Roles:
+        return self._joint_roles([each._roles_in_strip(strip) for each in self._operands], strip)
+
+    def _joint_roles(self, roles: list[Callable[..., int]], where: Any) -> Callable[..., int]:
+        pairs = list(zip(roles, self._role_bits(where), strict=True))
+        return lambda *vertex: sum(role(*vertex) << bits.offset for role, bits in pairs)
+
+    def _role_bits(self, where: Any) -> list[Bits]:
+        return packed_bits([greatest_role(operand, where) for operand in self._operands])
+
+
+class _Operator(Compound):
+    @property
+    @abc.abstractmethod
+    def _symbol(self) -> str: ...
+
+    def __post_init__(self) -> None:
+        kinds = [operand._set_of(self._symbol) for operand in vars(self).values()]
+        if len(set(kinds)) > 1:
+            nouns = " and ".join(operand._noun for operand in self._operands)
+            raise TypeError(
+                f"{self._symbol} cannot combine sets of {kinds[0]} with sets of {kinds[1]}, as "
+                f"{nouns} are; Induced(…) makes a condition on edges into one on vertices"
+            )
+
+    def __repr__(self) -> str:
+        left, *right = self._operands
+        return f"({left} {self._symbol} {right[0]})" if right else f"{self._symbol}{left}"
+
+    def _parts(
+        self, setting: Setting, own_notes: int
+    ) -> tuple[list[Part], Coding, Any, list[bool]]:
+        """The operands' parts, the coding and labels of them all, and whether each is sparse."""
+        roles = self._role_bits(setting.where)
+        rulings = [
+            Ruling(*operand._rule(setting._replace(phases=_seen_through(bits, setting.phases))))
+            for operand, bits in zip(self._operands, roles, strict=True)
+        ]
+        fields, coding = side_by_side([own.coding for own in rulings], setting.slots, own_notes)
+        label_bits, labels = joint_labels([own.labels for own in rulings])
+        parts = list(map(Part, [own.rule for own in rulings], fields, roles, label_bits))
+        return parts, coding, labels, [own.is_sparse for own in rulings]
+
+
+@dataclass(frozen=True, repr=False)
+class Both(_Operator):
+    left: Any
+    right: Any
+
+    _symbol = "&"
+
+    def _rule(self, setting: Setting) -> Ruling:
+        parts, coding, labels, sparse = self._parts(setting, 0)
+        return Ruling(_Both(*parts), coding, labels, any(sparse))
+
+
+@dataclass(frozen=True, repr=False)
+class Either(_Operator):
+    left: Any
+    right: Any
+
+    _symbol = "|"
+
+    def _rule(self, setting: Setting) -> Ruling:
+        parts, coding, labels, sparse = self._parts(setting, 2)
+        return Ruling(_Either(*parts), coding, labels, all(sparse))
+
+
+@dataclass(frozen=True, repr=False)
+class Not(_Operator):
+    model: Any
+
+    _symbol = "~"
+
+    def _rule(self, setting: Setting) -> Ruling:
+        parts, coding, labels, sparse = self._parts(setting, 1)
+        return Ruling(_Not(*parts), coding, labels, all(sparse))
+
+
+def greatest_role(model: LocalModel, where: Any) -> int:
+    if not isinstance(where, Strip):
+        return max(map(model._roles_in_graph(where), where), default=0)
+    places = itertools.product(range(len(where.rows)), (False, True), (False, True))
+    return max(itertools.starmap(model._roles_in_strip(where), places))
+
+
+def packed_bits(greatest: list[int]) -> list[Bits]:
+    """Room for numbers up to these, one after another in a word."""
+    counts = [number.bit_length() for number in greatest]
+    if sum(counts) > _MOST_BITS:
+        raise ValueError(f"these conditions need more than {_MOST_BITS} bits for a vertex's role")
+    return list(map(Bits, counts, itertools.accumulate(counts, initial=0)))
+
+
+def joint_labels(labels: list[Sequence[Sequence[int]] | None]) -> tuple[list[Bits], Any]:
+    """The bits of each list of labels, and labels that hold them all; None if there are none."""
+    bits = packed_bits([max(map(max, own)) if own else 0 for own in labels])
+    joint = None
+    for own, place in zip(labels, bits, strict=True):
+        if own:
+            joint = joint or [[0] * len(phase) for phase in own]
+            for totals, phase in zip(joint, own, strict=True):
+                for index, label in enumerate(phase):
+                    totals[index] |= label << place.offset
+    return bits, joint
+
+
+def _seen_through(bits: Bits, phases: Sequence[Phase]) -> list[Phase]:
+    """With the roles that one operand gives the vertices."""
+
+    def seen(event: Event) -> Event:
+        if not event.role_u | event.role_v:
+            return event
+        return event._replace(role_u=bits.of(event.role_u), role_v=bits.of(event.role_v))
+
+    return [phase.with_events(map(seen, phase.events)) for phase in phases]
