@@ -2,6 +2,7 @@
 
 from markov.analysis import Estimate, analyse
 from markov.chain import Chain
+from markov.functions import manners as _manners
 from markov.marked import MarkedGF
 from markov.rational import RationalGF
 from markov.reading.stored import from_json
@@ -21,3 +22,5 @@ __all__ = [
     "analyse",
     "from_json",
 ]
+
+_manners.register()

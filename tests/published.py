@@ -141,3 +141,18 @@ IN_ONE_LINE = {
     "A172477": (lambda n: Partitions(parts=n, sizes=n).count(grid(n)), 6),
     "A069343": (lambda n: Induced(Joins([(0, 0)], [(n - 1, n - 1)])).count(grid(n)), 8),
 }
+
+
+def torus(side):
+    return Strip(side, cylinder=True, closed=True).graph(side)
+
+
+# Each with its first term here, from three rows round a torus, and the last that the tests take.
+ROUND_A_SEAM = {
+    "A027683": (lambda n: IndependentSets().count(torus(n)), 3, 9),
+    "A335586": (lambda n: Matchings(perfect=True).count(torus(2 * n)), 2, 4),
+    "A212800": (lambda n: SpanningTrees().count(torus(n)), 3, 10),
+    "A222199": (lambda n: TOURS.count(torus(n)), 3, 6),
+    "A103997:M=2": (lambda n: Matchings(perfect=True).gf(Strip(4, closed="twisted"))[2 * n], 1, 6),
+    "A020871": (lambda n: SpanningTrees().gf(Strip(2, closed="twisted"))[n], 1, 12),
+}

@@ -4,6 +4,8 @@ import ast
 import operator
 import warnings
 from collections.abc import Callable, Mapping
+from fractions import Fraction
+from numbers import Real
 from typing import Any
 
 import creatures
@@ -30,6 +32,7 @@ _ARITHMETIC: dict[type, Callable[..., Any]] = {
     ast.Add: operator.add,
     ast.Sub: operator.sub,
     ast.Mult: operator.mul,
+    ast.Div: lambda top, bottom: Fraction(top) / Fraction(bottom),
     ast.FloorDiv: operator.floordiv,
     ast.Mod: operator.mod,
 }
@@ -115,8 +118,8 @@ class _Reader:
 def _applied(sign: ast.AST, *operands: Any) -> Any:
     if type(sign) in _OPERATORS:
         return _OPERATORS[type(sign)](*operands)
-    if type(sign) not in _ARITHMETIC or not all(isinstance(n, int | float) for n in operands):
-        raise ValueError("a model has only & | ~, comparisons, and + - * // % of numbers")
+    if type(sign) not in _ARITHMETIC or not all(isinstance(n, Real) for n in operands):
+        raise ValueError("a model has only & | ~, comparisons, and + - * / // % of numbers")
     if abs(result := _ARITHMETIC[type(sign)](*operands)) > _LARGEST:
         raise ValueError(f"a number in the model is over {_LARGEST:.0e}")
     return result

@@ -19,12 +19,13 @@ from creatures.cli.models import (
 )
 from creatures.cli.options import Options, add_command, add_run_options, run_of, whole
 from creatures.cli.questions import add_questions, answer, check_question, is_weighed
+from creatures.lattices.strip import SEAMS
 from creatures.models import Model, Tilings
 from markov.functions.formats import digits, polynomial_text
 from markov.functions.multivariate import ring
 from markov.reading.choices import Choices
 from markov.reading.graphs import GraphFile, graph_texts, read_graph
-from markov.reading.text import read_file
+from markov.reading.text import read_file, whole_double
 from markov.running.collector import building
 from markov.running.run import Run
 
@@ -135,4 +136,6 @@ def _board(graph: Any) -> Any:
     cells = {name: (int(match[1]), int(match[2])) for name, match in matches.items() if match}
     if len({*cells.values()}) < len(cells):
         raise ValueError("two vertices of this board name the same cell")
+    for seam in graph.graph.keys() & SEAMS:
+        graph.graph[seam] = whole_double(graph.graph[seam], None, f"attribute {seam!r},")
     return nx.relabel_nodes(graph, cells)

@@ -30,7 +30,7 @@ MODELS = {
     "tilings": ("Tilings", ("polyominoes", "piece", "rotations", "reflections")),
 }
 MODEL_OPTIONS = tuple(dict.fromkeys(name for _, names in MODELS.values() for name in names))
-_STRIP_OPTIONS = "lattice", "cylinder", "link"
+_STRIP_OPTIONS = "lattice", "cylinder", "link", "closed", "twisted"
 
 
 def _piece(text: str) -> list[tuple[int, ...]]:
@@ -96,6 +96,8 @@ def add_strip_options(parser: Parser) -> None:
     add("--rows", type=whole_list, help="of vertices; for a cubic tube, two sides such as 3,3")
     add("--lattice", help="square (the default), triangular, king, honeycomb or cubic")
     add("--cylinder", action="store_true", default=None, help="join the last row to the first")
+    add("--closed", action="store_const", const=True, help="link the last column to the first")
+    add("--twisted", action="store_const", const=True, help="the same, with the rows in reverse")
     add("--column", metavar="FILE", help="in place of --rows, a graph to repeat")
     add(
         "--link",
@@ -123,17 +125,18 @@ def refuse_others(options: Options, names: Iterable[str], subject: str) -> None:
 
 
 def strip_of(options: Options) -> "creatures.Strip | None":
+    closed = "twisted" if options.twisted else bool(options.closed)
     if options.column is not None:
         refuse_others(options, ["rows", "lattice", "cylinder"], "--column")
         file = read_graph(read_file(options.column, None), Choices(), False, ())
         report(file.summary, argparse.Namespace(quiet=False))
-        return creatures.Strip(file.graph, links=options.link)
+        return creatures.Strip(file.graph, links=options.link, closed=closed)
     if options.rows is None:
         refuse_others(options, _STRIP_OPTIONS, "a width; give --rows")
         return None
     refuse_others(options, ["link"], "--rows; give --column")
     rows = options.rows[0] if len(options.rows) == 1 else tuple(options.rows)
-    return creatures.Strip(rows, options.lattice, bool(options.cylinder))
+    return creatures.Strip(rows, options.lattice, bool(options.cylinder), closed=closed)
 
 
 def row_of(strip: "creatures.Strip", text: str) -> Any:

@@ -14,6 +14,8 @@ COMMANDS = {
         "strips",
         "A picture of one skinny creature or one object of a model, chosen uniformly.",
     ),
+    "table": ("tables", "The counts of a model for all rows and columns up to a bound."),
+    "eigenvalues": ("tables", "The largest eigenvalues of a model's transfer matrix on a strip."),
     "count": ("whole", "The number of creatures of each size on the whole lattice."),
     "check": ("whole", "Count by every method that applies, and compare."),
     "grid": ("graphs", "The number of paths between opposite corners of a grid, or of its cycles."),

@@ -131,7 +131,7 @@ def _family_arguments(options: Options) -> dict[str, Any]:
     return {"width": None, **arguments, **({"strip": strip} if strip else {})}
 
 
-def _model_on_strip(options: Options) -> tuple[Any, Any]:
+def model_on_strip(options: Options) -> tuple[Any, Any]:
     refuse_others(options, [*_ONLY_FOR, "width", "local", "exact", "by_length"], options.family)
     if options.rows is None and options.column is None:
         raise ValueError(f"{options.family} need a strip: give --rows, or --column")
@@ -144,7 +144,7 @@ def _asker(question: str, options: Options) -> Callable[..., Any]:
     if options.family in FAMILIES:
         function = getattr(creatures, f"{question}_{options.family}")
         return functools.partial(function, **_family_arguments(options))
-    model, strip = _model_on_strip(options)
+    model, strip = model_on_strip(options)
     return functools.partial(getattr(model, question), strip=strip, marks=options.marks)
 
 
@@ -163,7 +163,7 @@ def _print_order(options: Options) -> None:
         raise ValueError("--order does not go with --proof, --marks or --format")
     with run_of(options) as run:
         if options.family not in FAMILIES:
-            model, strip = _model_on_strip(options)
+            model, strip = model_on_strip(options)
             print(model.chain(strip, run=run).order(run=run))
             return
         get = _family_arguments(options).get
@@ -195,7 +195,7 @@ def draw(options: Options) -> None:
         family = kinds[options.family](**_family_arguments(options))
         sampler = functools.partial(family.sample, options.size)
     else:
-        model, strip = _model_on_strip(options)
+        model, strip = model_on_strip(options)
         model = model._on_columns(strip, options.size)
         sampler = functools.partial(model.sample, strip.graph(options.size), weight=options.weight)
     with run_of(options) as run:

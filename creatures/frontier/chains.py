@@ -8,7 +8,7 @@ wanted, states are taken in order of the least size at which they are met.
 import dataclasses
 import itertools
 import random
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from functools import cached_property
 from typing import NamedTuple
 
@@ -25,7 +25,7 @@ from creatures.frontier.step import (
     source_of,
     trail_of,
 )
-from creatures.frontier.values.base import Weigher, products
+from creatures.frontier.values.base import Unweighed, Weigher, products
 from markov.compiled.jit import Array
 from markov.compiled.table import distinct, new_table, number_all, with_room
 from markov.engine.arrays import FINISH, START, Arrays, Kind, pack
@@ -36,6 +36,7 @@ from markov.running.watch import pulse
 
 Label = Callable[[Array], Array]  # what to keep of a move's tag
 
+_ENDING_BITS = 3
 _UNREACHED = 2**31 - 1
 
 
@@ -44,7 +45,7 @@ class Gain(NamedTuple):
 
     size: int
     extra: int
-    columns: int  # 1 if it completes a column
+    columns: int  # that it completes
     shifts: int  # 1 if that is not the last
 
 
@@ -70,13 +71,18 @@ class _Place:
         return numbers
 
 
-class _Leg:
+class Leg:
     """A stage, and the moves that it has made: their sources, targets and labels."""
 
     def __init__(self, phase: Phase, stage: Stage, before: _Place, after: _Place) -> None:
         self.phase, self.stage, self.before, self.after = phase, stage, before, after
         self.moves: list[tuple[Array, Array, Array]] = []
         self._done = np.zeros(0, np.bool_)
+
+    @property
+    def columns(self) -> int:
+        """That it completes."""
+        return self.phase.columns if self.stage is self.phase.stages[-1] else 0
 
     def advance(self, plan: Plan, label: Label, size: int, upto: int | None) -> int:
         """Take through it the states of this size that it has not seen. Returns their number."""
@@ -99,7 +105,7 @@ class _Leg:
         return len(due)
 
 
-def _explore(plan: Plan, label: Label, job: Job | None, upto: int | None) -> tuple[list[_Leg], int]:
+def _explore(plan: Plan, label: Label, job: Job | None, upto: int | None) -> tuple[list[Leg], int]:
     """The legs and the number of states."""
     words = len(plan.form.ones)
     places = start, finish, between = [_Place(words) for _ in range(3)]
@@ -111,12 +117,12 @@ def _explore(plan: Plan, label: Label, job: Job | None, upto: int | None) -> tup
         (plan.middle, between, between),
         (plan.last, between, finish),
     ]
-    phases: list[list[_Leg]] = []
+    phases: list[list[Leg]] = []
     for phase, begin, end in routes:
         if phase:
             places += (inner := [_Place(words) for _ in phase.stages[1:]])
             steps = zip(phase.stages, [begin, *inner], [*inner, end], strict=True)
-            phases.append([_Leg(phase, *step) for step in steps])
+            phases.append([Leg(phase, *step) for step in steps])
     if job:
         job.progress.stage("states")
     for size, legs in itertools.product(range((upto or 0) + 1), phases):
@@ -128,12 +134,14 @@ def _explore(plan: Plan, label: Label, job: Job | None, upto: int | None) -> tup
         place.first = states
         place.states = len(place)
         states += place.states
-        del place.table, place.least
+        if place is not between:
+            del place.table
+        del place.least
     assert (start.first, finish.first) == (START, FINISH)
     return [leg for legs in phases for leg in legs], states
 
 
-def _edges(legs: list[_Leg], base: Callable[[_Leg], int]) -> list[Array]:
+def _edges(legs: list[Leg], base: Callable[[Leg], int]) -> list[Array]:
     """Sources, targets and labels. A leg's `base` is added to its labels."""
     columns: list[list[Array]] = [[np.zeros(0, np.int32)] for _ in range(3)]
     for leg in legs:
@@ -152,21 +160,80 @@ def strip_chain(
     marks: tuple[str, ...],
     job: Job,
     upto: int | None = None,
+    direct: Sequence[Kind] = (),
 ) -> Arrays:
-    """With `upto`, only the part that paths of at most that size reach."""
+    """With `upto`, only the part that paths of at most that size reach.
 
-    def ending(leg: _Leg) -> int:
-        is_last = leg.stage is leg.phase.stages[-1]
-        shifts = leg.stage.events[-1, 0] == SHIFT
-        return int(is_last and leg.phase.is_column) + 2 * int(shifts)
+    `direct` are further edges, from the start to the finish.
+    """
+    endings = {(0, 0): 0}
 
-    legs, states = _explore(plan, lambda tags: gains_of(tags) << 2, job, upto)
+    def ending(leg: Leg) -> int:
+        shifts = int(leg.stage.events[-1, 0] == SHIFT)
+        return endings.setdefault((leg.columns, shifts), len(endings))
+
+    legs, states = _explore(plan, lambda tags: gains_of(tags) << _ENDING_BITS, job, upto)
     source, target, label = _edges(legs, ending)
     labels, label = distinct(label)
-    gains = (Gain(size_of(n >> 2), extra_of(n >> 2), n & 1, n >> 1 & 1) for n in labels.tolist())
-    kinds: dict[Kind, int] = {Kind(0): 0}
-    numbers = [kinds.setdefault(kind_of(gain), len(kinds)) for gain in gains]
-    return pack(states, source, target, np.array(numbers, np.int32)[label], list(kinds), marks)
+    parts = (divmod(number, 1 << _ENDING_BITS) for number in labels.tolist())
+    listed = list(endings)
+    kinds = [kind_of(Gain(size_of(gains), extra_of(gains), *listed[end])) for gains, end in parts]
+    return _packed(states, [source, target, label], kinds, marks, direct)[0]
+
+
+def weighted_chain(
+    plan: Plan,
+    weigher: Weigher,
+    marks: tuple[str, ...],
+    job: Job,
+    direct: Sequence[Kind] = (),
+) -> tuple[Arrays, Array]:
+    """Each move has the product of its choices' weights as its multiplicity.
+
+    Also, for each edge, its trail after those of all the earlier stages.
+    """
+    legs, states = _explore(plan, trail_of, job, None)
+    kinds, firsts = list[Kind](), {}
+    for leg in legs:
+        firsts[leg] = len(kinds)
+        weights = products(weigher.options(leg.phase, leg.stage))
+        kinds += (Kind(leg.columns, weight, min(leg.columns, 1)) for weight in weights)
+    return _packed(states, _edges(legs, firsts.__getitem__), kinds, marks, direct)
+
+
+def _packed(
+    states: int,
+    edges: list[Array],
+    kinds: list[Kind],
+    marks: tuple[str, ...],
+    direct: Sequence[Kind],
+) -> tuple[Arrays, Array]:
+    """From sources, targets and labels, which are places in `kinds`. Also each edge's label."""
+    if direct:
+        more = (
+            [START] * len(direct),
+            [FINISH] * len(direct),
+            range(len(kinds), len(kinds) + len(direct)),
+        )
+        edges = [
+            np.append(own, np.array(new, np.int32)) for own, new in zip(edges, more, strict=True)
+        ]
+        kinds = [*kinds, *direct]
+    if not all(is_real := [kind.multiplicity != 0 for kind in kinds]):
+        edges = [column[np.array(is_real)[edges[2]]] for column in edges]
+    distinct_kinds: dict[Kind, int] = {Kind(0): 0}
+    numbers = [distinct_kinds.setdefault(kind, len(distinct_kinds)) for kind in kinds]
+    source, target, label = edges
+    arrays = pack(
+        states, source, target, np.array(numbers, np.int32)[label], [*distinct_kinds], marks
+    )
+    return arrays, label
+
+
+def column_moves(plan: Plan, label: Label, job: Job) -> list[Leg]:
+    """The legs of the middle column, on all the states that can come before one."""
+    plan = dataclasses.replace(plan, whole=None, last=None)
+    return [leg for leg in _explore(plan, label, job, None)[0] if leg.phase is plan.middle]
 
 
 def automaton(plan: Plan) -> tuple[list[int], list[tuple[int, int, Array]]]:
@@ -197,24 +264,12 @@ class Diagram:
         """With a weigher, a run is drawn in proportion to the product of its choices' weights."""
         assert plan.whole
         self._phase = phase = plan.whole
-        legs, states = _explore(plan, trail_of, job, None)
-        # A label is the trail, after those of all the earlier stages.
         self._firsts = [0, *itertools.accumulate(stage.ways for stage in phase.stages)]
-        firsts = dict(zip(map(id, legs), self._firsts, strict=False))
-        source, target, self._labels = _edges(legs, lambda leg: firsts[id(leg)])
-        kinds, kind = {Kind(0): 0}, np.zeros_like(source)
-        if weigher:
-            weights = (w for stage in phase.stages for w in products(weigher.options(phase, stage)))
-            numbers = [kinds.setdefault(Kind(0, weight), len(kinds)) for weight in weights]
-            kind = np.array(numbers, np.int32)[self._labels]
-            kept = kind != kinds.get(Kind(0, 0), -1)
-            source, target, kind = source[kept], target[kept], kind[kept]
-            self._labels = self._labels[kept]
-        self.arrays = pack(states, source, target, kind, list(kinds))
+        self.arrays, self._labels = weighted_chain(plan, weigher or Unweighed(), (), job)
 
     @cached_property
     def _sampler(self) -> Sampler:
-        return Sampler(self.arrays, 0, "runs")
+        return Sampler(self.arrays, 1, "runs")
 
     def draw(self, rng: random.Random) -> Iterator[Choice]:
         return self._choices([edge for edge, _ in self._sampler.draw(rng)])

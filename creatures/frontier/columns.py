@@ -80,8 +80,54 @@ def looking_back(
 
     ending = [(v,) for v in held]
     last = schedule(ending, lambda v: roles(v, False, True), choices, Boundary(held, [], later))
-    last.is_column = False
+    last.columns = 0
     return {"first": phase(True), "middle": phase(False), "last": last}
+
+
+def round_a_ring(
+    column: Column, cost: Cost, roles: Roles, choices: Callable[[int, int], int], twist: range
+) -> dict[str, Phase]:
+    """For three columns or more, since fewer have loops or parallel edges of their own.
+
+    It looks ahead. The vertices of the first column that the last is linked to, the anchors, stay
+    on the frontier throughout. Row r is vertex r in that column, and r + k · rows in later ones.
+    """
+    rows, edges, links, _ = column
+    order = _row_order(column, cost, 1)
+    held = sorted({v for _, v in links})
+    anchors = [twist[v] for v in held]
+    beyond = Counter(twist[v] for _, v in links)
+    beyond += Counter(2 * rows + v for edge in edges for v in {*edge})
+    beyond += Counter(2 * rows + u for u, _ in links)
+    after = [
+        [*(image[v] for v in anchors), *(2 * rows + image[v] for v in held)]
+        for image in _symmetries(column, roles, is_closed=True)
+        if all(image[twist[row]] == twist[image[row]] for row in range(rows))
+    ]
+
+    def items_of(own: int, following: Sequence[int]) -> list[Item]:
+        pairs = [(own + u, own + v) for u, v in edges] + [(own + u, following[v]) for u, v in links]
+        return _items(pairs, [own + v for v in order], [following[v] for v in order])
+
+    def phase(items: list[Item], boundary: Boundary, is_last: bool = False) -> Phase:
+        def role(vertex: int) -> int:
+            place, row = divmod(vertex, rows)
+            return roles(row, place == 0, place == 1 and is_last) if place < 2 else 0
+
+        return schedule(items, role, choices, boundary)
+
+    before, onwards = (
+        [*anchors, *(rows + v for v in held)],
+        items_of(rows, range(2 * rows, 3 * rows)),
+    )
+    first = phase(items_of(0, range(rows, 2 * rows)) + onwards, Boundary([], after, beyond))
+    first.columns = 2
+    middle = phase(onwards, Boundary(before, after, beyond))
+    return {
+        "first": first,
+        "middle": middle,
+        "last": phase(items_of(rows, twist), Boundary(before), True),
+    }
 
 
 def _items(pairs: Pairs, own: list[int], others: list[int]) -> list[Item]:
@@ -108,7 +154,7 @@ def _row_order(column: Column, cost: Cost, way: int) -> list[int]:
     return min((order[::turn] for order in orders[::-1] for turn in (way, -way)), key=states)
 
 
-def _symmetries(column: Column, roles: Roles) -> list[Sequence[int]]:
+def _symmetries(column: Column, roles: Roles, is_closed: bool = False) -> list[Sequence[int]]:
     """Permutations of the rows that keep the strip and the roles. Images have the same future."""
     import networkx as nx
 
@@ -119,7 +165,7 @@ def _symmetries(column: Column, roles: Roles) -> list[Sequence[int]]:
     links = Counter(column.links)
     for row in range(column.rows):
         kind = roles(row, False, False), roles(row, False, True), edges[row, row], links[row, row]
-        graph.add_node(row, kind=kind)
+        graph.add_node(row, kind=(kind, roles(row, True, False) if is_closed else None))
     for u, v in edges + links:
         if u != v:
             graph.add_edge(u, v, kind=(edges[u, v], links[u, v]))

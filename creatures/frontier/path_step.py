@@ -31,7 +31,7 @@ from markov.compiled.jit import helper
 
 UNUSED, FULL, ABSENT = range(3)
 MAY_START, MAY_STOP, MUST_START, MUST_STOP = 1, 2, 4, 8  # roles
-STARTED, STOPPED, _COMPLETE, _LENGTH = 1, 2, 4, 8  # notes; the length counts in units of _LENGTH
+STARTED, STOPPED, COMPLETE, _LENGTH = 1, 2, 4, 8  # notes; the length counts in units of _LENGTH
 UNBOUNDED = -1
 
 
@@ -69,7 +69,7 @@ def _can_be(state: State, slot: int, is_head: int) -> bool:
 def _completed(rule: Pieces, state: State) -> State:
     is_alone = not has_code_from(state, state.form.plain)
     state = state if rule.hamiltonian or rule.spanning else emptied(state)
-    return only_if(with_notes(state, _COMPLETE), is_alone)
+    return only_if(with_notes(state, COMPLETE), is_alone)
 
 
 @helper
@@ -87,7 +87,7 @@ def _joined(rule: Pieces, state: State, tail: int, head: int) -> State:
 @helper
 def _with_edge(rule: Pieces, event: Event, state: State) -> State:
     u, v = event.u, event.v
-    if not _can_be(state, u, 1) & _can_be(state, v, 0) or state.notes & _COMPLETE:
+    if not _can_be(state, u, 1) & _can_be(state, v, 0) or state.notes & COMPLETE:
         return dead(state)
     if u == v and code(state, u) != UNUSED:
         return dead(state)
@@ -157,8 +157,8 @@ def _step(rule: Pieces, event: Event, state: State, choice: int) -> State:
         return _left(rule, event, state, choice)
     if event.kind == ENTER:
         is_needed = rule.hamiltonian or (rule.contacts and not choice)
-        return only_if(put(state, u, ABSENT * choice), not (is_needed and state.notes & _COMPLETE))
+        return only_if(put(state, u, ABSENT * choice), not (is_needed and state.notes & COMPLETE))
     if event.kind == END:
-        return only_if(state, state.notes == _COMPLETE)
+        return only_if(state, state.notes == COMPLETE)
     crosses = first_slot(state, FULL) != NOWHERE or has_code_from(state, state.form.plain)
     return only_if(state, crosses or not rule.spanning)

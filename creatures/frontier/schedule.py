@@ -64,7 +64,7 @@ class Phase:
     frontiers: list[int]  # and the size of the frontier after it
     slots: int
     places: Array = field(default_factory=lambda: np.zeros((0, 0), np.int64))  # for the SHIFT
-    is_column: bool = True  # unless it only closes the one before
+    columns: int = 1  # that it completes; 0 if it only closes the one before
 
     def append(self, event: Event, subject: int, frontier: int) -> None:
         self.events.append(event)

@@ -90,7 +90,7 @@ class Sweep:
         job.progress.stage("columns", upto)
         for columns in range(1, upto + 1):
             if (term := job.load(self.term_name(columns))) is None:
-                needed = columns - plan.last.is_column
+                needed = columns - plan.last.columns
                 if done > needed:  # a term was lost
                     done, shares = self._snapshot
                 while done < needed:

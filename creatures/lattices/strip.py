@@ -1,6 +1,7 @@
 """Strips: graphs that repeat a column, and are finite in every other direction."""
 
 import itertools
+from collections import Counter
 from collections.abc import Hashable, Iterable
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
@@ -16,6 +17,8 @@ if TYPE_CHECKING:
 Pair = tuple[Any, Any]
 
 MOST_ROWS = 10_000
+TWISTED = "twisted"
+SEAMS = "wraps", "closed", TWISTED  # the attributes that say how a graph's sides are joined
 _RISES = {"square": [0], "triangular": [0, 1], "king": [0, 1, -1]}  # of the links
 STRIP_LATTICES = (*_RISES, "honeycomb", "cubic")
 _BYTES_IN_NETWORKX = 400
@@ -33,6 +36,8 @@ class Strip(Drawable):
     cylinder: join the last row to the first.
     links: with a graph, pairs (u, v) for which u in each column is joined to v in the next. By
         default each vertex is joined to its own copy.
+    closed: link the last column to the first, which makes a ring, or of a cylinder a torus. With
+        "twisted", those links arrive at the rows in reverse: a Möbius strip, or a Klein bottle.
 
     >>> Strip(3, cylinder=True).graph(2).number_of_edges()
     9
@@ -44,7 +49,12 @@ class Strip(Drawable):
         lattice: str | None = None,
         cylinder: bool = False,
         links: Iterable[Pair] | None = None,
+        *,
+        closed: bool | str = False,
     ) -> None:
+        if isinstance(closed, str) and closed != TWISTED:
+            raise ValueError(f"closed must be True, False or {TWISTED!r}, not {shown(closed)}")
+        self.closed = closed if isinstance(closed, str) else flag(closed, "closed")
         self.cylinder = flag(cylinder, "cylinder")
         self.lattice: str | None = None
         if hasattr(rows, "is_multigraph"):
@@ -66,9 +76,14 @@ class Strip(Drawable):
         self._edges, self._links = (
             sorted((self._numbers[u], self._numbers[v]) for u, v in part) for part in (edges, pairs)
         )
+        if self.closed:
+            self._text = f"{self._text[:-1]}, closed={self.closed!r}{self._text[-1]}"
+            self._check_twist()
 
     def graph(self, columns: int) -> "nx.Graph[Any]":
         """So many columns, as a networkx graph. A cylinder's attribute "wraps" counts its rows.
+
+        That of a closed strip has "closed", its columns; and "twisted", its rows, if it is so.
 
         columns: how many; x goes from 0.
         """
@@ -77,12 +92,23 @@ class Strip(Drawable):
         columns, rows = integer(columns, "columns"), self.rows
         each = len(rows) + len(self._edges) + len(self._links)
         make_room(_BYTES_IN_NETWORKX * columns * each, f"a graph of {shown(columns)} columns")
-        is_simple = len({*map(frozenset, self._edges)}) == len(self._edges)
-        graph: Any = nx.Graph() if is_simple else nx.MultiGraph()
-        graph.add_nodes_from(itertools.product(range(columns), rows))
+        edges: list[Pair] = []
         for reach, pairs in enumerate([self._edges, self._links]):
             places = itertools.product(range(columns - reach), pairs)
-            graph.add_edges_from(((x, rows[u]), (x + reach, rows[v])) for x, (u, v) in places)
+            edges += (((x, rows[u]), (x + reach, rows[v])) for x, (u, v) in places)
+        if self.closed and columns:
+            edges += (((columns - 1, rows[u]), (0, rows[self._twist[v]])) for u, v in self._links)
+        is_simple = len({*map(frozenset, self._edges)}) == len(self._edges)
+        if self.closed and columns <= 2:
+            is_simple = len({*map(frozenset, edges)}) == len(edges)
+            is_simple &= all(u != v for u, v in edges)
+        graph: Any = nx.Graph() if is_simple else nx.MultiGraph()
+        graph.add_nodes_from(itertools.product(range(columns), rows))
+        graph.add_edges_from(edges)
+        if self.closed:
+            graph.graph["closed"] = columns
+        if self.closed == TWISTED:
+            graph.graph[TWISTED] = len(rows)
         if self.cylinder:
             graph.graph["wraps"] = len(rows)
         if self.lattice:
@@ -100,7 +126,23 @@ class Strip(Drawable):
 
     @property
     def _identity(self) -> Hashable:
-        return self.rows, self.lattice, tuple(self._edges), tuple(self._links)
+        return self.rows, self.lattice, tuple(self._edges), tuple(self._links), self.closed
+
+    @property
+    def _twist(self) -> range:
+        """The row at which each link from the last column arrives, in place of its own."""
+        rows = range(len(self.rows))
+        return rows[::-1] if self.closed == TWISTED else rows
+
+    def _check_twist(self) -> None:
+        """Reversed, the strip must be itself, or else the seam would show."""
+        edges = Counter(frozenset(edge) for edge in self._edges)
+        turned = Counter(frozenset(self._twist[end] for end in edge) for edge in self._edges)
+        links = sorted((self._twist[u], self._twist[v]) for u, v in self._links)
+        if turned != edges or links != self._links:
+            raise ValueError(
+                f"{self} cannot be twisted: with its rows in reverse it is another strip"
+            )
 
     @cached_property
     def _numbers(self) -> dict[Any, int]:

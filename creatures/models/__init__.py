@@ -13,6 +13,7 @@ from creatures.models.narrowing import EdgeSets, VertexSets
 from creatures.models.partitions import Partitions
 from creatures.models.paths import Cycles, Paths
 from creatures.models.pieces import polyominoes
+from creatures.models.spins import Spins
 from creatures.models.tilings import Tilings
 from creatures.models.trees import Forests, SpanningTrees
 
@@ -34,6 +35,7 @@ __all__ = [
     "Partitions",
     "Paths",
     "SpanningTrees",
+    "Spins",
     "Tilings",
     "VertexSets",
     "polyominoes",

@@ -10,10 +10,10 @@ from flint import fmpz_poly
 from creatures.frontier.numbered import Arrange, arranged
 from creatures.frontier.schedule import Choice, Plan
 from creatures.frontier.sweep import Layer, Sweep
-from creatures.frontier.values.base import Values
+from creatures.frontier.values.base import Values, Weigher
 from creatures.frontier.values.counts import Counts
 from creatures.frontier.values.polynomials import Polynomials
-from creatures.lattices.strip import Strip
+from creatures.lattices.strip import SEAMS, Strip
 from creatures.legacy.second_sweeps import as_released, has_sweeps, saved_layer
 from creatures.models.weights import Number, Weighing
 from markov.arguments import chosen_marks, flag, shown
@@ -52,11 +52,16 @@ class Definition(abc.ABC):
     def _on_graph(self, graph: Any, arrange: Arrange = arranged) -> Prepared: ...
 
     @abc.abstractmethod
-    def _on_strip(self, strip: Strip) -> Plan: ...
+    def _on_strip(self, strip: Strip, merges: bool = True) -> Plan:
+        """With `merges`, states that are images under a symmetry of the strip may be one."""
 
     def _prepared(self, graph: Any) -> Prepared:
         """The best plan for the model on its own. It may rest on the shape of the whole graph."""
         return self._on_graph(graph)
+
+    def _weigher(self, plan: Plan) -> Weigher | None:
+        """For a sample, the model's own weights of its choices, in integers."""
+        return None
 
     def _on_columns(self, strip: Strip, columns: int) -> Self:
         """The model that counts in `strip.graph(columns)` what this one counts on the strip."""
@@ -96,7 +101,7 @@ class Definition(abc.ABC):
 
     def _identity(self, graph: Any) -> Any:
         """All of a graph that the model's objects depend on."""
-        return type(graph), list(graph), list(graph.edges), graph.graph.get("wraps")
+        return type(graph), list(graph), list(graph.edges), [*map(graph.graph.get, SEAMS)]
 
     def _checked(self, graph: Any) -> Any:
         import networkx as nx

@@ -90,7 +90,7 @@ class ConnectedSets(VertexModel):
     218
     """
 
-    _noun = "connected sets"
+    _noun, _ENDED = "connected sets", _COMPLETE
 
     def _rule(self, setting: Setting) -> tuple[Connected, Coding]:
         return Connected(), CONNECTED_CODING
@@ -116,7 +116,7 @@ class DominatingSets(VertexModel):
             return Connected(dominating=True), CONNECTED_CODING
         return _Dominating(), Coding(plain=3)
 
-    def _has_local_extremes(self, maximal: bool) -> bool:
+    def _has_local_extremes(self, maximal: bool, where: Any) -> bool:
         return not maximal and not self.connected
 
     def _extreme_rule(self, setting: Setting) -> tuple[Any, Coding]:

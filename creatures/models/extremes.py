@@ -45,14 +45,14 @@ class Extreme(Compound):
         return f"{self._word} {self.model._noun}"
 
     def _merges_images(self, strip: Strip) -> bool:
-        return self._operands[0]._has_local_extremes(self.is_maximal)
+        return self._operands[0]._has_local_extremes(self.is_maximal, strip)
 
     def _rule(self, setting: Setting) -> Ruling:
         if setting.is_induced:
             if not self.is_maximal:
                 raise ValueError("minimal() cannot stand within Induced; put it outside")
             return Ruling(*self.model._rule(setting))  # a set of all the edges has no superset
-        if self.model._has_local_extremes(self.is_maximal):
+        if self.model._has_local_extremes(self.is_maximal, setting.where):
             return Ruling(*self.model._extreme_rule(setting))
         names = ["whole"] if setting.numbered else ["whole", "first", "middle", "last"]
         phases = dict(zip(names[-len(setting.phases) :], setting.phases, strict=True))

@@ -1,7 +1,7 @@
 """Independent sets. A vertex's code says whether it is in the set."""
 
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from creatures.frontier.schedule import EDGE, ENTER, LEAVE, Event
 from creatures.frontier.state import Coding, State, code, gained, only_if, put
@@ -53,7 +53,7 @@ class IndependentSets(VertexModel):
     def _rule(self, setting: Setting) -> tuple[_Independent, Coding]:
         return _Independent(), Coding(plain=2)
 
-    def _has_local_extremes(self, maximal: bool) -> bool:
+    def _has_local_extremes(self, maximal: bool, where: Any) -> bool:
         return maximal
 
     def _extreme_rule(self, setting: Setting) -> tuple[_MaximalIndependent, Coding]:

@@ -7,7 +7,7 @@ from collections import Counter
 from collections.abc import Callable, Iterable, Sequence
 from typing import Any, NamedTuple
 
-from creatures.frontier.columns import Column, Roles, looking_ahead, looking_back
+from creatures.frontier.columns import Column, Roles, looking_ahead, looking_back, round_a_ring
 from creatures.frontier.forecast import reserve_frontier
 from creatures.frontier.numbered import Arrange, Numbered, arranged
 from creatures.frontier.order import Cost
@@ -87,7 +87,7 @@ class LocalModel(Model):
         """Whether states that are images under a symmetry of the strip have the same future."""
         return True
 
-    def _has_local_extremes(self, maximal: bool) -> bool:
+    def _has_local_extremes(self, maximal: bool, where: Any) -> bool:
         """Whether the model has a method `_extreme_rule`, for its maximal or its minimal sets."""
         return False
 
@@ -121,10 +121,14 @@ class LocalModel(Model):
         elements = numbered.edges if self._on_edges else numbered.vertices
         return Prepared(plan, functools.partial(self._read, graph, numbered), elements)
 
-    def _on_strip(self, strip: Strip) -> Plan:
-        looking = looking_ahead if self._on_edges else looking_back
+    def _on_strip(self, strip: Strip, merges: bool = True) -> Plan:
+        looking: Any = looking_ahead if self._on_edges else looking_back
+        if strip.closed:
+            looking = functools.partial(round_a_ring, twist=strip._twist)
         roles = self._roles_in_strip(strip)
-        return self._plan(looking(self._column_of(strip), self._cost, roles, self._choices), strip)
+        column = self._column_of(strip)
+        column = column._replace(merges=merges and column.merges)
+        return self._plan(looking(column, self._cost, roles, self._choices), strip)
 
     def _plan(self, phases: dict[str, Phase], where: Any, numbered: Numbered | None = None) -> Plan:
         setting = Setting([*phases.values()], where, numbered)
@@ -150,7 +154,7 @@ class VertexModel(LocalModel):
 
     def _roles_in_strip(self, strip: Strip) -> Roles:
         """The neighbours that a vertex lacks in the last column."""
-        links = Counter(u for u, _ in strip._links)
+        links = Counter(u for u, _ in strip._links if not strip.closed)
         return lambda row, *_: links[row]
 
 

@@ -9,6 +9,7 @@ from creatures.frontier.schedule import EDGE, LEAVE, Event
 from creatures.frontier.slot_lists import neighbours_at_leaving, tabled
 from creatures.frontier.state import NOWHERE, Coding, State, code, gained, only_if, put
 from creatures.frontier.step import step_of
+from creatures.lattices.strip import Strip
 from creatures.models.local import EdgeModel, Ruling, Setting
 from creatures.models.weights import Number, Weighing
 from creatures.shortcuts.kasteleyn import perfect_matchings
@@ -71,8 +72,9 @@ class Matchings(EdgeModel):
     def _rule(self, setting: Setting) -> tuple[_Matching, Coding]:
         return _Matching(self.perfect), Coding(plain=2)
 
-    def _has_local_extremes(self, maximal: bool) -> bool:
-        return maximal and not self.perfect
+    def _has_local_extremes(self, maximal: bool, where: Any) -> bool:
+        """The rule must meet all of a vertex's edges in the phase in which it leaves."""
+        return maximal and not self.perfect and not (isinstance(where, Strip) and where.closed)
 
     def _extreme_rule(self, setting: Setting) -> Ruling:
         neighbours, labels = tabled(setting.phases, neighbours_at_leaving)

@@ -135,7 +135,8 @@ class OnGraphs(Definition):
         def prepare() -> tuple[Diagram, Reader]:
             with start_job(run, f"sampling {self._noun}") as job:
                 plan, read, elements = self._prepared(graph)
-                diagram = Diagram(plan, job, weights.in_integers(elements)[0] if weights else None)
+                weigher = weights.in_integers(elements)[0] if weights else self._weigher(plan)
+                diagram = Diagram(plan, job, weigher)
             if not len(diagram.arrays.target):
                 which = " of positive weight" if weights else ""
                 raise ValueError(f"the graph has no {self._noun}{which} to sample from")

@@ -1,24 +1,32 @@
 """What can be asked of a model on a strip: its series, its function and its growth."""
 
 from collections.abc import Mapping, Sequence
-from typing import Any
+from fractions import Fraction
+from typing import Any, ClassVar
 
+import numpy as np
 from flint import arb
 
-from creatures.frontier.chains import Gain, strip_chain
+from creatures.frontier.chains import Gain, Leg, strip_chain
+from creatures.frontier.schedule import Plan
+from creatures.frontier.step import extra_of, gains_of, size_of
 from creatures.frontier.sweep import Sweep
+from creatures.frontier.transfer import column_operator
 from creatures.lattices.strip import Strip, as_strip
 from creatures.legacy.second_sweeps import adopt_columns, has_columns, has_sweeps
 from creatures.models.base import values_for
 from creatures.models.on_graphs import OnGraphs, as_polynomial
 from markov.arguments import flag, integer, point_of
 from markov.chain import Chain
+from markov.compiled.jit import Array
 from markov.describing.blueprint import Blueprint
 from markov.describing.edges import Edges
+from markov.describing.multiplicities import terms_in
 from markov.engine.answers import function_of, series_of
 from markov.engine.arrays import FINISH, START, Arrays, Kind
 from markov.engine.growth import growth
-from markov.engine.polynomial import monomial
+from markov.engine.polynomial import from_terms, monomial
+from markov.engine.spectrum import Operator, largest_eigenvalues
 from markov.running.job import Job, start_job
 from markov.running.run import Run
 
@@ -27,6 +35,8 @@ _FEW_ROWS = 8  # which are swept by columns, however few those are
 
 
 class OnStrips(OnGraphs):
+    _ENDED: ClassVar[int] = 0  # the note of a state whose object is complete, if there is one
+
     def series(
         self, upto: int, strip: Strip, *, marks: Sequence[str] | None = None, run: Run | None = None
     ) -> list[Any]:
@@ -40,16 +50,7 @@ class OnStrips(OnGraphs):
         upto, strip = integer(upto, "upto"), as_strip(strip)
         marks = self._marks(marks)
         with start_job(run, f"the series of {self._noun}") as job:
-            zero = as_polynomial({}, marks) if marks else 0
-            if not upto:
-                return [zero]
-            if self._is_narrower_across(upto, strip, bool(marks), job):
-                models = {n: self._on_columns(strip, n) for n in range(1, upto + 1)}
-                return [zero, *(models[n]._total(strip.graph(n), marks, None, job) for n in models)]
-            if upto <= _FEW_COLUMNS:
-                return [zero, *self._by_columns(upto, strip, marks, job)]
-            arrays = self._arrays(strip, marks, job)
-            return series_of(arrays, upto, False, arrays.digest, job)
+            return self._series(upto, strip, marks, job)
 
     def gf(
         self,
@@ -69,8 +70,7 @@ class OnStrips(OnGraphs):
         marks = self._marks(marks)
         proof = flag(proof, "proof")
         with start_job(run, f"the function of {self._noun}") as job:
-            arrays = self._arrays(as_strip(strip), marks, job)
-            return function_of(arrays, proof, arrays.digest, job)
+            return self._function(as_strip(strip), marks, proof, job)
 
     def growth(
         self, strip: Strip, *, at: Mapping[str, Any] | None = None, run: Run | None = None
@@ -81,14 +81,18 @@ class OnStrips(OnGraphs):
         at: such as {"size": 2}, weighs each by a power of that number.
         run: a `markov.Run`.
         """
-        point = point_of(at, self._marks(list(at)) if isinstance(at, Mapping) else (), self._noun)
+        point = self._point(at)
         with start_job(run, f"the growth of {self._noun}") as job:
-            return growth(self._arrays(as_strip(strip), tuple(point), job), point)
+            return self._growth(as_strip(strip), point, job)
 
     def chain(
         self, strip: Strip, *, marks: Sequence[str] | None = None, run: Run | None = None
     ) -> Chain:
         """The chain whose series is `series`. Its vertices are numbers, and a column weighs 1.
+
+        States that are images under a symmetry of the strip are merged, and those that lead to no
+        object are dropped. So its matrix has only some of the transfer matrix's eigenvalues; use
+        `eigenvalues` for them all.
 
         strip: a `Strip`.
         marks: as for `count`. They become variables in the multiplicities.
@@ -102,12 +106,112 @@ class OnStrips(OnGraphs):
             vertices = range(arrays.states)
             return Chain._of(Blueprint(vertices, [START], [FINISH], edges, None, 4, marks=marks))
 
+    def eigenvalues(
+        self,
+        strip: Strip,
+        k: int = 2,
+        at: Mapping[str, Any] | None = None,
+        *,
+        run: Run | None = None,
+    ) -> list[Any]:
+        """The largest eigenvalues of one column's step on the states of the frontier.
+
+        No symmetry is merged, so all sectors are there, and equal values appear as often as they
+        occur. They are floats, or complex where they must be, by falling modulus. They are not
+        enclosures: a simple one is good to about 12 digits of the largest.
+
+        strip: a `Strip` that is not closed.
+        k: how many.
+        at: such as {"size": 2}, weighs each move by a power of that number.
+        run: a `markov.Run`.
+        """
+        strip, k, point = as_strip(strip), integer(k, "k", 1), self._point(at)
+        if strip.closed:
+            raise ValueError("a closed strip has no transfer matrix of its own; give the open one")
+        with start_job(run, f"the eigenvalues of {self._noun}") as job:
+            return largest_eigenvalues(self._transfer(strip, point, job), k)
+
+    def table(
+        self,
+        rows: int,
+        columns: int,
+        lattice: str = "square",
+        cylinder: bool = False,
+        *,
+        run: Run | None = None,
+    ) -> list[list[Any]]:
+        """`table[r][c]` is the count for r rows and c columns, and 0 if r or c is 0.
+
+        Where no cylinder has r rows, as for 1 and 2, the counts are None.
+
+        rows, columns: the greatest r and c.
+        lattice, cylinder: as for `Strip`.
+        run: a `markov.Run`.
+        """
+        rows, columns = integer(rows, "rows"), integer(columns, "columns")
+        Strip(4, lattice, cylinder)  # which checks those
+        table: list[list[Any]] = []
+        for count in range(rows, 0, -1):  # the widest first, so that a refusal comes at once
+            if cylinder and (count < 3 or (lattice == "honeycomb" and count % 2)):
+                table.append([0, *[None] * columns])
+            else:
+                table.append(self.series(columns, Strip(count, lattice, cylinder), run=run))
+        return [[0] * (columns + 1), *reversed(table)]
+
+    def _point(self, at: Any) -> dict[str, Fraction]:
+        marks = self._marks(list(at) if isinstance(at, Mapping) else None)
+        return point_of(at, marks, self._noun)
+
+    def _series(self, upto: int, strip: Strip, marks: tuple[str, ...], job: Job) -> list[Any]:
+        zero = as_polynomial({}, marks) if marks else 0
+        is_short = upto <= _FEW_COLUMNS
+        if (
+            not upto
+            or (strip.closed and is_short)
+            or self._is_narrower_across(upto, strip, marks, job)
+        ):
+            return [zero, *(self._term(strip, n, marks, job) for n in range(1, upto + 1))]
+        if is_short:
+            return [zero, *self._by_columns(upto, strip, marks, job)]
+        arrays = self._arrays(strip, marks, job)
+        return series_of(arrays, upto, False, arrays.digest, job)
+
+    def _term(self, strip: Strip, columns: int, marks: tuple[str, ...], job: Job) -> Any:
+        return self._on_columns(strip, columns)._total(strip.graph(columns), marks, None, job)
+
+    def _function(self, strip: Strip, marks: tuple[str, ...], proof: bool, job: Job) -> Any:
+        arrays = self._arrays(strip, marks, job)
+        return function_of(arrays, proof, arrays.digest, job)
+
+    def _growth(self, strip: Strip, point: dict[str, Fraction], job: Job) -> arb:
+        return growth(self._arrays(strip, tuple(point), job), point)
+
     def _arrays(self, strip: Strip, marks: tuple[str, ...], job: Job) -> Arrays:
         def kind_of(gain: Gain) -> Kind:
             powers = {mark: gain.size if mark == "size" else gain.extra for mark in marks}
-            return Kind(gain.columns, monomial(powers, marks), gain.columns)
+            return Kind(gain.columns, monomial(powers, marks), min(gain.columns, 1))
 
-        return strip_chain(self._marked(marks)._on_strip(strip), kind_of, marks, job)
+        plan = self._marked(marks)._on_strip(strip)
+        return strip_chain(
+            plan, kind_of, marks, job, direct=self._too_short(plan, strip, marks, job)
+        )
+
+    def _too_short(self, plan: Plan, strip: Strip, marks: tuple[str, ...], job: Job) -> list[Kind]:
+        """An edge for each closed strip that has fewer columns than the plan can count."""
+        assert plan.first and plan.last
+        lengths = range(1, plan.first.columns + plan.last.columns) if strip.closed else ()
+        terms = {n: terms_in(self._term(strip, n, marks, job), "a count") for n in lengths}
+        return [Kind(n, from_terms(terms[n]), 1) for n in terms]
+
+    def _transfer(self, strip: Strip, point: dict[str, Fraction], job: Job) -> Operator:
+        size = float(point.get("size", 1))
+        extra = float(next((point[mark] for mark in point if mark != "size"), 1))
+
+        def weights_of(_: Leg, gains: Array) -> Array:
+            return np.asarray(size ** size_of(gains) * extra ** extra_of(gains))
+
+        plan = self._marked(tuple(point))._on_strip(strip, merges=False)
+        return column_operator(plan, gains_of, weights_of, self._ENDED, job)
 
     def _by_columns(self, upto: int, strip: Strip, marks: tuple[str, ...], job: Job) -> list[Any]:
         plan = self._marked(marks)._on_strip(strip)
@@ -117,15 +221,17 @@ class OnStrips(OnGraphs):
         totals = sweep.totals(upto)
         return [as_polynomial(total, marks) for total in totals] if marks else list(totals)
 
-    def _is_narrower_across(self, upto: int, strip: Strip, marked: bool, job: Job) -> bool:
+    def _is_narrower_across(
+        self, upto: int, strip: Strip, marks: tuple[str, ...], job: Job
+    ) -> bool:
         """Whether the frontier is smaller along the rows of so many columns."""
-        if len(strip.rows) <= max(_FEW_ROWS, upto):
+        if strip.closed or len(strip.rows) <= max(_FEW_ROWS, upto):
             return False
         try:
             plan = self._on_strip(strip)
         except MemoryError:
             return True
-        if has_columns(plan, marked, job):
+        if has_columns(plan, bool(marks), job):
             return False
         try:
             across = self._on_columns(strip, upto)._on_graph(strip.graph(upto)).plan

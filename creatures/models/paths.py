@@ -17,6 +17,7 @@ from creatures.frontier.columns import Roles
 from creatures.frontier.numbered import Numbered
 from creatures.frontier.order import Cost
 from creatures.frontier.path_step import (
+    COMPLETE,
     MAY_START,
     MAY_STOP,
     MUST_START,
@@ -49,6 +50,8 @@ _WORK_RATIO = 0.5  # states to try from one end, for each that the frontier woul
 
 class PieceModel(EdgeModel):
     _cost, _takes_arrows = Cost(math.log(3), math.log(4)), True
+
+    _ENDED = COMPLETE
 
     def _fewest_states(self, slots: int) -> float:
         """Even in a plane graph the pieces are paired in about as many ways as a Motzkin word's."""

@@ -6,7 +6,6 @@ cell's LEAVE. Its choice 0 is for a cell that is covered, and each other choice 
 
 import dataclasses
 import itertools
-import warnings
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
@@ -16,7 +15,17 @@ import numpy as np
 from numba.cpython.unsafe.tuple import tuple_setitem
 
 from creatures.frontier.numbered import Arrange, arranged
-from creatures.frontier.schedule import END, LEAVE, MOST_CHOICES, SHIFT, Event, Phase, Plan
+from creatures.frontier.schedule import (
+    EDGE,
+    END,
+    ENTER,
+    LEAVE,
+    MOST_CHOICES,
+    SHIFT,
+    Event,
+    Phase,
+    Plan,
+)
 from creatures.frontier.state import (
     Coding,
     State,
@@ -25,19 +34,23 @@ from creatures.frontier.state import (
     gained,
     has_code_from,
     only_if,
+    put,
     with_words,
 )
-from creatures.frontier.step import step_of
-from creatures.lattices.strip import Strip
+from creatures.frontier.step import step_of, take_step
+from creatures.lattices.seams import Seams
+from creatures.lattices.strip import TWISTED, Strip
 from creatures.models.base import Prepared
 from creatures.models.model import Model
 from creatures.models.pieces import Cell, Piece, as_cell, as_piece, images
 from creatures.models.samples import Tiling, within
-from markov.arguments import integer, shown, unfloated
+from markov.arguments import shown
 from markov.compiled.jit import Array
 from markov.running.watch import pulse
 
 Tile = tuple[int, ...]  # the numbers of its cells, in order
+
+_CODING = Coding(plain=2)
 
 
 class _Tiles(NamedTuple):
@@ -58,13 +71,26 @@ def _step(rule: _Tiles, event: Event, state: State, choice: int) -> State:
     return only_if(gained(with_words(state, words), 1, 0), overlap == 0)
 
 
+class _Ring(NamedTuple):
+    tiles: _Tiles
+
+
+@step_of(_Ring, "ring of tiles")
+def _ring_step(rule: _Ring, event: Event, state: State, choice: int) -> State:
+    if event.kind == ENTER:
+        return put(put(state, event.u, choice), event.v, choice)
+    if event.kind == EDGE:
+        return only_if(state, code(state, event.u) == code(state, event.v))
+    return take_step(rule.tiles, event, state, choice) if event.kind == LEAVE else state
+
+
 @dataclass(frozen=True)
 class Tilings(Model):
     """Ways to cover a board with copies of some pieces. The size is the number of tiles.
 
     A board is a graph whose vertices are pairs of integers (x, y), of any shape; its edges do not
-    matter. If its attribute "wraps" is k, y is taken modulo k. A strip must be of the square
-    lattice. Two tilings differ when their sets of cells do.
+    matter. Its attributes "wraps", "closed" and "twisted" join its sides, as in `Strip.graph`.
+    A strip must be of the square lattice. Two tilings differ when their sets of cells do.
 
     pieces: each a set of cells (x, y), as `polyominoes` gives them.
     rotations: a piece may be turned.
@@ -96,7 +122,7 @@ class Tilings(Model):
             i for p in self.pieces for i in images(frozenset(p), self.rotations, self.reflections)
         }
 
-    def _tiles(self, cells: Sequence[Cell], wraps: int | None) -> list[Tile]:
+    def _tiles(self, cells: Sequence[Cell], seams: Seams) -> list[Tile]:
         """All the ways to lay a piece on these cells."""
         number = {cell: index for index, cell in enumerate(cells)}
         tiles = set()
@@ -104,7 +130,7 @@ class Tilings(Model):
             left, bottom = min(shape)
             for x, y in cells:
                 moved = ((x + dx - left, y + dy - bottom) for dx, dy in shape)
-                tile = {number.get((a, b % wraps if wraps else b), -1) for a, b in moved}
+                tile = {number.get(seams.cell(*point), -1) for point in moved}
                 if len(tile) == len(shape) and -1 not in tile:
                     tiles.add(tuple(sorted(tile)))
             pulse()
@@ -112,9 +138,10 @@ class Tilings(Model):
 
     def _on_graph(self, graph: Any, arrange: Arrange = arranged) -> Prepared:
         board = [as_cell(vertex, "each vertex of a board to tile") for vertex in graph]
-        wraps = _wraps_of(graph, board)
+        seams = Seams.of(graph, board)
+        self._check_twist(bool(seams.twisted))
         orders = sorted(board), sorted(board, key=lambda cell: cell[::-1])
-        laid = ((cells, self._tiles(cells, wraps)) for cells in orders)
+        laid = ((cells, self._tiles(cells, seams)) for cells in orders)
         cells, tiles = min(laid, key=lambda pair: _reach(pair[1]))
         slots = _reach(tiles)
         phase = _phase(len(cells), tiles, slots, Event(END))
@@ -128,48 +155,59 @@ class Tilings(Model):
     def _on_columns(self, strip: Strip, columns: int) -> Self:
         if strip.lattice != "square":
             raise ValueError(f"tilings need a strip of the square lattice, not {strip}")
+        self._check_twist(strip.closed == TWISTED)
         return self
 
-    def _on_strip(self, strip: Strip) -> Plan:
+    def _check_twist(self, is_twisted: bool) -> None:
+        mirrored = {as_piece((x, -y) for x, y in shape) for shape in self._shapes}
+        if is_twisted and mirrored != self._shapes:
+            raise ValueError("a twisted board turns a piece over, so the pieces need reflections")
+
+    def _on_strip(self, strip: Strip, merges: bool = True) -> Plan:
         self._on_columns(strip, 1)
         rows = len(strip.rows)
         length = 1 + max(x for shape in self._shapes for x, _ in shape)
         _plan([], rows * length)  # refuses a frontier that is too wide
         cells = list(itertools.product(range(length), range(rows)))
-        tiles = [t for t in self._tiles(cells, rows if strip.cylinder else None) if t[0] < rows]
+        tiles = [t for t in self._tiles(cells, Seams(rows if strip.cylinder else 0)) if t[0] < rows]
+        if strip.closed:
+            return _round_a_ring(tiles, rows, length, strip._twist)
         turns = range(rows if strip.cylinder else 1)
         moves = [(np.arange(rows) + turn) % rows for turn in turns]
         starts = np.arange(length)[:, None] * rows
         maps = [(starts + move[::way]).ravel() for move in moves for way in (1, -1)]
         kept = [m for m in maps if {tuple(sorted(m[list(t)].tolist())) for t in tiles} == {*tiles}]
+        kept = kept if merges else kept[:1]
         column = _phase(rows, tiles, len(cells), Event(SHIFT, choices=len(kept)))
         column.places = np.array(kept) - rows
-        last = Phase([Event(END)], [0], [0], 0, is_column=False)
+        last = Phase([Event(END)], [0], [0], 0, columns=0)
         # The first column fills the frontier by degrees, which tells how many states it will have.
         filling = [length * min(row + 1, rows) for row in range(rows + 1)]
         first = dataclasses.replace(column, frontiers=filling)
         return _plan(tiles, len(cells), first=first, middle=column, last=last)
 
 
-def _wraps_of(graph: Any, board: list[Cell]) -> int | None:
-    """The rows round the board, if it says that it wraps. Warns of edges that say otherwise."""
-    wraps = graph.graph.get("wraps")
-    if wraps is not None:
-        wraps = integer(unfloated(wraps), "the board's attribute 'wraps'", 1)
-        if not all(0 <= y < wraps for _, y in board):
-            raise ValueError(f"the board wraps at {wraps}, so each y must be from 0 to {wraps - 1}")
-    for (x, y), (to_x, to_y) in graph.edges():
-        rise = abs(y - to_y)
-        if wraps:
-            rise = min(rise, wraps - rise)
-        if max(abs(x - to_x), rise) > 1:
-            warnings.warn(
-                f"the board has an edge from {(x, y)} to {(to_x, to_y)}, but no tile crosses it: "
-                "edges do not matter to a tiling, and y wraps only by the attribute 'wraps'",
-                stacklevel=1,
-            )
-            break
-    return wraps
+def _round_a_ring(tiles: list[Tile], rows: int, length: int, twist: range) -> Plan:
+    """Guess the cells that tiles from the last column cover, keep a copy, and compare at the end.
+
+    It is for rings on which no piece can meet itself: those of 2 · length − 1 columns or more.
+    """
+    slots, guessed = rows * length, range(rows * (length - 1))
+    column = _phase(rows, tiles, slots + len(guessed), Event(SHIFT))
+    column.events[:-1] = (event._replace(u=row) for row, event in enumerate(column.events[:-1]))
+    column.places = np.array([[*range(-rows, slots - rows), *range(slots, column.slots)]])
+    first = Phase([], [], [], column.slots, column.places, columns=2 * length - 1)
+    for cell in guessed:
+        first.append(Event(ENTER, cell, slots + cell, choices=2), 0, 2 * cell + 2)
+    for event in column.events * first.columns:
+        first.append(event, 0, column.slots)
+    last = Phase([], [], [], column.slots, columns=0)
+    for cell in guessed:
+        x, y = divmod(cell, rows)
+        last.append(Event(EDGE, cell, slots + x * rows + twist[y]), 0, column.slots)
+    last.append(Event(END), 0, 0)
+    rule = _Ring(_masks(tiles, slots, column.slots))
+    return Plan(rule, _CODING, first=first, middle=column, last=last)
 
 
 def _reach(tiles: list[Tile]) -> int:
@@ -186,8 +224,11 @@ def _phase(cells: int, tiles: list[Tile], slots: int, ending: Event) -> Phase:
 
 
 def _plan(tiles: list[Tile], slots: int, **phases: Phase) -> Plan:
-    coding = Coding(plain=2)
-    masks = np.zeros((len(tiles), 64 * len(fitting_form(coding, slots).ones)), np.uint8)
+    return Plan(_masks(tiles, slots, slots), _CODING, **phases)
+
+
+def _masks(tiles: list[Tile], period: int, slots: int) -> _Tiles:
+    masks = np.zeros((len(tiles), 64 * len(fitting_form(_CODING, slots).ones)), np.uint8)
     for mask, tile in zip(masks, tiles, strict=True):
-        mask[[cell % slots for cell in tile]] = 1
-    return Plan(_Tiles(np.packbits(masks, 1, "little").view("<i8")), coding, **phases)
+        mask[[cell % period for cell in tile]] = 1
+    return _Tiles(np.packbits(masks, 1, "little").view("<i8"))

@@ -17,7 +17,7 @@ from markov.functions.precision import precision
 Number = int | Fraction
 Weighing = Mapping[Any, Number]
 
-_KINDS = int, Fraction, float  # each takes in those before it
+KINDS = int, Fraction, float  # each takes in those before it
 _BITS = 64
 
 
@@ -33,7 +33,7 @@ class Weights:
         """`given` is the name of an attribute, or one number for all."""
         owner, elements = ("edge", graph.edges) if chooses == "edges" else ("vertex", graph.nodes)
         if not isinstance(given, str):
-            number, kind = _exact(given, f"the {role}")
+            number, kind = exact(given, f"the {role}")
             _check(number, kind, role, f"the {role}")
             return cls(dict.fromkeys(elements, number), kind, owner, role)
         numbers = {}
@@ -42,10 +42,10 @@ class Weights:
             if attributes.get(given) is None:
                 raise ValueError(f"the {owner} {shown(element)} has no {role} {shown(given)}")
             name = f"the {role} of the {owner} {shown(element)}"
-            numbers[element], kind = _exact(attributes[given], name)
+            numbers[element], kind = exact(attributes[given], name)
             _check(numbers[element], kind, role, name)
             kinds.add(kind)
-        weights = cls(numbers, max(kinds, key=_KINDS.index), owner, role)
+        weights = cls(numbers, max(kinds, key=KINDS.index), owner, role)
         if weights.kind is float:
             weights.refuse_negative("beside floats")
         return weights
@@ -77,7 +77,7 @@ class Weights:
             return arb(fmpq(*total.as_integer_ratio()))
 
 
-def _exact(value: Any, name: str) -> tuple[Number, type]:
+def exact(value: Any, name: str) -> tuple[Number, type]:
     if hasattr(value, "__index__") and not isinstance(value, bool):
         return operator.index(value), int
     if hasattr(value, "q"):  # a rational number of flint or sympy

@@ -1,62 +1,21 @@
 """How strips are painted, and the samples that models take from graphs."""
 
-import math
-from collections import defaultdict
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable
 from typing import Any
 
 from creatures.lattices.strip import Strip
 from creatures.models.samples import EdgeSet, Labelling, Partition, Tiling, VertexSet
 from creatures.pictures.canvas import Frame, paint
+from creatures.pictures.layout import Layout, check_size
 from creatures.pictures.painters import ACCENT, FAINT, INK, frame_of
 
-Places = Mapping[Any, tuple[float, float]]
-
 _COLUMNS_SHOWN = 6
-MOST_VERTICES = 20_000
 
 
-def _is_number(value: Any) -> bool:
-    return isinstance(value, int | float)
-
-
-def _is_pair(value: Any) -> bool:
-    return isinstance(value, tuple) and len(value) == 2
-
-
-def _places(graph: Any) -> Places:
-    """Where a vertex's name says, if it does."""
-    import networkx as nx
-
-    if not 0 < len(graph) <= MOST_VERTICES:
-        raise ValueError(f"a graph to draw has 1 to {MOST_VERTICES:,} vertices, not {len(graph):,}")
-    if graph.graph.get("lattice") == "honeycomb":
-        return {(x, (i, y)): (2 * x + i, y) for x, (i, y) in graph}
-    if graph.graph.get("lattice") == "cubic":
-        return {(x, (y, z)): (2 * x + 0.55 * z, 2 * y + 0.4 * z) for x, (y, z) in graph}
-    if all(_is_pair(vertex) and _is_number(vertex[0]) for vertex in graph):
-        rows = {row: y for y, row in enumerate(dict.fromkeys(row for _, row in graph))}
-        is_plane = all(map(_is_number, rows))
-        return {(x, row): (x, row if is_plane else rows[row]) for x, row in graph}
-    layout = nx.spring_layout(graph, weight=None, scale=math.sqrt(len(graph)), seed=0)
-    return {vertex: (float(x), float(y)) for vertex, (x, y) in layout.items()}
-
-
-def _edges(axes: Any, places: Places, edges: Iterable[Any], colour: str, width: float) -> None:
-    """An edge that would pass through other vertices of its column bows out."""
+def _edges(axes: Any, layout: Layout, edges: Iterable[Any], colour: str, width: float) -> None:
     from matplotlib.collections import LineCollection
 
-    lines, columns = [], defaultdict(list)
-    for x, y in places.values():
-        columns[x].append(y)
-    for (x, y), (to_x, to_y) in ((places[edge[0]], places[edge[1]]) for edge in edges):
-        bow = 0.35 * (
-            x == to_x and any(min(y, to_y) < other < max(y, to_y) for other in columns[x])
-        )
-        shares = [i / 12 for i in range(13)] if bow else [0, 1]
-        lines.append(
-            [(x + s * (to_x - x) + 4 * bow * s * (1 - s), y + s * (to_y - y)) for s in shares]
-        )
+    lines = [line for edge in edges for line in layout.lines(edge[0], edge[1])]
     axes.add_collection(LineCollection(lines, colors=colour, linewidths=width, capstyle="round"))
 
 
@@ -68,8 +27,8 @@ def _discs(axes: Any, points: Iterable[Any], colours: Any, radius: float) -> Non
     axes.add_collection(PatchCollection(discs, facecolors=colours, linewidths=0, zorder=3))
 
 
-def _background(axes: Any, graph: Any) -> Places:
-    places = _places(graph)
+def _background(axes: Any, graph: Any) -> Layout:
+    places = Layout(graph)
     _edges(axes, places, graph.edges, FAINT, 0.8)
     return places
 
@@ -77,7 +36,7 @@ def _background(axes: Any, graph: Any) -> Places:
 @paint.register
 def _strip(strip: Strip, axes: Any) -> Frame:
     """A few columns, with the vertices of one in red."""
-    places = _places(graph := strip.graph(_COLUMNS_SHOWN))
+    places = Layout(graph := strip.graph(_COLUMNS_SHOWN))
     _edges(axes, places, graph.edges, INK, 0.8)
     _discs(axes, places.values(), [ACCENT if x == 1 else INK for x, _ in places], 0.12)
     return frame_of(places.values(), 0.7)
@@ -121,7 +80,7 @@ def _tiling(tiling: Tiling, axes: Any) -> Frame:
     from matplotlib import colormaps
     from matplotlib.collections import LineCollection, PolyCollection
 
-    _places(tiling.graph)
+    check_size(tiling.graph)
     corners = [(-0.5, -0.5), (0.5, -0.5), (0.5, 0.5), (-0.5, 0.5), (-0.5, -0.5)]
     squares = []
     colours = []

@@ -26,7 +26,11 @@ class Question:
         self.local = flag(self.local, "local")
         self.exact = flag(self.exact, "exact")
         if self.strip is not None:
-            as_strip(self.strip)
+            if as_strip(self.strip).closed:
+                raise ValueError(
+                    "creatures are counted up to translation along an endless strip, so it cannot "
+                    "be closed; the models take a closed one"
+                )
             self._refuse(width=self.width is not None, local=self.local, exact=self.exact)
         elif isinstance(self.width, Strip):
             raise TypeError(f"a strip is not a width: write strip={self.width}")

@@ -2,11 +2,12 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from fractions import Fraction
 from typing import Any
 
 from flint import fmpq_mpoly, fmpq_poly, fmpz_mpoly, fmpz_poly
 
-from markov.arguments import SIZE, integer, shown
+from markov.arguments import SIZE, NotAnInteger, integer, shown
 from markov.engine.polynomial import Monomial, Multiplicity, Polynomial, from_terms
 
 MAX_POWER = 10**6
@@ -77,6 +78,13 @@ def natural(value: Any, role: str, *vertices: Any) -> int:
     return integer(value, _name(role, vertices))
 
 
+def _key_of(polynomial: Any) -> Any:
+    if type(polynomial) is fmpz_mpoly:
+        return polynomial.context(), polynomial.str()
+    is_flints = type(polynomial).__module__.startswith("flint")
+    return (str(polynomial), *variables_of(polynomial)) if is_flints else polynomial
+
+
 def _name(role: str, vertices: tuple[Any, ...]) -> str:
     return f"the {role} {' -> '.join(map(shown, vertices))}"
 
@@ -93,12 +101,19 @@ class Multiplicities:
     def read(self, value: Any, role: str, *vertices: Any) -> Multiplicity:
         if type(value) is int and value >= 0:
             return value
-        if not is_polynomial(value):
+        if type(value) is fmpz_mpoly:  # the usual polynomial, which cannot be a key itself
+            if (known := self._read.get(_key_of(value))) is not None:
+                return known
+        elif not is_polynomial(value):
+            if isinstance(value, Fraction) and value.denominator > 1:
+                raise NotAnInteger(
+                    f"{_name(role, vertices)} is {value}, but a function has integer coefficients; "
+                    "make it a mark, and give the mark that value in at="
+                )
             return self.of_terms(
                 [({}, integer(value, _name(role, vertices), None))], role, *vertices
             )
-        names = variables_of(value)
-        key = (str(value), *names) if type(value).__module__.startswith("flint") else value
+        key = _key_of(value)
         if key not in self._read:
             self.note(value)
             terms = terms_in(value, _name(role, vertices))

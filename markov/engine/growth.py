@@ -26,6 +26,7 @@ from flint import arb, fmpq
 
 from markov.compiled.jit import Array, helper, kernel
 from markov.engine.arrays import MAX_WEIGHT, Arrays, depth_first_order, pack
+from markov.engine.perron import MOST_TO_FACTOR, correction
 from markov.engine.polynomial import value_at
 from markov.functions.precision import precision
 from markov.running.watch import pulse, reserve
@@ -33,6 +34,7 @@ from markov.running.watch import pulse, reserve
 _EPSILON = 2.0**-53
 _HALVES = 0.5 ** np.arange(1000)
 _MOST_EDGE_VISITS = 2e10
+_SWEEPS_BEFORE_HELP, _SWEEPS_BETWEEN = 300, 10
 _DAMPING = 0.125  # the share of the old vector that is kept, which stops a periodic chain cycling
 
 
@@ -80,7 +82,8 @@ def growth(
     rounding = 1.5 * _EPSILON * _roundings(cycles, np.zeros(states, np.int64))
     log_x, high = 0.0, math.inf  # base-2 logarithms; low and high bound the growth
     low = 0.0 if all(factor >= 1 or not factor for factor in factors) else -math.inf
-    for _ in range(min(most_sweeps, max(500, int(_MOST_EDGE_VISITS / len(cycles.target))))):
+    due = _SWEEPS_BEFORE_HELP
+    for sweep in range(min(most_sweeps, max(500, int(_MOST_EDGE_VISITS / len(cycles.target))))):
         _sweep(cycles, _edge_values(arrays, factors, log_x), old, new, ratios)
         least, greatest = ratios.low.max(), ratios.high.max()
         error = rounding + 16 * _EPSILON * (1 + abs(log_x) + max(-least, greatest))
@@ -92,9 +95,28 @@ def growth(
         miss = least if least > 0 else greatest if greatest < 0 else (least + greatest) / 8
         log_x -= miss / max(1, ratios.slope[ratios.high.argmax()])
         log_x = min(max(log_x, -high), -low)
+        if sweep == due:
+            _improve(cycles, _edge_values(arrays, factors, -high), old, int(ratios.high.argmax()))
+            is_cheap = states <= MOST_TO_FACTOR and sweep < 2 * _SWEEPS_BEFORE_HELP
+            due = sweep + _SWEEPS_BETWEEN if is_cheap else 2 * sweep
         pulse()
     with precision(128):
         return (arb(2) ** arb(low)).union(arb(2) ** arb(high))
+
+
+def _improve(cycles: _Cycles, values: tuple[Array, Array], vector: _Vector, component: int) -> None:
+    """Bring a component's part of the vector nearer to its eigenvector. Any would give bounds."""
+    from scipy.sparse import csr_array
+
+    source = np.repeat(np.arange(len(cycles.component)), np.diff(cycles.first))
+    powers = values[1][cycles.kind] + vector.exponent[cycles.target] - vector.exponent[source]
+    entries = values[0][cycles.kind] * vector.mantissa[cycles.target] / vector.mantissa[source]
+    entries = np.ldexp(entries, powers.clip(-len(_HALVES), len(_HALVES)))
+    own = np.flatnonzero(cycles.component == component)
+    matrix = csr_array((entries, (source, cycles.target)), (len(cycles.component),) * 2)
+    if (factors := correction(matrix[own][:, own])) is not None:
+        vector.mantissa[own], shifts = np.frexp(vector.mantissa[own] * factors)
+        vector.exponent[own] += shifts
 
 
 def _at_point(arrays: Arrays, point: Mapping[str, Fraction]) -> tuple[Arrays, list[fmpq]]:

@@ -1,5 +1,6 @@
 """A multiplicity that is a polynomial in marks: small, sparse, hashable and easy to send."""
 
+import itertools
 import math
 from collections import defaultdict
 from collections.abc import Iterable, Mapping
@@ -19,13 +20,24 @@ class Polynomial:
     def __add__(self, other: "Multiplicity") -> "Multiplicity":
         return from_terms((dict(m), c) for m, c in (*self.terms, *terms_of(other)))
 
-    __radd__ = __add__
+    def __mul__(self, other: "Multiplicity") -> "Multiplicity":
+        pairs = itertools.product(self.terms, terms_of(other))
+        return from_terms((_times(m, n), a * b) for (m, a), (n, b) in pairs)
+
+    __radd__, __rmul__ = __add__, __mul__
 
     def __str__(self) -> str:
         return str(as_sympy(self))
 
 
 Multiplicity: TypeAlias = int | Polynomial
+
+
+def _times(one: Monomial, other: Monomial) -> dict[str, int]:
+    powers = dict(one)
+    for mark, power in other:
+        powers[mark] = powers.get(mark, 0) + power
+    return powers
 
 
 def from_terms(terms: Iterable[tuple[Mapping[str, int], int]]) -> Multiplicity:

@@ -68,6 +68,8 @@ def series_text(series: Sequence[Any], style: str, offset: int = 0) -> str:
             return _json("marked table" if is_table else "marked series", marks=marks, terms=terms)
         rows = [[polynomial_text(term).replace(" ", "") for term in row] for row in entries]
     else:
+        if not all(hasattr(term, "__index__") for row in entries for term in row):
+            raise ValueError("these formats hold integers, so the weights must be integers")
         rows = [[digits(term) for term in row] for row in entries]
     if style == "json":
         return _json("series", terms=rows if is_table else [term for (term,) in rows])

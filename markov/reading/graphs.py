@@ -137,8 +137,7 @@ def _graph_of(listing: Listing, choices: Choices, for_chain: bool, is_directed: 
 
     graph: Any = nx.MultiDiGraph() if is_directed or for_chain else nx.MultiGraph()
     graph.add_nodes_from(() if choices.drop_isolated else listing.vertices)
-    if listing.wraps is not None:
-        graph.graph["wraps"] = listing.integer(listing.wraps, None, "attribute 'wraps'")
+    graph.graph.update(listing.attributes)
     both_ways = graph.is_directed() and (listing.is_symmetric or not is_directed)
     for source, target, numbers in _edges(listing, choices, is_directed, for_chain):
         copies = 1 if for_chain else numbers.pop("multiplicity", 1)

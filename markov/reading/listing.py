@@ -34,7 +34,7 @@ class Listing:
     max_length: int | None = None
     aliases: list[tuple[str, str]] = field(default_factory=list)  # another name, and its vertex
     vertex_values: dict[str, dict[str, str]] = field(default_factory=dict)
-    wraps: str | None = None  # the rows round a board that is a cylinder
+    attributes: dict[str, str] = field(default_factory=dict)  # of the whole graph
 
 
 def numbered_vertices(count: int, first: int) -> list[str]:

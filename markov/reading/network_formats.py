@@ -43,7 +43,7 @@ def read_gml(text: str, choices: Choices, for_chain: bool) -> Listing:
         for u, v, values in graph.edges(data=True)
     ]
     listing = described("GML", *_by_label(vertices, entries), choices, for_chain)
-    listing.wraps = texts_of(graph.graph).get("wraps")
+    listing.attributes = texts_of(graph.graph)
     return listing
 
 
@@ -117,7 +117,7 @@ def read_json(text: str, choices: Choices, for_chain: bool) -> Listing:
             entries.append(
                 Entry(None, *ends, texts_of(link, "source", "target", "key"), is_directed)
             )
-        wraps = texts_of(dict(data.get("graph", {}))).get("wraps")
+        attributes = texts_of(dict(data.get("graph", {})))
     except json.JSONDecodeError as error:
         raise ReadError(error.lineno, f"malformed JSON: {error.msg}") from None
     except (RecursionError, LookupError, TypeError, AttributeError):
@@ -127,7 +127,7 @@ def read_json(text: str, choices: Choices, for_chain: bool) -> Listing:
     if len(vertices) < len(nodes):
         raise ReadError(None, "two vertices in this JSON have one name")
     listing = described("JSON", entries, vertices, choices, for_chain)
-    listing.wraps = wraps
+    listing.attributes = attributes
     return listing
 
 

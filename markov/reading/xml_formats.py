@@ -46,7 +46,7 @@ def read_graphml(text: str, choices: Choices, for_chain: bool) -> Listing:
         notice(None, f"the group {shown(group.get('id'))} is a vertex too; see --drop-isolated")
     vertices = {_named(node, "id"): values_of(node) for node in root.iter("node")}
     listing = described("GraphML", entries, vertices, choices, for_chain)
-    listing.wraps = values_of(graphs[0]).get("wraps")
+    listing.attributes = values_of(graphs[0])
     return listing
 
 

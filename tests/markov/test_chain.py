@@ -216,3 +216,17 @@ def test_samples_are_uniform_paths_of_the_graph(from_profile):
         assert sum(chain.graph.edges[edge]["weight"] for edge in path.edges) == 3
     assert len(seen) == chain.series(3)[3] and chisquare(list(seen.values())).pvalue > 0.001
     assert chain.sample(500, seed=1) == chain.sample(500, seed=1) != chain.sample(500, seed=2)
+
+
+@pytest.mark.parametrize("bond", [6, 10])
+def test_the_growth_of_a_chain_that_mixes_slowly(bond):
+    """An Ising cylinder of 8 rows, far below its critical point."""
+
+    def agreeing(one, other):
+        return 8 - (one ^ other).bit_count()
+
+    rings = [bond ** agreeing(s, s >> 1 | (s & 1) << 7) for s in range(256)]
+    matrix = [[bond ** agreeing(s, t) * rings[t] for t in range(256)] for s in range(256)]
+    growth = Chain.from_matrix(matrix, [0], range(256)).growth()
+    expected = np.linalg.eigvals(np.array(matrix, float)).real.max()
+    assert growth.rad() < 1e-10 * expected and abs(growth.mid() - expected) < 1e-10 * expected

@@ -60,6 +60,16 @@ class Weigher:
         return hashlib.sha256(text.encode()).hexdigest()[:32]
 
 
+class Unweighed(Weigher):
+    """Every choice has the weight 1."""
+
+    def __init__(self) -> None:
+        super().__init__(())
+
+    def options(self, phase: Phase, stage: Stage) -> Options:
+        return [[1] * event.choices for event, _ in phase.choosing(stage)]
+
+
 def products(options: Options) -> list[Any]:
     """For each trail, the product of the numbers of its choices."""
     table = [1]

@@ -31,6 +31,7 @@ def run(capsys, tmp_path, monkeypatch):
     Path("marked.mpl").write_text("[{1}, {1}, [{[1, s + y*s^2]}]]")
     Path("short.col").write_text("p edge 3 3\ne 1 2\ne 2 3\ne 1 3\nl 1\nt 1 3\n")
     nx.write_edgelist(nx.grid_2d_graph(2, 3), "board.txt")
+    nx.write_graphml(creatures.Strip(4, cylinder=True, closed=True).graph(4), "torus.graphml")
     nx.write_graphml(nx.complete_graph(4), "k4.graphml")
     nx.write_graphml(nx.DiGraph([(0, 1)]), "arrow.graphml")
 
@@ -102,6 +103,13 @@ def run(capsys, tmp_path, monkeypatch):
         ("graph colourings roads.csv --colours 1e6", "999997000002000000"),
         ("series 'Induced(Joins([0], [0]))' --rows 1 --upto 2 --format csv", "0,1,1"),
         ("series 'IndependentSets().maximal()' --rows 1 --upto 6 --format csv", "0,1,2,2,3,4,5"),
+        ("table matchings --rows 2 --columns 3", "1,2,3\n2,7,22"),
+        ("table matchings --rows 3 --columns 3 --format bfile", "1 1\n2 2\n3 2\n4 3\n5 7\n6 3"),
+        ("table independent-sets --rows 3 --columns 2 --cylinder", ",\n,\n4,13"),
+        ("eigenvalues 'Spins([[3, 1/2], [1/2, 3]])' --rows 1", "3.5\n2.5"),
+        ("eigenvalues independent-sets --rows 1 --at size=2", "2\n-1"),
+        ("series trees --rows 2 --twisted --upto 3 --format csv", "0,3,16,81"),
+        ("graph tilings torus.graphml --polyominoes 2", "272"),
         ("graph trees many.g6", "1\n3"),
         ("graph paths arrow.graphml --directed --source 1 --target 0", "0"),
         ("graph tilings board.txt --piece '0,0 0,1'", "3"),

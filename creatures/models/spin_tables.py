@@ -1,0 +1,120 @@
+"""The bond table and the field of `Spins`, read into exact numbers and polynomials."""
+
+import math
+from collections.abc import Iterable, Mapping, Set
+from dataclasses import dataclass
+from fractions import Fraction
+from functools import cached_property
+from itertools import combinations
+from typing import Any
+
+from creatures.models.weights import KINDS, exact
+from markov.arguments import shown
+from markov.describing.multiplicities import Multiplicities, is_polynomial
+from markov.engine.polynomial import Polynomial, monomial
+
+Entry = Any  # an integer, a `Fraction` or a `Polynomial`
+
+
+@dataclass(frozen=True)
+class SpinTables:
+    bond: list[list[Entry]]
+    field: list[Entry]
+    kind: type  # int, Fraction or float; floats are held exactly
+    variables: tuple[str, ...]
+
+    @classmethod
+    def of(cls, bond: Any, field: Any) -> "SpinTables":
+        rows = [
+            _listed(row, "each row of the bond table") for row in _listed(bond, "the bond table")
+        ]
+        if not rows or any(len(row) != len(rows) for row in rows):
+            raise ValueError(
+                f"the bond table must be square, but its rows have {[*map(len, rows)]}"
+            )
+        fields = [1] * len(rows) if field is None else _listed(field, "the field")
+        if len(fields) != len(rows):
+            raise ValueError(f"the field must have {len(rows)} weights, one for each value")
+        polynomials, kinds = Multiplicities(), list[type]()
+
+        def read(value: Any, name: str) -> Entry:
+            if is_polynomial(value):
+                return polynomials.read(value, name)
+            number, kind = exact(value, name)
+            kinds.append(kind)
+            return number
+
+        table = [
+            [read(e, f"bond[{a}][{b}]") for b, e in enumerate(row)] for a, row in enumerate(rows)
+        ]
+        fields = [read(entry, f"field[{a}]") for a, entry in enumerate(fields)]
+        for a, b in combinations(range(len(table)), 2):
+            if table[a][b] != table[b][a]:
+                fault = f"[{a}][{b}] is not [{b}][{a}]"
+                raise ValueError(f"the bond table must be symmetric, but {fault}")
+        tables = cls(table, fields, max([int, *kinds], key=KINDS.index), polynomials.marks())
+        tables.refuse(negative=tables.kind is float, what="a table with floats")
+        tables.refuse(
+            floats=bool(tables.variables), fractions=bool(tables.variables), what="a variable"
+        )
+        if "size" in tables.variables:
+            raise ValueError(
+                "no variable can be named size, which stands for the sum of the values"
+            )
+        return tables
+
+    @cached_property
+    def entries(self) -> dict[Entry, int]:
+        """A number for each distinct entry of the bond table."""
+        distinct = dict.fromkeys(entry for row in self.bond for entry in row)
+        return {entry: number for number, entry in enumerate(distinct)}
+
+    @property
+    def has_negative(self) -> bool:
+        numbers = (e for e in [*self.entries, *self.field] if not isinstance(e, Polynomial))
+        return any(number < 0 for number in numbers)
+
+    def refuse(self, what: str, **faults: bool) -> None:
+        """If the tables have one of the faults that are set. The faults are named below."""
+        scaled = "exact entries; multiply them by a constant to make them integers"
+        cures = {
+            "floats": (self.kind is float, scaled),
+            "fractions": (self.kind is Fraction, "integer coefficients; clear the denominators"),
+            "variables": (bool(self.variables), "numbers in place of the variables"),
+            "negative": (self.has_negative, "no entry to be negative"),
+        }
+        for fault, (is_found, need) in cures.items():
+            if is_found and faults.get(fault):
+                raise ValueError(f"with these spins, {what} needs {need}")
+
+    def with_size(self, is_marked: bool) -> tuple[list[Entry], list[Entry]]:
+        """The distinct entries, and the fields; those times size^value, if that is marked."""
+        marks = ["size"] if is_marked else []
+        sizes = (monomial({"size": value}, marks) for value in range(len(self.field)))
+        return list(self.entries), [f * size for f, size in zip(self.field, sizes, strict=True)]
+
+    def in_integers(self) -> tuple[list[int], list[int]]:
+        """The distinct entries and the fields, with their denominators cleared."""
+        return _cleared(self.entries, self.scale(1, 0)), _cleared(self.field, self.scale(0, 1))
+
+    def cleared(self) -> tuple[list[list[int]], list[int]]:
+        """The same for the whole table, and the field."""
+        return [_cleared(row, self.scale(1, 0)) for row in self.bond], self.in_integers()[1]
+
+    def scale(self, edges: int, vertices: int) -> int:
+        """The factor that clearing the denominators puts in a total."""
+        of_bond, of_field = (
+            math.lcm(*(n.denominator for n in own)) for own in (self.entries, self.field)
+        )
+        return int(of_bond**edges * of_field**vertices)
+
+
+def _cleared(numbers: Iterable[Entry], scale: int) -> list[int]:
+    return [int(number * scale) for number in numbers]
+
+
+def _listed(values: Any, name: str) -> list[Any]:
+    values = values.tolist() if hasattr(values, "tolist") else values
+    if isinstance(values, str | Mapping | Set) or not isinstance(values, Iterable):
+        raise TypeError(f"{name} must be a list, not {shown(values)}")
+    return list(values)
