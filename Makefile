@@ -21,7 +21,9 @@ lint: .venv/.test
 	$(BIN)/mypy
 
 benchmark: .venv/.base
-	for name in strips models whole doubling grids klarner analysis; do $(BIN)/python benchmarks/$$name.py; done
+	for name in strips models sweep combining physics whole doubling grids klarner analysis; do \
+		$(BIN)/python benchmarks/$$name.py; \
+	done
 
 notebooks: .venv/.test
 	TQDM_DISABLE=1 $(BIN)/jupyter execute --inplace notebooks/*.ipynb

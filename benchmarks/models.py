@@ -9,6 +9,7 @@ import psutil
 from harness import clock, job, main
 from known import KNOWN
 from published import BY_TERM, HARDIN, ROUTES, TOURS
+from reach import within_a_minute
 
 import creatures
 from creatures import Strip
@@ -96,20 +97,6 @@ def explore(compiled: bool) -> str:
     states, seconds = bare_search((0, 0), followers)
     each = "" if compiled else f"; {(measured['bytes'] - before) / states:.0f} bytes a state"
     return f"{states:,} states; a bare search takes {seconds:.2f} s{each}"
-
-
-def published(name: str) -> str:
-    """The terms in turn, while the next is likely to end within a minute."""
-    term, last, took = BY_TERM[name][0], 0, [1e-3, 1e-3]
-    term(2)
-    with clock():
-        for last in range(1, len(KNOWN[name])):
-            began = time.perf_counter()
-            assert term(last) == KNOWN[name][last]
-            took.append(time.perf_counter() - began)
-            if sum(took) + took[-1] ** 2 / max(took[-2], 1e-3) > 60:
-                break
-    return f"to term {last} of {len(KNOWN[name]) - 1}"
 
 
 def marked(family: str, width: int, mark: str) -> str:
@@ -210,7 +197,7 @@ job("marks: Ising strip of 6 rows", ising, 6)
 job("marks: independence polynomial, 20 by 20", independence, 20)
 job("marks: published tables", whole_lattice_marks)
 for name in BY_TERM:
-    job(f"published {name}", published, name, long=True)
+    job(f"published {name}", within_a_minute, BY_TERM[name][0], KNOWN[name], long=True)
 
 if __name__ == "__main__":
     main()

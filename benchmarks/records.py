@@ -12,14 +12,13 @@ from harness import clock, job, main
 
 from creatures import chromatic_polynomial
 from creatures.frontier import numbered, order
-from creatures.models import Components, Matchings, Partitions, polynomials
+from creatures.models import Components, Matchings, polynomials
 from markov import Run
 
 SEQUENCES = {
-    "A287595": (Matchings().maximal().count, range(13, 17)),
-    "A145835": (Partitions().count, [11]),
+    "A287595": (Matchings().maximal().count, [13, 14, 15]),
     "A359992": (Components(1).count, [16]),
-    "A080690": (lambda graph, run: abs(chromatic_polynomial(graph, run=run)(-1)), [15, 16]),
+    "A080690": (lambda graph, run: abs(chromatic_polynomial(graph, run=run)(-1)), [15]),
 }
 
 
