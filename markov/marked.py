@@ -263,9 +263,8 @@ class MarkedGF:
         if not isinstance(other, MarkedGF | RationalGF):
             return None
         names = tuple(dict.fromkeys((SIZE, *self.marks, *getattr(other, "marks", ()))))
-        mine, theirs = (
-            [_in_ring(p, names) for p in (f._numerator, f._denominator)] for f in (self, other)
-        )
+        mine = [_in_ring(part, names) for part in (self._numerator, self._denominator)]
+        theirs = [_in_ring(part, names) for part in (other._numerator, other._denominator)]
         return mine, theirs, min(self._status, other._status, key=STATUSES.index)
 
 

@@ -95,9 +95,8 @@ class _Reader:
             case ast.Name("Paths"):
                 named |= dict(zip(["source", "target"], given, strict=False))
                 ends = {end: named.pop(end, None) for end in ("source", "target")}
-                source, target = (
-                    end if end is None else self._vertex(end) for end in ends.values()
-                )
+                vertices = [end if end is None else self._vertex(end) for end in ends.values()]
+                source, target = vertices
                 return creatures.models.Paths(source, target, *given[2:], **named)
             case ast.Name(name) if name in creatures.models.__all__ and name != "Model":
                 return getattr(creatures.models, name)(*given, **named)

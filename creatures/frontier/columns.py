@@ -116,10 +116,8 @@ def round_a_ring(
 
         return schedule(items, role, choices, boundary)
 
-    before, onwards = (
-        [*anchors, *(rows + v for v in held)],
-        items_of(rows, range(2 * rows, 3 * rows)),
-    )
+    before = [*anchors, *(rows + v for v in held)]
+    onwards = items_of(rows, range(2 * rows, 3 * rows))
     first = phase(items_of(0, range(rows, 2 * rows)) + onwards, Boundary([], after, beyond))
     first.columns = 2
     middle = phase(onwards, Boundary(before, after, beyond))

@@ -36,10 +36,8 @@ def chosen_weights(
     weights: dict[int, Any] = defaultdict(int)
     for stage in reversed(phase.stages[: len(moves)]):
         past, (source, trail, target) = layers.pop(), moves.pop()
-        factors, trails = (
-            values.table(weigher.options(phase, stage)),
-            np.arange(stage.ways, dtype=np.int32),
-        )
+        factors = values.table(weigher.options(phase, stage))
+        trails = np.arange(stage.ways, dtype=np.int32)
         through = values.sums_of_products(stage.ways, trail, (past, source), (future, target))
         through = values.sums_of_products(stage.ways, trails, (through, trails), (factors, trails))
         for own, weight in enumerate(values.numbers(through)):

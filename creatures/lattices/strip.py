@@ -73,9 +73,8 @@ class Strip(Drawable):
                 options += ", cylinder=True"
             self._text = f"Strip({sides if len(sides) > 1 else sides[0]}{options})"
         self.rows: tuple[Any, ...] = tuple(names)
-        self._edges, self._links = (
-            sorted((self._numbers[u], self._numbers[v]) for u, v in part) for part in (edges, pairs)
-        )
+        self._edges = sorted((self._numbers[u], self._numbers[v]) for u, v in edges)
+        self._links = sorted((self._numbers[u], self._numbers[v]) for u, v in pairs)
         if self.closed:
             self._text = f"{self._text[:-1]}, closed={self.closed!r}{self._text[-1]}"
             self._check_twist()

@@ -170,7 +170,9 @@ class OnStrips(OnGraphs):
             or (strip.closed and is_short)
             or self._is_narrower_across(upto, strip, marks, job)
         ):
-            return [zero, *(self._term(strip, n, marks, job) for n in range(1, upto + 1))]
+            # The longest comes first, so that a refusal comes at once.
+            terms = [self._term(strip, n, marks, job) for n in range(upto, 0, -1)]
+            return [zero, *reversed(terms)]
         if is_short:
             return [zero, *self._by_columns(upto, strip, marks, job)]
         arrays = self._arrays(strip, marks, job)

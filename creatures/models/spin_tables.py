@@ -103,9 +103,8 @@ class SpinTables:
 
     def scale(self, edges: int, vertices: int) -> int:
         """The factor that clearing the denominators puts in a total."""
-        of_bond, of_field = (
-            math.lcm(*(n.denominator for n in own)) for own in (self.entries, self.field)
-        )
+        of_bond = math.lcm(*(entry.denominator for entry in self.entries))
+        of_field = math.lcm(*(entry.denominator for entry in self.field))
         return int(of_bond**edges * of_field**vertices)
 
 

@@ -180,10 +180,8 @@ class Spins(ValueModel):
         ]
 
     def _transfer(self, strip: Strip, point: dict[str, Fraction], job: Job) -> Operator:
-        entries, fields = (
-            [float(value_at(entry, point)) for entry in own]
-            for own in self._given.with_size("size" in point)
-        )
+        tables = self._given.with_size("size" in point)
+        entries, fields = ([float(value_at(entry, point)) for entry in own] for own in tables)
         is_straight = strip._links == [(row, row) for row in range(len(strip.rows))]
         if is_straight and min(*entries, *fields) > 0 and len(fields) > 1:
             bond = np.array(

@@ -145,6 +145,9 @@ class Tilings(Model):
         cells, tiles = min(laid, key=lambda pair: _reach(pair[1]))
         slots = _reach(tiles)
         phase = _phase(len(cells), tiles, slots, Event(END))
+        axis = 0 if cells is orders[0] else 1
+        first_line = sum(cell[axis] == cells[0][axis] for cell in cells)
+        phase.frontiers[:first_line] = _filling(slots, first_line)
 
         def read(choices: Iterable[tuple[Event, int, int]]) -> Tiling:
             chosen = (tiles[event.v + choice - 1] for event, _, choice in choices if choice)
@@ -181,9 +184,7 @@ class Tilings(Model):
         column = _phase(rows, tiles, len(cells), Event(SHIFT, choices=len(kept)))
         column.places = np.array(kept) - rows
         last = Phase([Event(END)], [0], [0], 0, columns=0)
-        # The first column fills the frontier by degrees, which tells how many states it will have.
-        filling = [length * min(row + 1, rows) for row in range(rows + 1)]
-        first = dataclasses.replace(column, frontiers=filling)
+        first = dataclasses.replace(column, frontiers=[*_filling(len(cells), rows), len(cells)])
         return _plan(tiles, len(cells), first=first, middle=column, last=last)
 
 
@@ -208,6 +209,11 @@ def _round_a_ring(tiles: list[Tile], rows: int, length: int, twist: range) -> Pl
     last.append(Event(END), 0, 0)
     rule = _Ring(_masks(tiles, slots, column.slots))
     return Plan(rule, _CODING, first=first, middle=column, last=last)
+
+
+def _filling(slots: int, line: int) -> list[int]:
+    """The first line fills the frontier by degrees, which tells how many states it gets."""
+    return [-(-slots * done // line) for done in range(1, line + 1)]
 
 
 def _reach(tiles: list[Tile]) -> int:

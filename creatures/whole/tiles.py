@@ -183,9 +183,8 @@ def _tables(width: int, height: int) -> tuple[Tile, Signatures]:
 def _count_part(upto: int, width: int, height: int, part: int) -> Result:
     tile, signatures = _tables(width, height)
     known = signatures.table.keys[: signatures.table.used[0]]
-    empty, first = (
-        np.flatnonzero((known == (0, ends)).all(axis=1))[0] for ends in (0, _HAS_ORIGIN)
-    )
+    empty = np.flatnonzero((known == (0, 0)).all(axis=1))[0]
+    first = np.flatnonzero((known == (0, _HAS_ORIGIN)).all(axis=1))[0]
     counts, product, tried, lowest, copies = np.zeros((5, upto + 1), np.int64)
     entry = np.zeros((upto + 1, 4), np.int64)
     others = np.zeros((upto + 1, upto + 1), np.int64)

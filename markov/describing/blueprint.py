@@ -51,10 +51,8 @@ class Blueprint:
     marks: tuple[str, ...] = ()
 
     def __post_init__(self) -> None:
-        self.start, self.finish = (
-            np.flatnonzero(np.bincount(np.asarray(ends, int))).astype(np.int32)
-            for ends in (self.start, self.finish)
-        )
+        self.start = np.unique(np.asarray(self.start, np.int32))
+        self.finish = np.unique(np.asarray(self.finish, np.int32))
         if any(count == 0 for _, count in self.edges.labels):
             present = self.edges.present()
             self.keys = self.keys and list(itertools.compress(self.keys, present))
@@ -71,9 +69,10 @@ class Blueprint:
             return np.array([kinds.setdefault(label, len(kinds)) for label in labels], np.int32)
 
         entering = numbered((weights[v] if weights else 0, 1) for v in self.start)
-        used, label = (
-            distinct(edges.label) if len(edges.labels) > 1 else ([0][: len(edges)], edges.label)
-        )
+        if len(edges.labels) > 1:
+            used, label = distinct(edges.label)
+        else:
+            used, label = np.zeros(min(len(edges), 1), int), edges.label
         inner = numbered(edges.labels[i] for i in used)[label]
         kind = np.concatenate([entering, np.zeros_like(self.finish), inner])
         source = np.concatenate(

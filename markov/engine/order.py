@@ -41,10 +41,8 @@ def order_of(chains: Sequence[tuple[Arrays, int]], job: Job) -> int:
             column = rows[:, kept.tolist().index(prime)].tolist()
             order = len(rows) // 2
             reserve(100 * (order * circuit.period + circuit.shift))
-            above, below = (
-                nmod_poly(fmpz_poly(part).inflate(circuit.period), prime)
-                for part in (column[:order], column[order:])
-            )
+            above = nmod_poly(fmpz_poly(column[:order]).inflate(circuit.period), prime)
+            below = nmod_poly(fmpz_poly(column[order:]).inflate(circuit.period), prime)
             top = top * below + times * above.left_shift(circuit.shift) * bottom
             bottom = bottom * below
         degrees.append(bottom.degree() - bottom.gcd(top).degree())

@@ -155,10 +155,8 @@ class _Lift(Fractions):
         if self.proof and not proved:
             return None
         reserve(_BYTES_PER_POWER * (self.order * self.circuit.period + self.circuit.shift))
-        numerator, denominator = (
-            fmpz_poly(part).inflate(self.circuit.period)
-            for part in (coefficients[: self.order], coefficients[self.order :])
-        )
+        numerator = fmpz_poly(coefficients[: self.order]).inflate(self.circuit.period)
+        denominator = fmpz_poly(coefficients[self.order :]).inflate(self.circuit.period)
         numerator = numerator.left_shift(self.circuit.shift)
         return RationalGF._reduced(numerator, denominator, "proved" if proved else "checked")
 

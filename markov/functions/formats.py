@@ -149,9 +149,8 @@ def _names(polynomial: fmpz_mpoly, style: str) -> list[str]:
 
 
 def fraction_text(numerator: fmpz_poly, denominator: fmpz_poly, style: str, short: bool) -> str:
-    top, bottom = (
-        [((k,), c) for k, c in enumerate(p.coeffs()) if c] for p in (numerator, denominator)
-    )
+    top = [((k,), c) for k, c in enumerate(numerator.coeffs()) if c]
+    bottom = [((k,), c) for k, c in enumerate(denominator.coeffs()) if c]
     return _fraction_text(top, bottom, ["t"], style, short)
 
 

@@ -81,9 +81,8 @@ def _of_simple_pole(
                 break
             if 0 not in arb_poly(poles // common)(x):
                 return None
-            q_t, q_tt = (
-                arb_poly(p)(x) for p in (plain.derivative(), plain.derivative().derivative())
-            )
+            q_t = arb_poly(plain.derivative())(x)
+            q_tt = arb_poly(plain.derivative().derivative())(x)
             q_s, q_st, q_ss = (arb_poly(p)(x) for p in (first, first.derivative(), second))
             speed = -q_s / q_t
             acceleration = -(q_ss + 2 * q_st * speed + q_tt * speed * speed) / q_t

@@ -71,9 +71,9 @@ def sum_over_sets(
     shape: Shape,
 ) -> None:
     """Add to the wide sums [j·k, product] the terms whose next site is at least `tree.low`."""
-    earlier, chosen, slots = (
-        np.empty(size, np.int32) for size in (len(tree.rows), tree.used, slot_count(tree.used))
-    )
+    earlier = np.empty(len(tree.rows), np.int32)
+    chosen = np.empty(tree.used, np.int32)
+    slots = np.empty(slot_count(tree.used), np.int32)
     frames = np.zeros((len(lists.length), 7), np.int64)
     stack = _Stack(tree.rows, earlier, chosen, slots, np.zeros(1, np.int64), frames)
     labels = len(roles.copies)
