@@ -12,7 +12,7 @@ from random_models import MAKERS, random_graph, random_strip, random_tilings
 from scipy.stats import chisquare
 
 from creatures import Strip, models
-from creatures.frontier import shares
+from creatures.frontier import route, shares
 from markov import Run
 from markov.running.job import Job
 
@@ -145,6 +145,7 @@ def test_an_interrupted_sweep_resumes(question, monkeypatch, tmp_path):
         return honest(*rest)
 
     monkeypatch.setattr(shares, "_parcels", counted)
+    monkeypatch.setattr(route, "_MOST_JOINED_WAYS", 1)  # or so small a sweep has only a few rounds
     monkeypatch.setattr(Job, "wants_snapshot", lambda *_, **__: True)
     stop = 0
     expected, whole = getattr(model, question)(*arguments), len(stages)
