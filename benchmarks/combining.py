@@ -24,15 +24,23 @@ RUN = Run(memory="8GB")
 KERNELS = Labellings(2, lambda value, around: (value == 1) == (around[1] == 0))
 
 
-def square(model, side: int, known: str | None = None, term: int | None = None) -> str:
+def square(model, side: int, known: str | None = None) -> str:
     model.count(nx.grid_2d_graph(side, 3))
     grid = nx.grid_2d_graph(side, side)
     with clock():
         count = model.count(grid, run=RUN)
     terms = KNOWN[known] if known else []
-    if (term or side) < len(terms):
-        assert count == terms[term or side]
+    if side < len(terms):
+        assert count == terms[side]
     return f"{len(str(count))} digits, ending {count % 10**6:06}"
+
+
+def two_factors(rows: int, columns: int) -> str:
+    Degrees({2}).count(nx.grid_2d_graph(rows, 4))
+    grid = nx.grid_2d_graph(rows, columns)
+    with clock():
+        count = Degrees({2}).count(grid, run=RUN)
+    return f"ending {count % 10**6:06}"
 
 
 def reliability(side: int) -> str:
@@ -70,7 +78,7 @@ job("chromatic polynomial 13", chromatic, 13)
 job("Tutte polynomial 9", tutte, 9)
 job("Tutte polynomial 12", tutte, 12, long=True)
 job("reliability 14", reliability, 14)
-job("2-factors 16", square, Degrees({2}), 16, "A222202", 8)
+job("2-factors 14 by 16", two_factors, 14, 16)
 job("partitions 8", square, Partitions(), 8, "A145835")
 for name, (term, _) in IN_ONE_LINE.items():
     job(f"published {name}", within_a_minute, term, KNOWN[name], long=True)
