@@ -8,10 +8,17 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from markov.arguments import integers, shown
+from markov.arguments import exact_numbers, shown
+from markov.array import Array
+from markov.functions.amplitude import amplitude_of
 from markov.functions.approximants import MOST_TERMS, Equation, equations
 from markov.functions.guess import stripped
-from markov.functions.holonomic import PolynomialRecurrence, growth_and_power, guess_recurrence
+from markov.functions.holonomic import (
+    Asymptotics,
+    PolynomialRecurrence,
+    asymptotics,
+    guess_recurrence,
+)
 from markov.functions.linear import LinearTerms
 from markov.running.job import start_job
 
@@ -22,6 +29,7 @@ _OUTLIER = 4  # median deviations
 _WIDEST_SPREAD = 0.02, 0.5  # of the growth, as a share; and of the power
 _WIDEST_LONE_POWER = 0.02
 _WORST_RATIO = 0.05
+_NEAR_POWER, _NEAR_SPREADS = 0.1, 20  # how far a known power may be from its estimate
 _NO_SINGULARITY = "these terms show no dominant singularity on the positive axis"
 
 
@@ -45,6 +53,8 @@ class Estimate:
 
     growth, power: floats.
     period: the terms in between are 0.
+    amplitude: C, for the terms that are not 0. It takes the growth and the power as exact.
+    amplitude_spread: its scatter, with that which theirs brings.
     """
 
     growth: float
@@ -55,7 +65,9 @@ class Estimate:
     recurrence: PolynomialRecurrence | None
     approximants: tuple[Approximant, ...]
     defective: int
-    terms: tuple[int, ...]
+    terms: tuple[int | Fraction, ...]
+    amplitude: float = math.nan
+    amplitude_spread: float = math.nan
 
     def __repr__(self) -> str:
         def line(name: str, value: float, spread: float) -> str:
@@ -70,6 +82,8 @@ class Estimate:
             line("growth", self.growth, self.growth_spread),
             line("power", self.power, self.power_spread),
         ]
+        if math.isfinite(self.amplitude + self.amplitude_spread):
+            lines.append(line("C", self.amplitude, self.amplitude_spread))
         if self.recurrence:
             lines.append(f"  recurrence {self.recurrence}")
         if self.approximants:
@@ -80,76 +94,140 @@ class Estimate:
         return "\n".join(lines)
 
 
-def analyse(terms: Iterable[int], growth: Any = None) -> Estimate:
-    """Estimate the growth and the power in a(n) ~ C · n^power · growth^n.
+def analyse(terms: Iterable[Any], growth: Any = None, power: Any = None) -> Estimate:
+    """Estimate the growth, the power and the amplitude in a(n) ~ C · n^power · growth^n.
 
     If a recurrence with polynomial coefficients predicts spare terms, they come from that.
     Otherwise they come from differential approximants of second and third order. Raises
     `ValueError` if the terms are too few, or do not behave so.
 
-    terms: a(0), a(1), …, which are integers. They may begin with zeros, and have a period.
+    terms: a(0), a(1), …, which are integers, fractions or floats. They may begin with zeros, and
+        have a period.
     growth: if it is known, it biases the approximants, and the power is then sharper.
+    power: if it is known, the growth and the amplitude are sharper.
 
     >>> import math
     >>> analyse([math.comb(2 * n, n) for n in range(12)])
     estimate, not a bound: a(n) ~ C * n^power * growth^n
       growth 4.0
       power  -0.5
+      C      0.564189583547756...
       recurrence (n)*a(n) + (2 - 4*n)*a(n - 1) = 0 for n >= 1 (guessed; 8 spare terms)
     """
-    series, growth = integers(terms, "term"), _positive(growth)
-    dense, shift, period = stripped(series) if any(series) else ([], 0, 1)
+    given = exact_numbers(terms, "term")
+    known = _Known(_finite(growth, "growth"), _finite(power, "power"))
+    if known.growth is not None and known.growth <= 0:
+        raise ValueError(f"growth must be positive and finite, not {known.growth}")
+    scale = math.lcm(*(term.denominator for term in given))
+    whole = [int(term * scale) for term in given]
+    series = _Series(*(stripped(whole) if any(whole) else ([], 0, 1)), scale, (*given,))
     with start_job(None, "the analysis"):
-        recurrence, found = _by_recurrence(dense, shift, period)
+        recurrence, found = _by_recurrence(*series[:3])
         if recurrence:
-            if not found:
-                raise ValueError(f"{_NO_SINGULARITY}, though they satisfy {recurrence}")
-            if growth is not None and not math.isclose(growth, found[0], rel_tol=1e-3):
-                raise ValueError(f"the growth is {found[0]}, not {growth}, if {recurrence}")
-            return Estimate(*found[:2], 0.0, found[2], period, recurrence, (), 0, tuple(series))
-        if (count := len(dense) - dense.count(0)) < LEAST_TERMS:
-            raise ValueError(
-                f"too few terms: an estimate needs {LEAST_TERMS} that are not zero, not {count}"
-            )
-        sound, tried = _approximants(dense, period, growth)
-    values = np.array(sound).reshape(-1, 3)[:, :2]
+            return _from_recurrence(series, recurrence, found, known)
+        return _from_approximants(series, known)
+
+
+class _Known(NamedTuple):
+    growth: float | None
+    power: float | None
+
+
+class _Series(NamedTuple):
+    """`terms[m] / scale` is a(shift + period · m)."""
+
+    terms: list[int]
+    shift: int
+    period: int
+    scale: int
+    given: tuple[int | Fraction, ...]
+
+
+def _from_recurrence(
+    series: _Series, recurrence: PolynomialRecurrence, found: Asymptotics | None, known: _Known
+) -> Estimate:
+    if not found:
+        raise ValueError(f"{_NO_SINGULARITY}, though they satisfy {recurrence}")
+    if known.growth is not None and not math.isclose(known.growth, found.growth, rel_tol=1e-3):
+        raise ValueError(f"the growth is {found.growth}, not {known.growth}, if {recurrence}")
+    if known.power is not None and abs(known.power - found.power) > 1e-3 + found.power_doubt:
+        raise ValueError(f"the power is {found.power}, not {known.power}, if {recurrence}")
+    numbers = found.growth, found.power, 0.0, found.power_doubt
+    amplitude = float(found.amplitude / series.scale), float(found.amplitude_doubt / series.scale)
+    return Estimate(*numbers, series.period, recurrence, (), 0, series.given, *amplitude)
+
+
+def _from_approximants(series: _Series, known: _Known) -> Estimate:
+    dense, shift, period, scale, given = series
+    if (count := len(dense) - dense.count(0)) < LEAST_TERMS:
+        raise ValueError(
+            f"too few terms: an estimate needs {LEAST_TERMS} that are not zero, not {count}"
+        )
+    sound, tried = _approximants(dense, period, known.growth)
     if len(sound) < max(_LEAST_SOUND, tried / 5):
         raise ValueError(f"{_NO_SINGULARITY}: only {len(sound)} of {tried} approximants agree")
+    values = np.array(sound)[:, :2]
+    if known.growth is not None:
+        values[:, 0] = known.growth
+    _check_settled(series, values, known)
+    if known.power is not None:
+        values = _at_power(values, known.power)
+    rate, power = (values[0] + (values - values[0]).mean(axis=0)).tolist()  # exact if all agree
+    spreads = (values - values[0]).std(axis=0).tolist()
+    amplitude, spread = amplitude_of(dense, shift, period, rate, power, scale)
+    scatter = np.std([amplitude_of(dense, shift, period, g, p, scale)[0] for g, p in values])
+    about = period, None, (*sound,), tried - len(sound), given
+    return Estimate(
+        rate, power, spreads[0], spreads[1], *about, amplitude, math.hypot(spread, scatter)
+    )
+
+
+def _check_settled(series: _Series, values: Array, known: _Known) -> None:
     rate, power = values.mean(axis=0).tolist()
     spreads = values.std(axis=0).tolist()
-    if growth is not None:
-        rate, spreads[0] = growth, 0.0
     is_scattered = spreads[0] > _WIDEST_SPREAD[0] * rate or spreads[1] > _WIDEST_SPREAD[1]
     if rate < 1 + _OUTLIER * spreads[0]:  # the growth may be 1, and the power is then all there is
         is_scattered |= spreads[1] > _WIDEST_LONE_POWER
-    if is_scattered or not _fits(dense, rate**period, power):
-        where = "" if growth is None else f", at the growth {growth}"
+    if is_scattered or not _fits(series.terms, rate**series.period, power):
+        where = "" if known.growth is None else f", at the growth {known.growth}"
         raise ValueError(f"{_NO_SINGULARITY}{where}: the approximants do not settle on one")
-    return Estimate(
-        rate, power, spreads[0], spreads[1], period, None, (*sound,), tried - len(sound), (*series,)
-    )
+    if (
+        known.power is not None
+        and abs(known.power - power) > _NEAR_POWER + _NEAR_SPREADS * spreads[1]
+    ):
+        raise ValueError(f"these terms have a power near {power:.3g}, not {known.power}")
+
+
+def _at_power(values: Array, power: float) -> Array:
+    """The approximants' growths and powers lie along a line. Each slides along it to this power."""
+    growths, powers = (values - values[0]).T
+    slope = np.cov(growths, powers)[0, 1] / powers.var(ddof=1) if powers.any() else 0.0
+    slid = values[:, 0] + slope * (power - values[:, 1])
+    return np.column_stack([slid, np.full(len(values), power)])
 
 
 def _by_recurrence(
     terms: list[int], shift: int, period: int
-) -> tuple[PolynomialRecurrence | None, tuple[float, float, float] | None]:
-    """A recurrence, if one is found; and the growth, the power and the doubt, if it gives them."""
+) -> tuple[PolynomialRecurrence | None, Asymptotics | None]:
+    """A recurrence, if one is found, and what it implies."""
     try:
         linear = LinearTerms(terms, shift, period)
     except ValueError:
         if not (recurrence := guess_recurrence(terms, shift, period)):
             return None, None
-        return recurrence, growth_and_power(recurrence, terms, shift, period)
-    return linear.recurrence(), linear.growth_and_power()
+        return recurrence, asymptotics(recurrence, terms, shift, period)
+    return linear.recurrence(), linear.asymptotics()
 
 
-def _positive(growth: Any) -> float | None:
-    if growth is None:
+def _finite(number: Any, name: str) -> float | None:
+    if number is None:
         return None
-    if isinstance(growth, str | bool) or not hasattr(growth, "__float__"):
-        raise TypeError(f"growth must be a number, not {shown(growth)}")
-    if not 0 < (value := float(growth)) < math.inf:
-        raise ValueError(f"growth must be positive and finite, not {value}")
+    if isinstance(number, str | bool) or not hasattr(number, "__float__"):
+        raise TypeError(f"{name} must be a number, not {shown(number)}")
+    if not math.isfinite(value := float(number)):
+        raise ValueError(
+            f"{name} must be {'positive and ' if name == 'growth' else ''}finite, not {value}"
+        )
     return value
 
 

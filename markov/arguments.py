@@ -35,13 +35,40 @@ def integer(value: Any, name: str, least: int | None = 0) -> int:
 
 
 def integers(values: Any, name: str, least: int | None = None) -> list[int]:
-    """Integers in order. A mapping would give its keys, and a set has no order."""
+    return [integer(value, f"each {name}", least) for value in _in_order(values, name)]
+
+
+def exact_numbers(values: Any, name: str) -> list[int | Fraction]:
+    """Integers, fractions and floats, at their exact values."""
+    numbers = [fraction(value, f"each {name}") for value in _in_order(values, name)]
+    return [number.numerator if number.denominator == 1 else number for number in numbers]
+
+
+def _in_order(values: Any, name: str) -> Any:
+    """A mapping would give its keys, and a set has no order."""
     is_table = hasattr(values, "columns")
     if is_table or isinstance(values, Mapping | Set | str | bytes | bytearray):
         raise TypeError(
             f"the {name}s must be a sequence, such as a list, not a {type(values).__name__}"
         )
-    return [integer(value, f"each {name}", least) for value in values]
+    return values
+
+
+def fraction(value: Any, name: str) -> Fraction:
+    try:
+        if hasattr(value, "q"):  # a rational number of flint or sympy
+            return Fraction(int(value.p), int(value.q))
+        if hasattr(value, "as_integer_ratio"):
+            return Fraction(*value.as_integer_ratio())
+        return Fraction(operator.index(value))
+    except (TypeError, ValueError, OverflowError):
+        raise NotANumber(
+            f"{name} must be an integer, a fraction or a finite float, not {shown(value)}"
+        ) from None
+
+
+class NotANumber(TypeError, ValueError):
+    """Text, or a float that is not finite."""
 
 
 def unfloated(value: Any) -> Any:
@@ -86,15 +113,5 @@ def point_of(at: Any, marks: Collection[str], noun: str) -> dict[str, Fraction]:
     for mark, value in zip(
         chosen_marks(list(at or ()), marks, noun), (at or {}).values(), strict=True
     ):
-        try:
-            if hasattr(value, "q"):  # a rational number of flint or sympy
-                point[mark] = Fraction(int(value.p), int(value.q))
-            elif hasattr(value, "as_integer_ratio"):
-                point[mark] = Fraction(*value.as_integer_ratio())
-            else:
-                point[mark] = Fraction(operator.index(value))
-        except (TypeError, ValueError, OverflowError):
-            raise ValueError(
-                f"{mark} must be an integer, a fraction or a finite float, not {shown(value)}"
-            ) from None
+        point[mark] = fraction(value, mark)
     return point

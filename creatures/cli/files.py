@@ -68,6 +68,8 @@ def add_commands(commands: Any) -> None:
     analysing = add_command(commands, "analyse", analyse, *examples)
     analysing.add_argument("file", help="a b-file, a list of terms or an OEIS entry; or -")
     analysing.add_argument("--growth", type=float, help="if it is known; it sharpens the power")
+    analysing.add_argument("--power", type=float, help="if it is known; it sharpens the rest")
+    analysing.add_argument("--real", action="store_true", help="terms may be as 8/3 or 2.67")
     analysing.add_argument("--output", metavar="FILE", help="also draw, to a .svg or .png file")
     add_terms_options(analysing)
 
@@ -166,7 +168,8 @@ def guess(options: Options) -> None:
 def analyse(options: Options) -> None:
     if options.output is not None:
         check_picture(options.output)
-    print(estimate := markov.analyse(terms_in(options.file, options), options.growth))
+    estimate = markov.analyse(terms_in(options.file, options), options.growth, options.power)
+    print(estimate)
     if options.output is not None:
         creatures.draw(estimate, options.output)
 

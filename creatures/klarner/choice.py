@@ -15,6 +15,7 @@ _UPRIGHT = 3.1, 0
 
 
 def suited_width(lattice: Lattice, states: int, diagonal: bool) -> int:
+    lattice._require_alike("a helix")
     digits = math.log10(states)
     slope, base = _LINES.get(lattice.name, (3 * len(lattice._sites), 0)) if diagonal else _UPRIGHT
     width = slope * digits + base
@@ -28,6 +29,7 @@ def suited_width(lattice: Lattice, states: int, diagonal: bool) -> int:
 
 
 def rolling_for(lattice: Lattice, width: int, diagonal: bool) -> Rolling:
+    lattice._require_alike("a helix")
     if width > MAX_WIDTH:
         raise ValueError(f"width can be at most {MAX_WIDTH}, not {shown(width)}")
     if lattice is as_lattice("square"):

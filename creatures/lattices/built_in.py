@@ -30,7 +30,7 @@ def _hypercubic(dimension: int) -> dict[str, Any]:
     return {"steps": _both_ways(*axes), "symmetries": _cube(dimension)}
 
 
-# In the three hexagonal lattices the axes are 60° apart.
+# In the four hexagonal lattices the axes are 60° apart.
 _HEXAGON = [[[0, -1], [1, 1]], [[0, 1], [1, 0]]]
 _A, _B, _C = (1, 0), (-1, 1), (0, -1)
 _TETRAHEDRON = (1, 1, 1), (1, -1, -1), (-1, 1, -1), (-1, -1, 1)
@@ -52,6 +52,24 @@ DEFINITIONS: dict[str, dict[str, Any]] = {
             (0, 1): _both_ways(_B, _C),
         },
         "cell": [(2, 0), (0, 2)],
+        "symmetries": _HEXAGON,
+    },
+    "lieb": {
+        "steps": {
+            (0, 0): _both_ways((1, 0), (0, 1)),
+            (1, 0): _both_ways((1, 0)),
+            (0, 1): _both_ways((0, 1)),
+        },
+        "cell": [(2, 0), (0, 2)],
+        "symmetries": _cube(2),
+    },
+    "dice": {
+        "steps": {
+            (0, 0): _both_ways(_A, _B, _C),
+            (1, 0): _reversed(_A, _B, _C),
+            (2, 0): [_A, _B, _C],
+        },
+        "cell": [(1, 1), (2, -1)],
         "symmetries": _HEXAGON,
     },
     "cubic": _hypercubic(3),

@@ -2,8 +2,6 @@
 
 import random
 
-import numpy as np
-
 from creatures.lattices.lattice import Lattice
 
 _TRIALS = 50
@@ -15,7 +13,7 @@ def estimated_walks(lattice: Lattice, steps: int) -> float:
     if (most := lattice.degree * (lattice.degree - 1) ** steps) < _FEW:
         return most
     rng, total = random.Random(0), 0.0
-    moves = np.array(lattice._steps, object) @ [10 ** (6 * i) for i in range(lattice.dimension)]
+    moves = lattice._padded[0].astype(object) @ [10 ** (6 * i) for i in range(lattice.dimension)]
     for _ in range(_TRIALS):
         point, site, visited, ways = 0, 0, {0}, 1.0
         while ways and len(visited) <= steps:

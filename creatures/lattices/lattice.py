@@ -21,22 +21,27 @@ _LARGEST_COORDINATE = 1000
 
 
 class Ball(NamedTuple):
-    """The sites within some steps of the origin, which is site 0."""
+    """The sites within some steps of an origin, which is site 0.
+
+    A site that has fewer neighbours than the degree is itself the rest of them.
+    """
 
     points: Array  # relative to the origin
     neighbours: Array  # int32[sites, degree]; the origin stands in for a site outside the ball
     depth: Array  # the steps from the origin
+    kinds: Array  # which site of the unit cell each is
 
 
 class Lattice:
-    """A periodic graph with integer coordinates, all of whose sites are alike.
+    """A periodic graph with integer coordinates.
 
     steps: the steps from a site. If the unit cell has several sites, a mapping from the position
         of each to its steps; the first is the origin.
     cell: the translations that repeat the unit cell, one for each dimension. A lattice of one site
         needs none.
     symmetries: integer matrices, acting on column vectors, that generate symmetries. The shift
-        that each needs is found. They make counting faster, and must show that the sites are alike.
+        that each needs is found. They make counting faster. To count walks, or to bound the growth
+        of animals, they must show that all the sites are alike.
     name: what messages call it.
 
     >>> king = Lattice(
@@ -74,7 +79,8 @@ class Lattice:
 
     @property
     def degree(self) -> int:
-        return len(self._steps[0])
+        """The most neighbours that a site has."""
+        return max(map(len, self._steps))
 
     @cached_property
     def point_group(self) -> Array:
@@ -89,25 +95,38 @@ class Lattice:
         """Names the lattice in a checkpoint."""
         return f"lattice {self._sites} {self._steps} {self._cell} {self._generators}"
 
-    def _ball(self, radius: int) -> Ball:
-        steps = np.array(self._steps)
-        arrival = np.array(self._arrival)
+    @cached_property
+    def _padded(self) -> tuple[Array, Array]:
+        """The steps and their arrivals as arrays, which are filled out with steps that stay put."""
+        sites = len(self._sites)
+        steps = np.zeros((sites, self.degree, self.dimension), np.int64)
+        arrival = np.repeat(np.arange(sites)[:, None], self.degree, axis=1)
+        for site, listed in enumerate(self._steps):
+            steps[site, : len(listed)] = listed
+            arrival[site, : len(listed)] = self._arrival[site]
+        return steps, arrival
+
+    def _ball(self, radius: int, origin: int = 0) -> Ball:
+        steps, arrival = self._padded
         table = new_table(1, self.dimension)
         number_all(table, np.zeros((1, self.dimension), np.int64))
-        kinds, rows, inside = np.zeros(1, int), [], 0
-        for _ in range(radius + 1):  # `kinds` are those of the outermost shell
+        shells = [np.array([origin])]  # the kinds of their sites
+        rows, inside = [], 0
+        for _ in range(radius + 1):
             first, inside = inside, int(table.used[0])
             reserve(50 * (inside - first) * self.degree * self.dimension)
-            reached = (table.keys[first:inside, None] + steps[kinds]).reshape(-1, self.dimension)
+            reached = table.keys[first:inside, None] + steps[shells[-1]]
+            reached = reached.reshape(-1, self.dimension)
             table = with_room(table, len(reached))
             rows.append(number_all(table, reached))
             kind_of = np.zeros(table.used[0], int)
-            kind_of[rows[-1]] = arrival[kinds].ravel()
-            kinds = kind_of[inside:]
+            kind_of[rows[-1]] = arrival[shells[-1]].ravel()
+            shells.append(kind_of[inside:])
             pulse()
         neighbours = np.concatenate(rows).reshape(-1, self.degree)
-        depth = np.repeat(np.arange(radius + 1), [len(shell) // self.degree for shell in rows])
-        return Ball(table.keys[:inside].copy(), np.where(neighbours < inside, neighbours, 0), depth)
+        neighbours = np.where(neighbours < inside, neighbours, 0)
+        depth = np.repeat(np.arange(radius + 1), [*map(len, shells[:-1])])
+        return Ball(table.keys[:inside].copy(), neighbours, depth, np.concatenate(shells[:-1]))
 
     @cached_property
     def _metric(self) -> tuple[Array, int | None]:
@@ -192,12 +211,21 @@ class Lattice:
         for matrix in self._generators:
             if not any(self._maps(np.array(matrix), image) for image in sites):
                 raise ValueError(f"{matrix} is not a symmetry: it does not take steps to steps")
-        for image in sites[1:]:
+
+    @cached_property
+    def _unlike(self) -> Point | None:
+        """A site to which none of the known symmetries takes the origin."""
+        for image, site in enumerate(self._sites):
             if not any(self._maps(matrix, image) for matrix in self._matrices):
-                raise ValueError(
-                    "the sites are not all alike: none of the symmetries given takes "
-                    f"{self._sites[0]} to {self._sites[image]}"
-                )
+                return site
+        return None
+
+    def _require_alike(self, purpose: str) -> None:
+        if self._unlike:
+            raise ValueError(
+                f"{purpose} needs a lattice whose sites are all alike, but no symmetry given for "
+                f"the {self.name} lattice takes {self._sites[0]} to {self._unlike}"
+            )
 
 
 def _vectors(vectors: Any, role: str) -> list[Point]:

@@ -1,6 +1,7 @@
 """How an estimate is painted: the ratios of its terms, and the scatter of its approximants."""
 
 import math
+from fractions import Fraction
 from typing import Any
 
 from creatures.pictures.canvas import Frame, paint
@@ -18,9 +19,7 @@ def _estimate(estimate: Estimate, axes: Any) -> Frame:
     sizes = [
         n for n in range(max(step, len(terms) // 5), len(terms)) if terms[n] * terms[n - step] > 0
     ]
-    values = [
-        math.exp((math.log(abs(terms[n])) - math.log(abs(terms[n - step]))) / step) for n in sizes
-    ]
+    values = [math.exp((_log(terms[n]) - _log(terms[n - step])) / step) for n in sizes]
     ratios.plot([1 / n for n in sizes], values, ".", color=INK)
     end = 1 / sizes[0]
     ratios.plot([0, end], [growth, growth * (1 + estimate.power * end)], color=ACCENT, linewidth=1)
@@ -37,3 +36,7 @@ def _estimate(estimate: Estimate, axes: Any) -> Frame:
     scatter.set_title("Approximants" if estimate.approximants else "From a guessed recurrence")
     scatter.legend(fontsize=8)
     return 0, _WIDTH, 0, _HEIGHT
+
+
+def _log(term: int | Fraction) -> float:
+    return math.log(abs(term.numerator)) - math.log(term.denominator)

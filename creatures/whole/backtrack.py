@@ -3,6 +3,8 @@
 The searches keep their stacks in arrays, so that they can return to Python and go on.
 """
 
+import re
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -57,44 +59,58 @@ def polygons(lattice: Lattice, upto: int, job: Job) -> list[int]:
     """
     check_counter(upto, lattice.degree - 1, "backtrack")
     job.expect(_SECONDS_PER_VISIT * estimated_walks(lattice, upto) / max(upto, 1) ** 2)
-    ball, roots = _rooted_ball(lattice, upto // 2 + 1)
     identity = np.eye(lattice.dimension, dtype=int)[None]
     counts = np.zeros(max(upto, 2), object)
-    for root in roots:
-        blocked = _precedes(ball, root)
-        exits = [site for site in ball.neighbours[root].tolist() if not blocked[site]]
+    for ball, radius, root, where in _roots(lattice, upto // 2 + 1):
+        blocked = precedes(ball, root)
+        exits = [s for s in ball.neighbours[root].tolist() if s != root and not blocked[s]]
         for index, first in enumerate(exits[:-1]):
             score = np.isin(np.arange(len(blocked)), exits[index + 1 :])
-            maze = _Maze(ball.neighbours, blocked, score * 1, _steps_to(ball, score))
-            name = f"polygons{_where(lattice)}"
+            maze = _Maze(ball.neighbours, blocked, score * 1, _steps_to(ball, radius, score))
+            name = f"polygons{where}"
             counts += _paths(maze, ball, [root, first], identity, len(counts) - 1, name, job)
     return [0, *counts.tolist()][: upto + 1]
+
+
+def task_pattern(family: str, lattice: Lattice, upto: int) -> str:
+    """The pattern of the names of the tasks for polygons or for animals."""
+    if family == "sap":
+        return re.escape(f"polygons{_where(lattice)}, to {upto - 1}, ")
+    return rf"animals to {upto}, \d+ of \d+{re.escape(_where(lattice))}"
 
 
 def _where(lattice: Lattice) -> str:
     return "" if lattice is as_lattice("square") else f", {lattice._definition}"
 
 
-def _rooted_ball(lattice: Lattice, radius: int) -> tuple[Ball, list[int]]:
-    """A site of each kind in the unit cell, in a ball that has so many steps round each."""
-    near, kinds = lattice._ball(len(lattice._sites)), {0: 0}
-    for site in np.flatnonzero(near.depth < len(lattice._sites) - 1).tolist():
-        arrivals = zip(near.neighbours[site].tolist(), lattice._arrival[kinds[site]], strict=True)
-        kinds = {**dict(arrivals), **kinds}
-    roots = sorted({kind: site for site, kind in sorted(kinds.items(), reverse=True)}.values())
-    return lattice._ball(radius + int(near.depth[roots].max())), roots
+def _roots(lattice: Lattice, steps: int) -> Iterator[tuple[Ball, int, int, str]]:
+    """A site of each kind, with a ball that has so many steps round it, its radius, and its name.
+
+    One ball serves all the kinds that paths join.
+    """
+    waiting = [*range(len(lattice._sites))]
+    while waiting:
+        origin = waiting[0]
+        near = lattice._ball(len(lattice._sites), origin)
+        kinds, roots = np.unique(near.kinds, return_index=True)
+        waiting = [kind for kind in waiting if kind not in kinds]
+        radius = steps + int(near.depth[roots].max())
+        ball = lattice._ball(radius, origin)
+        where = _where(lattice) + (f", round site {origin}" if origin else "")
+        for root in sorted(roots.tolist()):
+            yield ball, radius, root, where
 
 
-def _precedes(ball: Ball, root: int) -> Array:
+def precedes(ball: Ball, root: int) -> Array:
     """Whether each site comes before the root, in order of the last coordinate first."""
     rank = np.argsort(np.lexsort(ball.points.T))
     return np.asarray(rank < rank[root])
 
 
-def _steps_to(ball: Ball, is_goal: Array) -> Array:
+def _steps_to(ball: Ball, radius: int, is_goal: Array) -> Array:
     steps, reached = np.where(is_goal, 0, _NEVER), is_goal
-    inner = ball.depth < ball.depth.max()  # whose neighbours are all real
-    for distance in range(1, 2 * int(ball.depth.max()) + 1):
+    inner = ball.depth < radius  # whose neighbours are all real
+    for distance in range(1, 2 * radius + 1):
         reached = inner & (steps > distance) & reached[ball.neighbours].any(axis=1)
         steps[reached] = distance
     return steps
@@ -177,24 +193,23 @@ class _Growth(NamedTuple):
 def animals(lattice: Lattice, upto: int, job: Job) -> list[int]:
     """Redelmeier's algorithm: grow each animal once, from its first cell."""
     # Eden's bound: a cell brings in only those neighbours that the one before it does not have.
-    near = lattice._ball(2).neighbours
-    fresh = max(2, *(len({*near[site]} - {0, *near[0]}) for site in near[0]))
+    balls = [lattice._ball(2, origin).neighbours for origin in range(len(lattice._sites))]
+    fresh = max(2, *(len({*near[site]} - {0, *near[0]}) for near in balls for site in near[0]))
     growth = fresh**fresh / (fresh - 1) ** (fresh - 1)
     growth = 4.65 if lattice is as_lattice("square") else growth  # Klarner and Rivest's
     check_counter(upto, growth, "backtrack")
     job.expect(_SECONDS_PER_VISIT * (0.75 * growth) ** (upto - 3))
-    ball, roots = _rooted_ball(lattice, upto)
+    roots = list(_roots(lattice, upto))
     parts = _LEAST_TASKS if upto > _SPLIT_CELLS else 1
     job.progress.stage("backtracking", parts * len(roots))
     results = job.results(
         Task(
             _animals,
             (ball, root, upto, part, parts),
-            f"animals to {upto}, {part} of {parts}{_where(lattice)}"
-            + (f", from {root}" if root else ""),
+            f"animals to {upto}, {part} of {parts}{where}" + (f", from {root}" if root else ""),
             work=1,
         )
-        for root in roots
+        for ball, _, root, where in roots
         for part in range(parts)
     )
     counts = np.array([found for (found,) in results], object)
@@ -206,7 +221,7 @@ def animals(lattice: Lattice, upto: int, job: Job) -> list[int]:
 def _animals(ball: Ball, root: int, upto: int, part: int, parts: int) -> Result:
     first, last, counts = np.zeros((3, upto + 1), np.int64)
     untried = np.full(ball.neighbours.shape[1] * upto + 1, root)
-    seen = _precedes(ball, root)
+    seen = precedes(ball, root)
     seen[root], last[0] = True, upto > 0
     growth = _Growth(ball.neighbours, seen, untried, first, last, counts, np.array([part]))
     cells = 0

@@ -1,12 +1,16 @@
 """Every engine that applies, checked against the others."""
 
 import time
+from collections.abc import Callable
 from dataclasses import dataclass
-from typing import NamedTuple
+from functools import partial
+from typing import Any, NamedTuple
 
 from creatures.lattices.built_in import as_lattice
 from creatures.lattices.lattice import Lattice
 from creatures.whole import counts
+from creatures.whole.finite_lattice.layer import TooWideError
+from creatures.whole.kinds import kind_of
 from markov.arguments import integer, shown
 from markov.running.memory import MemoryLimitError
 from markov.running.run import Run
@@ -16,7 +20,7 @@ _LEAST_SLOWDOWN = 2.0  # assumed of the next size, when the last two say less
 
 
 class Outcome(NamedTuple):
-    counts: list[int]
+    counts: list[Any]
     seconds: float
 
 
@@ -26,11 +30,11 @@ class Comparison:
 
     outcomes: dict[str, Outcome]
 
-    def _by_value(self, size: int) -> dict[int, list[str]]:
-        methods: dict[int, list[str]] = {}
+    def _by_value(self, size: int) -> dict[str, list[str]]:
+        methods: dict[str, list[str]] = {}
         for method, outcome in self.outcomes.items():
             if size < len(outcome.counts):
-                methods.setdefault(outcome.counts[size], []).append(method)
+                methods.setdefault(str(outcome.counts[size]), []).append(method)
         return methods
 
     @property
@@ -70,6 +74,7 @@ def check(
     *,
     seconds: float = 15,
     run: Run | None = None,
+    **options: Any,
 ) -> Comparison:
     """Count "saw", "sap" or "animals" by every method that applies, and compare.
 
@@ -78,6 +83,7 @@ def check(
     lattice: a name or a `Lattice`.
     seconds: a method stops sooner where the next size would take longer, or not fit in memory.
     run: a `markov.Run`.
+    options: `bonds`, `trees`, `marks`, `region` or `symmetry`, as for the family's own function.
 
     >>> bool(check("sap", 12))
     True
@@ -85,32 +91,34 @@ def check(
     upto, lattice = integer(upto, "upto"), as_lattice(lattice)
     if not isinstance(seconds, int | float) or not seconds > 0:
         raise ValueError(f"seconds must be a positive number, not {shown(seconds)}")
-    if len(methods := counts.methods_for(family, lattice)) < 2:
+    kind = kind_of(family, lattice, **options)
+    if len(methods := counts.methods_for(kind, lattice)) < 2:
         raise ValueError(
-            f"only backtracking counts {counts.NOUNS[family]} on the {lattice.name} lattice, so "
+            f"only backtracking counts {kind} on the {lattice.name} lattice, so "
             "there is nothing to compare it with"
         )
-    return Comparison({m: _as_far_as(family, upto, lattice, m, seconds, run) for m in methods})
+
+    def timed(method: str, size: int) -> Outcome:
+        began = time.perf_counter()
+        found = counts.count(family, size, lattice, method, run, **options)
+        return Outcome(found, time.perf_counter() - began)
+
+    stride = 4 if family == "sap" else 2
+    limits = upto, stride, seconds, lattice.degree**2
+    return Comparison({m: _as_far_as(partial(timed, m), *limits) for m in methods})
 
 
 def _as_far_as(
-    family: str, upto: int, lattice: Lattice, method: str, budget: float, run: Run | None
+    timed: Callable[[int], Outcome], upto: int, stride: int, budget: float, worst_slowdown: int
 ) -> Outcome:
-    def timed(size: int) -> Outcome:
-        began = time.perf_counter()
-        return Outcome(
-            counts.count(family, size, lattice, method, run), time.perf_counter() - began
-        )
-
     size = min(upto, _FIRST_SIZE)
-    stride = 4 if family == "sap" else 2
     timed(size)  # so that compiling is not timed
     outcome, slowdown = timed(size), _LEAST_SLOWDOWN
     while size < upto and outcome.seconds * slowdown <= budget:
         size = min(upto, size + stride)
         try:
             outcome, previous = timed(size), outcome
-        except MemoryLimitError:
+        except (MemoryLimitError, TooWideError):
             break
-        slowdown = min(max(_LEAST_SLOWDOWN, outcome.seconds / previous.seconds), lattice.degree**2)
+        slowdown = min(max(_LEAST_SLOWDOWN, outcome.seconds / previous.seconds), worst_slowdown)
     return outcome

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from fractions import Fraction
+from typing import NamedTuple
 
 from flint import arb, fmpq, fmpz_mat, fmpz_poly, nmod_mat
 
@@ -109,10 +110,20 @@ def _is_singular(rows: list[list[int]]) -> bool:
     return bool(nmod_mat(rows, _PRIME).rank() < len(rows[0]))
 
 
-def growth_and_power(
+class Asymptotics(NamedTuple):
+    """a(n) ~ amplitude · n^power · growth^n, with the doubts that extrapolation leaves."""
+
+    growth: float
+    power: float
+    power_doubt: float
+    amplitude: arb
+    amplitude_doubt: arb
+
+
+def asymptotics(
     recurrence: PolynomialRecurrence, terms: list[int], shift: int, period: int
-) -> tuple[float, float, float] | None:
-    """The growth, the power and the doubt in that; or None if the terms do not go as n^power · g^n.
+) -> Asymptotics | None:
+    """None if the terms do not go as n^power · growth^n.
 
     The growth is a root of the leading coefficients. Far terms say which, and give the power.
     """
@@ -134,7 +145,14 @@ def growth_and_power(
         return None
     root, power, doubt = found
     with precision(256):
-        return float(root.root(period)), power, doubt
+        growth = root.root(period)
+        limits = []
+        for gap in _GAP, _GAP - 1:
+            sizes = [shift + period * (len(far) - 1 - gap * k) for k in range(_NODES)]
+            quotients = [far[(n - shift) // period] / (arb(n) ** power * growth**n) for n in sizes]
+            limits.append(_at_infinity(sizes, quotients))
+        error = abs(limits[0] - limits[1]) + abs(limits[0]) * doubt * arb(sizes[0]).log()
+        return Asymptotics(float(growth), power, doubt, limits[0], error)
 
 
 def _extrapolated(far: list[fmpq], leading: fmpz_poly, gap: int) -> tuple[arb, float, float] | None:

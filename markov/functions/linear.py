@@ -5,6 +5,7 @@ from flint import fmpz_poly
 from markov.functions.guess import guess
 from markov.functions.holonomic import (
     SPARE_TERMS,
+    Asymptotics,
     PolynomialRecurrence,
     guess_recurrence,
     spread_recurrence,
@@ -23,6 +24,7 @@ class LinearTerms:
     def __init__(self, terms: list[int], shift: int, period: int) -> None:
         self._terms, self._shift, self._period = terms, shift, period
         numerator, self._denominator = guess(terms[:_MOST_TERMS])
+        self._numerator = numerator
         self._order = max(self._denominator.degree(), numerator.degree() + 1)
         self._spare = len(terms) - self._order - self._denominator.degree()
         fits = self._denominator.mul_low(fmpz_poly(terms), len(terms)) == numerator
@@ -42,7 +44,7 @@ class LinearTerms:
         start = self._shift + self._period * self._order
         return spread_recurrence(parts, start, self._period, self._spare)
 
-    def growth_and_power(self) -> tuple[float, float, float] | None:
+    def asymptotics(self) -> Asymptotics | None:
         """None unless the pole of highest order on the least circle is on the positive axis."""
         if len({term > 0 for term in self._extended[-_FURTHER // 2 :] if term}) > 1:
             return None
@@ -54,4 +56,12 @@ class LinearTerms:
             factor = next(factor for factor, own in factors if own == order)
             if not factor(1 / growth).contains(0):
                 return None
-            return float(growth.root(self._period)), order - 1.0, 0.0
+            derivative = self._denominator
+            for _ in range(order):
+                derivative = derivative.derivative()
+            by_term = (
+                order * (-growth) ** order * self._numerator(1 / growth) / derivative(1 / growth)
+            )
+            rate = growth.root(self._period)
+            amplitude = by_term / (self._period ** (order - 1) * rate**self._shift)
+            return Asymptotics(float(rate), order - 1.0, 0.0, amplitude.mid(), amplitude.rad())

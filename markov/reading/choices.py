@@ -23,6 +23,7 @@ class Choices:
     first_index: int | None = None
     sum_rows: bool = False
     cell: str | None = None  # the characters that are cells, in a drawing of a board
+    real: bool = False  # whether terms may be fractions and decimals
 
     def refuse(self, names: Iterable[str], subject: str) -> None:
         """An option that cannot act on a file is an error."""

@@ -2,7 +2,7 @@
 
 import itertools
 import re
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from markov.arguments import shown
 from markov.functions.formats import digits
@@ -20,6 +20,7 @@ from markov.reading.text import (
     ReadError,
     counted,
     exact_integer,
+    exact_number,
     is_missing,
     line_of,
     looks_numeric,
@@ -45,7 +46,7 @@ _LABEL = re.compile(
 
 
 class TermsFile(NamedTuple):
-    terms: list[int]  # from index 0; those before the file's first are 0
+    terms: list[Any]  # from index 0; those before the file's first are 0
     summary: str
 
 
@@ -83,6 +84,7 @@ def _stored(text: str) -> Printed | None:
 def _from_rows(text: str, choices: Choices) -> Printed:
     text, is_list = _unwrapped(text)
     lines = rows(text, choices)
+    real = choices.real
     if choices.header is None:
         start = next((i for i, row in enumerate(lines) if not _is_heading(row)), len(lines))
     else:
@@ -90,19 +92,20 @@ def _from_rows(text: str, choices: Choices) -> Printed:
     if not (data := lines[start:]):
         raise ReadError(None, "there are no terms")
     header = lines[start - 1].fields if start else []
-    data = _without_rounded_tail(data)
+    data = data if real else _without_rounded_tail(data)
     if choices.header is None:
         _notice_doubtful_titles(lines[:start], data)
     if choices.sum_rows:
+        choices.refuse(["real"], "--sum-rows")
         return _row_sums(data, header, choices.columns)
     if choices.columns or (len(header) == 3 and not header[0]):  # the latter with row numbers
-        return _chosen_columns(data, header, choices.columns or ("2", "3"))
+        return _chosen_columns(data, header, choices.columns or ("2", "3"), real)
     if (
         len(header) == 2
         and header[1].lower() in ("n", "index")
         and header[0].lower() not in ("n", "index", "")
     ):
-        return _chosen_columns(data, header, ("2", "1"))
+        return _chosen_columns(data, header, ("2", "1"), real)
     names_an_index = any(
         row.fields[0].lower() in ("n", "index") and row.fields[1:] for row in lines[:start]
     )
@@ -112,14 +115,14 @@ def _from_rows(text: str, choices: Choices) -> Printed:
             notice(data[0].line, "the row numbers are taken for indices; see --first-index")
         layout = "bfile"
     if layout == "bfile":
-        return _b_file(data, "a b-file")
+        return _b_file(data, "a b-file", real)
     _check_thousands(data)
     _notice_gap(text, data)
     if layout is None:
         _check_titles(lines[:start], data)
         if len(data) > 1 and not is_list:
-            _check_list(data, header)
-    return Printed("a list", 0, [term for row in data for term in _numbers(row)])
+            _check_list(data, header, real)
+    return Printed("a list", 0, [term for row in data for term in _numbers(row, real)])
 
 
 def _unwrapped(text: str) -> tuple[str, bool]:
@@ -149,8 +152,12 @@ def _starts_a_list(text: str, place: int) -> bool:
     return first.rstrip().endswith(",") or len(below) < 2 or widths not in ({1}, {2})
 
 
-def _numbers(row: Row) -> list[int]:
-    return [exact_integer(field, row.line, "term") for field in row.fields]
+def _numbers(row: Row, real: bool = False) -> list[Any]:
+    return [_term(field, row.line, real) for field in row.fields]
+
+
+def _term(field: str, line: int, real: bool) -> Any:
+    return (exact_number if real else exact_integer)(field, line, "term")
 
 
 def _is_heading(row: Row) -> bool:
@@ -162,7 +169,7 @@ def _is_heading(row: Row) -> bool:
     if is_missing(words[0]) or (len(row.fields) == 2 and looks_numeric(row.fields[1])):
         return False
     if numbers == 0:
-        return not words[0][:1].isdigit()
+        return not words[0].removeprefix("-")[:1].isdigit()
     return sum(map(str.isalpha, words[0])) > 1 and 2 * numbers <= len(words)
 
 
@@ -227,7 +234,9 @@ def _check_titles(titles: list[Row], data: list[Row]) -> None:
             notice(line, "this line is taken for a title, though it ends in a number; see --skip")
 
 
-def _chosen_columns(data: list[Row], header: list[str], names: tuple[str, ...]) -> Printed:
+def _chosen_columns(
+    data: list[Row], header: list[str], names: tuple[str, ...], real: bool
+) -> Printed:
     if len(names) > 2:
         raise ValueError("--columns names the terms' column, or the indices' and then the terms'")
     width = max(len(row.fields) for row in data)
@@ -239,11 +248,11 @@ def _chosen_columns(data: list[Row], header: list[str], names: tuple[str, ...]) 
     data = [row._replace(fields=[row.fields[i] for i in places]) for row in data]
     name = f"{'columns' if names[1:] else 'column'} {' and '.join(names)} of a table"
     if len(places) == 2:
-        return _b_file(data, name)
-    return Printed(name, 0, [term for row in data for term in _numbers(row)])
+        return _b_file(data, name, real)
+    return Printed(name, 0, [term for row in data for term in _numbers(row, real)])
 
 
-def _b_file(data: list[Row], name: str) -> Printed:
+def _b_file(data: list[Row], name: str, real: bool = False) -> Printed:
     """Indices go up by 1, or all by one larger step."""
     indices, terms = [], []
     for line, fields, _ in data:
@@ -253,7 +262,7 @@ def _b_file(data: list[Row], name: str) -> Printed:
                 f"expected an index and a term, but there are {len(fields)} fields; see --columns",
             )
         indices.append(exact_integer(fields[0], line, "index"))
-        terms.append(exact_integer(fields[1], line, "term"))
+        terms.append(_term(fields[1], line, real))
     steps = {after - before for before, after in itertools.pairwise(indices)}
     is_regular = len(steps) == 1 and len(data) > 2 and not data[0].text.endswith(",")
     step = steps.pop() if is_regular and 1 < min(steps) * len(data) <= MAX_FIRST_INDEX else 1
@@ -285,7 +294,7 @@ def _check_thousands(data: list[Row]) -> None:
             raise ReadError(line, "a term here seems to have thousands separators; remove them")
 
 
-def _check_list(data: list[Row], header: list[str]) -> None:
+def _check_list(data: list[Row], header: list[str], real: bool) -> None:
     """A list has one term on each line, or else is wrapped. It must not be a table in disguise."""
     widths = [len(row.fields) for row in data]
     if widths[0] == 1:
@@ -294,7 +303,7 @@ def _check_list(data: list[Row], header: list[str]) -> None:
                 wide.line, "there are several fields here, but one above; are they thousands?"
             )
         return
-    table = [_numbers(row) for row in data]
+    table = [_numbers(row, real) for row in data]
     rises = _rises([term for row in table for term in row])
     columns = [list(column) for column in zip(*table, strict=False)]
     steps = [after - before for before, after in itertools.pairwise(columns[0])]

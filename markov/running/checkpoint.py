@@ -11,7 +11,13 @@ import warnings
 from pathlib import Path
 
 from markov.array import Array
-from markov.running.files import DamagedFileError, LaterVersionError, read_arrays, write_arrays
+from markov.running.files import (
+    DamagedFileError,
+    LaterVersionError,
+    peek,
+    read_arrays,
+    write_arrays,
+)
 
 Result = tuple[Array, ...]
 
@@ -72,6 +78,11 @@ class Checkpoint:
 
     def has(self, task: str) -> bool:
         return self._path(task).exists()
+
+    def has_any(self, pattern: str) -> bool:
+        """Whether the name of some saved task begins as the regular expression does."""
+        headers = (peek(path, "checkpoint") for path in self.folder.glob("*.checkpoint"))
+        return any(re.match(pattern, str(header.get("task"))) for header in headers)
 
     def discard(self, task: str) -> None:
         self._path(task).unlink(missing_ok=True)

@@ -85,6 +85,17 @@ def read_arrays(path: Path, kind: str, version: int) -> tuple[dict[str, Any], li
     return header, arrays
 
 
+def peek(path: Path, kind: str) -> dict[str, Any]:
+    """A file's header, unchecked. It is empty if the file is not of this kind."""
+    with path.open("rb") as file:
+        if not file.readline(100).startswith(f"skinny-creatures {kind} ".encode()):
+            return {}
+        try:
+            return _parsed(file.readline(_LONGEST_HEADER))[0]
+        except DamagedFileError:
+            return {}
+
+
 def _parsed(line: bytes) -> tuple[dict[str, Any], list[tuple[np.dtype[Any], list[int]]]]:
     try:
         header = json.loads(line)

@@ -1,10 +1,12 @@
 import math
 import random
+from fractions import Fraction
 
 import pytest
 from known import KNOWN, SQUARE_LATTICE
 
 from creatures import draw
+from creatures.cli import main
 from markov import RationalGF, analyse
 
 MU = 2.63815853033  # Jacobsen, Scullard and Guttmann (2016)
@@ -148,3 +150,40 @@ def test_a_long_series():
         central.append(central[-1] * (4 * n - 2) // n)
     assert analyse(central).power == -0.5
     assert analyse([n * n // 12 for n in range(30_000)]).power == 2
+
+
+def test_amplitudes():
+    binomials = [math.comb(2 * n, n) for n in range(30)]
+    catalans = [term // (n + 1) for n, term in enumerate(binomials)]
+    for terms in binomials, catalans:
+        assert analyse(terms).amplitude == pytest.approx(math.pi**-0.5, rel=1e-12)
+    with_gaps = [0, *(term for catalan in catalans for term in (catalan, 0))]  # at n = 2m + 1
+    assert analyse(with_gaps).amplitude == pytest.approx(2**0.5 / math.pi**0.5, rel=1e-12)
+    poles = [(n * 3**n + 2**n) * Fraction(5, 7) if n % 2 else 0 for n in range(40)]
+    assert analyse(poles).amplitude == pytest.approx(5 / 7, rel=1e-12)
+    walks = analyse(KNOWN["A001411"][:41])
+    assert abs(walks.amplitude - 1.17704) < 1e-3 and walks.amplitude_spread < 2e-3
+
+
+def test_a_known_power_sharpens_the_rest():
+    free, biased = analyse(KNOWN["A001411"][:41]), analyse(KNOWN["A001411"][:41], power=11 / 32)
+    assert biased.power == 11 / 32 and biased.power_spread == 0
+    assert abs(biased.growth - 2.63815853) < abs(free.growth - 2.63815853)
+    assert abs(biased.amplitude - 1.17704) < 3e-4
+    with pytest.raises(ValueError, match=r"a power near 0\.34"):
+        analyse(KNOWN["A001411"][:41], power=-1)
+
+
+@pytest.mark.parametrize("number", [Fraction, float])
+def test_a_mean_squared_distance(number):
+    pairs = zip(KNOWN["A078797"][:36], KNOWN["A001411"], strict=False)
+    estimate = analyse([number(Fraction(4 * total, walks)) for total, walks in pairs], growth=1)
+    assert abs(estimate.power - 1.5) < 0.01 and abs(estimate.amplitude - 0.771) < 0.03
+
+
+def test_the_command_reads_fractions_when_told(tmp_path, capsys):
+    path = tmp_path / "terms.txt"
+    path.write_text("".join(f"{n} {-Fraction(3**n, 7)}\n" for n in range(20)))
+    assert main(["analyse", str(path)]) == 1
+    assert main(["analyse", str(path), "--real", "--power", "0"]) == 0
+    assert "-0.142857" in capsys.readouterr().out

@@ -36,15 +36,25 @@ def count(lattice: Lattice, upto: int, job: Job, distances: bool = False) -> lis
     if distances and unit:
         terms, scale = {(0, 1): 1, (1, 0): 1}, unit
         terms |= {(2 + i, 2 + j): -2 * int(g) for (i, j), g in np.ndenumerate(form) if g}
-    setting = _setting(lattice, max(1, (upto + 1) // 2), [*terms], job)
-    name = f"doubling {'distances' if distances else 'walks'}, {lattice._definition}"
-    sums = _sum(setting, name, job).reshape(-1, len(terms), 2)  # [N, term, 2N or 2N − 1]
+    setting = _setting(lattice, _half(upto), [*terms], job)
+    sums = _sum(setting, task_prefix(lattice, upto, distances), job).reshape(
+        -1, len(terms), 2
+    )  # [N, term, 2N or 2N − 1]
     by_length = (np.array([*terms.values()], object) @ sums)[1:, ::-1].ravel()
     numerators = by_length[:upto]
     denominator = scale * setting.denominator
     if (numerators % denominator).any():
         raise ArithmeticError("the squared distances on this lattice do not sum to integers")
     return [int(not distances), *(numerators // denominator).tolist()]
+
+
+def _half(upto: int) -> int:
+    return max(1, (upto + 1) // 2)
+
+
+def task_prefix(lattice: Lattice, upto: int, distances: bool = False) -> str:
+    what = "distances" if distances else "walks"
+    return f"doubling {what}, {lattice._definition}, up to {_half(upto)} steps"
 
 
 def _seconds(lattice: Lattice, upto: int) -> float:
@@ -97,7 +107,7 @@ def _sum(setting: Setting, name: str, job: Job) -> Array:
         Task(
             sum_terminal,
             (setting, site),
-            f"{name}, up to {steps} steps, terminal site {points[site].tolist()}",
+            f"{name}, terminal site {points[site].tolist()}",
             work=1,
         )
         for site in terminals[1:].tolist()

@@ -112,7 +112,8 @@ def classes(points: Array, group: Array) -> Array:
 
 
 def _label_sites(setting: Setting, terminal: int, distance: Array) -> tuple[Array, Roles]:
-    rank, group, (points, _, depth) = setting.rank, setting.group, setting.ball
+    rank, group = setting.rank, setting.group
+    points, depth = setting.ball.points, setting.ball.depth
     in_reach = np.minimum(depth, depth[terminal]) + distance <= setting.steps
     sites = np.flatnonzero(in_reach & (rank > 0) & (rank <= rank[terminal]) & (distance > 0))
     if len(sites) > MOST_LABELS:

@@ -43,18 +43,22 @@ class AnimalRectangle:
     parity: int
     prune: bool = True
 
-    words, stride, most_followers = 3, 1, 2
+    words, stride, powers, most_followers = 3, 1, 1, 2
 
     @property
     def name(self) -> str:
         return f"turned animals to {self.upto} of height {self.top} and parity {self.parity}"
 
+    @property
+    def columns(self) -> int:
+        return self.upto + 2
+
     def rows(self, column: int) -> range:
         """A site above the top holds no cell, but lets the old cell under it leave."""
         return range((column + self.parity) % 2, self.top + 2, 2)
 
-    def places(self, rows: range) -> range:
-        return range(max(0, rows[0] - 1), rows[-1] + 1)
+    def changing(self, rows: range) -> int:
+        return (2 << rows[-1]) - (1 << max(0, rows[0] - 1))
 
     def copies(self, column: int) -> int:
         """An animal is finished when its last cell leaves, in the column after its last."""

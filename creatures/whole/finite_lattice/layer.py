@@ -1,7 +1,8 @@
 """A layer: the signatures at one position of the kink, each with the terms that can still count.
 
 Signature i has `length[i]` terms, for the sizes `lowest[i]`, `lowest[i] + stride`, and so on. The
-terms of all signatures follow one another in `terms`, with a column for each prime.
+terms of all signatures follow one another in `terms`, with a column for each prime. With marks, a
+term is a polynomial, and has such columns for each of its powers.
 
 In every rule, the first two words of a key OR together to the occupied places of the frontier, and
 the first word also holds the flags BOTTOM and TOP.
@@ -20,14 +21,20 @@ from markov.engine.explore import FINISHED, Moves, emit, new_moves
 BOTTOM, TOP = 1 << 61, 1 << 62  # the creature has touched that side of the rectangle
 FLAGS = BOTTOM | TOP
 MAX_PLACES = 61
+MAX_SIZE = 250
 _BYTE = 255
+
+
+class TooWideError(ValueError):
+    def __init__(self) -> None:
+        super().__init__(f"this size needs a frontier of more than {MAX_PLACES} places")
 
 
 class Signatures(NamedTuple):
     keys: Array  # int64[signatures, words]
     lowest: Array  # uint8
     length: Array  # uint8
-    terms: Array  # int64[Σ length, primes]
+    terms: Array  # int64[Σ length, powers · primes]
 
     def portable(self) -> "Signatures":
         """As a parcel, it has nothing that its owner does not need."""
@@ -60,23 +67,36 @@ class Rectangle(Protocol):
     @property
     def most_followers(self) -> int: ...
 
+    @property
+    def upto(self) -> int: ...
+
+    @property
+    def columns(self) -> int:
+        """No creature is finished in a later one."""
+
+    @property
+    def powers(self) -> int:
+        """Of the marks, in a term."""
+
     def rows(self, column: int) -> range:
         """The sites of a column."""
 
-    def places(self, rows: range) -> range:
-        """The places whose occupancy these sites can change."""
+    def changing(self, rows: range) -> int:
+        """The places whose occupancy these sites change. To miss one only costs time."""
 
     def copies(self, column: int) -> int:
         """How many creatures one stands for that is finished in this column."""
 
-    def expand(self, column: int, row: int, layer: Signatures, moves: Moves) -> None:
+    def expand(self, column: int, row: int, layer: Signatures, moves: Moves, /) -> None:
         """`offer` every follower of every signature."""
 
 
 @helper
-def offer(moves: Moves, source: int, target: Any, weight: int, largest: int) -> None:
+def offer(
+    moves: Moves, source: int, target: Any, weight: int, largest: int, power: int = 0
+) -> None:
     """A follower that adds `weight` to the size, and needs terms up to the size `largest`."""
-    emit(moves, source, target, largest << 8 | weight)
+    emit(moves, source, target, power << 16 | largest << 8 | weight)
 
 
 @helper
@@ -84,9 +104,11 @@ def swapped_flags(flags: int) -> int:
     return (flags & BOTTOM) << 1 | (flags & TOP) >> 1
 
 
-def first_layer(words: int, primes: int) -> Signatures:
+def first_layer(rule: Rectangle, primes: int) -> Signatures:
     one = np.ones(1, np.uint8)
-    return Signatures(np.zeros((1, words), np.int64), one - 1, one, np.ones((1, primes), np.int64))
+    terms = np.zeros((1, rule.powers * primes), np.int64)
+    terms[0, :primes] = 1
+    return Signatures(np.zeros((1, rule.words), np.int64), one - 1, one, terms)
 
 
 def joined(layers: Sequence[Signatures]) -> Signatures:
@@ -168,7 +190,7 @@ class Stepper:
         shape = (0,) * rule.words  # the kernel is compiled for keys of this length
         _find_targets(layer, self._moves, shift, table, shape, lowest, length, targets, starts)
         signatures = int(table.used[0])
-        terms = np.zeros((starts[signatures], len(self._primes)), np.int64)
+        terms = np.zeros((starts[signatures], layer.terms.shape[1]), np.int64)
         after = Signatures(table.keys[:signatures], lowest[:signatures], length[:signatures], terms)
         firsts = np.empty(len(layer.keys), np.int32), starts
         _add_terms(layer, self._moves, shift, targets, after, firsts, finished, self._primes)
@@ -180,7 +202,7 @@ def _sizes(layer: Signatures, moves: Moves, move: int, shift: int) -> tuple[int,
     """The lowest size that a move gives, and how many of its terms are needed."""
     source, kind = moves.source[move], signed(moves.kind[move])
     lowest = signed(layer.lowest[source]) + (kind & _BYTE)
-    return lowest, min(signed(layer.length[source]), ((kind >> 8) - lowest >> shift) + 1)
+    return lowest, min(signed(layer.length[source]), ((kind >> 8 & _BYTE) - lowest >> shift) + 1)
 
 
 @kernel
@@ -225,6 +247,7 @@ def _add_terms(
 ) -> None:
     """`firsts` says where each signature's terms start: before, to be filled in, and after."""
     (sources, starts), first_term = firsts, 0
+    has_marks = layer.terms.shape[1] > len(primes)
     for source in range(len(sources)):
         sources[source] = first_term
         first_term = first_term + layer.length[source]
@@ -232,17 +255,39 @@ def _add_terms(
         first_term = signed(sources[moves.source[move]])
         low, count = _sizes(layer, moves, move, shift)
         target = targets[move]
+        offset = (moves.kind[move] >> 16) * len(primes)
         if target == ABSENT:
             for k in range(count):
-                _add(finished, low + (k << shift), layer.terms, first_term + k, primes)
+                _add_shifted(
+                    finished[low + (k << shift)], offset, layer.terms[first_term + k], primes
+                )
+            continue
+        place = starts[target] + (low - signed(after.lowest[target]) >> shift)
+        if has_marks:
+            for k in range(count):
+                _add_shifted(after.terms[place + k], offset, layer.terms[first_term + k], primes)
         else:
-            place = starts[target] + (low - signed(after.lowest[target]) >> shift)
             for k in range(count):
                 _add(after.terms, place + k, layer.terms, first_term + k, primes)
 
 
 @helper
+def _reduced(total: int, prime: int) -> int:
+    excess = total - prime
+    return excess + (excess >> 63 & prime)
+
+
+@helper
 def _add(sums: Array, row: int, terms: Array, term: int, primes: tuple[int, ...]) -> None:
     for lane in range(len(primes)):
-        excess = sums[row, lane] + terms[term, lane] - primes[lane]
-        sums[row, lane] = excess + (excess >> 63 & primes[lane])
+        sums[row, lane] = _reduced(sums[row, lane] + terms[term, lane], primes[lane])
+
+
+@helper
+def _add_shifted(total: Array, offset: int, term: Array, primes: tuple[int, ...]) -> None:
+    """Marks never fall, so a power that does not fit belongs to no creature."""
+    shifted = total[offset:]
+    for power in range(len(shifted) // len(primes)):
+        for lane in range(len(primes)):
+            column = power * len(primes) + lane
+            shifted[column] = _reduced(shifted[column] + term[column], primes[lane])

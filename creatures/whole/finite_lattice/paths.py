@@ -43,7 +43,7 @@ class PathRectangle:
     closed: bool
     prune: bool = True
 
-    words = 2
+    words, powers = 2, 1
 
     @property
     def name(self) -> str:
@@ -57,11 +57,15 @@ class PathRectangle:
     def most_followers(self) -> int:
         return self.top // 2 + 12
 
+    @property
+    def columns(self) -> int:
+        return self.upto + 2
+
     def rows(self, column: int) -> range:
         return range(self.top + 1)
 
-    def places(self, rows: range) -> range:
-        return range(rows[0], rows[-1] + 2)
+    def changing(self, rows: range) -> int:
+        return (4 << rows[-1]) - (1 << rows[0])
 
     def copies(self, column: int) -> int:
         return 0 if column < self.top else 1 if column == self.top else 2

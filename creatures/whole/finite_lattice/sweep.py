@@ -1,23 +1,20 @@
 """Sweeping the rectangles, in tasks.
 
-By symmetry only rectangles at least as long as they are high are needed, and one sweep serves all
-the lengths of one height. A sweep goes in stages, each a few sites of one column. During a stage
-the rest of the frontier keeps its occupancy, which splits the layer into independent groups: large
-ones for tasks, and within those, small ones that fit the cache.
+One sweep serves all the lengths of one height. It goes in stages, each a few sites of one column.
+During a stage the rest of the frontier keeps its occupancy, which splits the layer into independent
+groups: large ones for tasks, and within those, small ones that fit the cache.
 
 Every rectangle starts as one task for each pair of primes. One whose layer grows large is handed
 back, and goes on with each stage split among all the workers, by the exchange.
 """
 
 import itertools
-import math
 import time
 from collections.abc import Iterator, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from creatures.whole.finite_lattice.animals import AnimalRectangle
 from creatures.whole.finite_lattice.layer import (
     MAX_PLACES,
     Rectangle,
@@ -28,14 +25,13 @@ from creatures.whole.finite_lattice.layer import (
     grouped,
     joined,
 )
-from creatures.whole.finite_lattice.paths import PathRectangle
 from markov.compiled.jit import Array
-from markov.modular.residues import chinese_remainder, primes_past
+from markov.modular.residues import chinese_remainder
 from markov.running.checkpoint import Result
 from markov.running.exchange import Boxes, Exchange, delivered
 from markov.running.held_shares import open_exchange, surviving_losses
 from markov.running.job import Job, Task
-from markov.running.watch import pulse, reserve
+from markov.running.watch import pulse
 
 PRIME_BITS = 62
 LARGE_LAYER = 100_000  # signatures
@@ -47,44 +43,12 @@ _SHORT_BYTES, _FEW_WORKERS = 8e8, 4
 _WHOLE_LAYER = 20  # large layers: the most that a rectangle of a short job has in one task
 _COSTLIEST = 0.7  # of the way from the lowest rectangle to the highest
 
-# The measured peak of memory, as bytes at a size and the factor for each size beyond it.
-_PEAK = {"saw": (51, 1.4e9, 1.23), "sap": (80, 6.3e8, 1.15), "animals": (46, 1.8e9, 1.31)}
-# The same for the time, in seconds of one core.
-_TIME = {"saw": (41, 32, 1.40), "sap": (68, 24, 1.28), "animals": (36, 34, 1.55)}
-
-
-def peak_bytes(family: str, upto: int) -> float:
-    size, measured, factor = _PEAK[family]
-    return measured * factor ** min(upto - size, 2000)
-
-
-def count_bound(family: str, upto: int) -> int:
-    """A proven bound on the counts.
-
-    A walk never steps back. A polygon of perimeter n gives 2n walks of n − 1 steps. An animal is
-    fixed by which of the at most 3n − 1 neighbours met in a breadth-first search are its other
-    n − 1 cells.
-    """
-    n = max(upto, 4)
-    if family == "animals":
-        return math.comb(3 * n - 1, n - 1)
-    return 4 * 3 ** (n - 1) if family == "saw" else 4 * 3 ** (n - 2) // (2 * n)
-
-
-def rectangles(family: str, upto: int, prune: bool = True) -> list[Rectangle]:
-    if family == "animals":
-        tops = range(upto)
-        return [AnimalRectangle(top, upto, p, prune) for top in tops for p in range(2 - top % 2)]
-    if family == "sap":
-        return [PathRectangle(top, upto, True, prune) for top in range(1, upto // 4 + 1)]
-    return [PathRectangle(top, upto, False, prune) for top in range(upto // 2 + 1)]
-
 
 class Progression(NamedTuple):
     """A rectangle's sweep, before one of its stages. It is over when no signature is left."""
 
     stage: int
-    finished: Array  # int64[column, size, prime]
+    finished: Array  # int64[column, size, power · primes + prime]
     pieces: list[Signatures]
 
     @property
@@ -94,8 +58,8 @@ class Progression(NamedTuple):
     def after(self, found: list[Array], primes: tuple[int, ...]) -> "Progression":
         """At the next stage, with what each share has finished in this one, and no pieces."""
         finished, column = self.finished.copy(), self.stage // _STAGES_PER_COLUMN
-        for part in found:
-            finished[column] = (finished[column] + part) % np.array(primes)
+        for part in filter(np.any, found):
+            finished[column] = (finished[column] + part) % np.resize(primes, part.shape[1])
         return Progression(self.stage + 1, finished, [])
 
     def stored(self) -> Result:
@@ -107,30 +71,25 @@ class Progression(NamedTuple):
         return cls(int(result[0][0]), result[1], pieces)
 
 
-def count(family: str, upto: int, job: Job) -> list[int]:
-    """The number of creatures of each size. Walks are directed."""
-    upto_even = upto - upto % 2 if family == "sap" else upto
-    reserve(0.7 * peak_bytes(family, upto_even))
-    rules = rectangles(family, upto_even)
-    if any(rule.places(rule.rows(c)).stop > MAX_PLACES for rule in rules for c in (0, 1)):
-        raise ValueError(f"size {upto} needs a frontier of more than {MAX_PLACES} places")
-    size, seconds, factor = _TIME[family]
-    job.expect(seconds * factor ** (upto - size))
-    primes = primes_past(count_bound(family, upto), PRIME_BITS)
-    lanes = 2 if peak_bytes(family, upto_even) < job.room() else 1
+def totals(
+    rules: Sequence[Rectangle], upto: int, primes: list[int], peak: float, job: Job
+) -> Array:
+    """`[size, power]`: the creatures of all the rules. `peak` is the memory that is foreseen."""
+    lanes = 2 if peak < job.room() else 1
     batches = [tuple(primes[i : i + lanes]) for i in range(0, len(primes), lanes)]
-    totals = [0] * (upto + 1)
     # A few workers are kept busiest by whole rectangles, the costliest first, if those are short.
     room = min(_SHORT_BYTES / job.at_once, job.task_room() / 2)
-    is_short = job.at_once <= _FEW_WORKERS and peak_bytes(family, upto_even) < room
+    is_short = job.at_once <= _FEW_WORKERS and peak < room
     limit = _WHOLE_LAYER * LARGE_LAYER if is_short else LARGE_LAYER
     rules = [rules[i] for i in np.argsort(abs(np.arange(len(rules)) - _COSTLIEST * len(rules)))]
-    for rule, tables in _tables(rules, batches, upto_even, limit, job):
-        for column, table in enumerate(np.concatenate(tables, axis=2)):
-            if rule.copies(column) and table.any():
-                for size, found in enumerate(chinese_remainder(table, primes)):
-                    totals[size] += rule.copies(column) * found
-    return [1, *(2 * total for total in totals[1:])] if family == "saw" else totals
+    powers = rules[0].powers if rules else 1
+    residues = np.zeros(((upto + 1) * powers, len(primes)), np.int64)
+    for rule, tables in _tables(rules, batches, upto, limit, job):
+        by_prime = np.concatenate([t.reshape(len(t), len(residues), -1) for t in tables], axis=2)
+        for column, table in enumerate(by_prime):
+            for _ in range(rule.copies(column)):
+                residues = (residues + table) % primes
+    return np.array(chinese_remainder(residues, primes), object).reshape(upto + 1, powers)
 
 
 def _tables(
@@ -159,8 +118,8 @@ def _tables(
 
 
 def sweep_while_small(rule: Rectangle, primes: tuple[int, ...], upto: int, limit: float) -> Result:
-    finished = np.zeros((upto + 2, upto + 1, len(primes)), np.int64)
-    sweep = Progression(0, finished, [first_layer(rule.words, len(primes))])
+    finished = np.zeros((rule.columns, upto + 1, rule.powers * len(primes)), np.int64)
+    sweep = Progression(0, finished, [first_layer(rule, len(primes))])
     while sweep.pieces and sweep.signatures <= limit:
         (pieces,), (found, _) = _stage(sweep.pieces, {}, rule, primes, (sweep.stage, upto), 1)
         sweep = sweep.after([found], primes)._replace(pieces=pieces)
@@ -229,7 +188,7 @@ def _rows(rule: Rectangle, stage: int) -> range:
 
 def _fixed_places(rule: Rectangle, stage: int) -> int:
     rows = _rows(rule, stage)
-    return 2**MAX_PLACES - 1 - sum(1 << place for place in (rule.places(rows) if rows else ()))
+    return 2**MAX_PLACES - 1 - (rule.changing(rows) if rows else 0)
 
 
 def _stage(
@@ -242,7 +201,7 @@ def _stage(
 ) -> tuple[Boxes, tuple[Array, int]]:
     """One share's round. Its summary is what was finished, and the signatures that are left."""
     stage, upto = place
-    finished = np.zeros((upto + 1, len(primes)), np.int64)
+    finished = np.zeros((upto + 1, rule.powers * len(primes)), np.int64)
     if not inbox:
         return [[] for _ in range(parts)], (finished, 0)
     column, rows = stage // _STAGES_PER_COLUMN, _rows(rule, stage)

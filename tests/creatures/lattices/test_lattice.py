@@ -2,7 +2,13 @@ import numpy as np
 import pytest
 from known import KNOWN
 
-from creatures import Lattice, count_sap, count_saw, saw_squared_distances
+from creatures import (
+    Lattice,
+    count_sap,
+    count_saw,
+    klarner_bound,
+    saw_squared_distances,
+)
 
 
 @pytest.mark.parametrize("method", ["doubling", "backtrack"])
@@ -34,7 +40,9 @@ HUGE = [np.multiply(s, v) for s in (1, -1) for v in [(997, 1, 0), (0, 991, 2), (
         (lambda: Lattice([*SQUARE, (1, 0)]), "listed twice"),
         (lambda: Lattice([(1, 0), (-1,)]), "2 coordinates"),
         (lambda: Lattice(SQUARE, cell=[(2, 0), (0, 1)]), "does not arrive"),
-        (lambda: Lattice({(0, 0): SQUARE, (1, 0): SQUARE[:2]}, [(2, 0), (0, 1)]), "not all alike"),
+        (lambda: count_saw(3, "lieb"), "sites are all alike, but .* lieb lattice takes"),
+        (lambda: saw_squared_distances(3, "dice"), "sites are all alike"),
+        (lambda: klarner_bound(1000, lattice="dice"), "sites are all alike"),
         (lambda: count_saw(12, Lattice(HUGE)), "could overflow"),
         (lambda: count_saw(257, Lattice([(1,), (-1,)])), "stops at length 256"),
         (lambda: count_saw(5, "round"), "unknown lattice 'round'; choose from square, tri"),

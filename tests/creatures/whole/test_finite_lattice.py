@@ -7,14 +7,14 @@ import pytest
 from known import SQUARE_LATTICE
 
 from creatures.whole.counts import count
-from creatures.whole.finite_lattice import sweep
+from creatures.whole.finite_lattice import square, sweep
 from markov import Run
 
 
 @pytest.mark.parametrize(("family", "largest"), [("saw", 15), ("sap", 28), ("animals", 12)])
 def test_pruning_loses_nothing_in_any_rectangle(family, largest):
     for upto in range(1, largest + 1):
-        rules = sweep.rectangles(family, upto), sweep.rectangles(family, upto, prune=False)
+        rules = square.rectangles(family, upto), square.rectangles(family, upto, prune=False)
         for pair in zip(*rules, strict=True):
             pruned, whole = (sweep.sweep_while_small(r, (2**61,), upto, math.inf)[1] for r in pair)
             lengths = [column for column in range(upto + 2) if pair[0].copies(column)]
@@ -26,7 +26,7 @@ def test_rectangles_hold_the_walks_that_span_them():
         (brute_force.width("saw", walk), brute_force.length("saw", walk))
         for walk in brute_force.creatures("saw", 9).values()
     )
-    for rule in sweep.rectangles("saw", 9):
+    for rule in square.rectangles("saw", 9):
         table = sweep.sweep_while_small(rule, (2**61,), 9, math.inf)[1][rule.top : 10, 9, 0]
         assert table.tolist() == [boxes[rule.top, length] for length in range(rule.top, 10)]
 
@@ -42,5 +42,5 @@ def test_split_rectangles_and_many_primes(family, upto, workers, monkeypatch):
 @pytest.mark.parametrize("family", SQUARE_LATTICE)
 def test_the_bound_on_counts_holds_for_all_published_ones(family):
     assert all(
-        n <= sweep.count_bound(family, size) for size, n in enumerate(SQUARE_LATTICE[family])
+        n <= square.count_bound(family, size) for size, n in enumerate(SQUARE_LATTICE[family])
     )
