@@ -1,9 +1,13 @@
 """The public names of `creatures`."""
 
 from creatures import models
+from creatures.certificates import CertificateError
+from creatures.connective.bound import ConnectiveBound
+from creatures.connective.checking.verify import verify_connective
+from creatures.connective.methods import connective_bound
 from creatures.grids.counts import gf_grid_cycles, gf_grid_paths, grid_cycles, grid_paths
 from creatures.klarner.bound import KlarnerBound
-from creatures.klarner.checker import CertificateError, verify_certificate
+from creatures.klarner.checker import verify_certificate
 from creatures.klarner.renewal import renewal_bound
 from creatures.klarner.search import cylinder_bound, klarner_bound
 from creatures.klarner.simple import family_bound
@@ -34,6 +38,7 @@ __all__ = [
     "AnimalLetter",
     "Animals",
     "CertificateError",
+    "ConnectiveBound",
     "KlarnerBound",
     "Lattice",
     "PathLetter",
@@ -44,6 +49,7 @@ __all__ = [
     "Walks",
     "check",
     "chromatic_polynomial",
+    "connective_bound",
     "count_animals",
     "count_cycles",
     "count_paths",
@@ -68,4 +74,5 @@ __all__ = [
     "series_saw",
     "tutte_polynomial",
     "verify_certificate",
+    "verify_connective",
 ]

@@ -1,12 +1,12 @@
 """`KlarnerBound`: what every method returns."""
 
-import math
 import os
 from dataclasses import dataclass, field
 from fractions import Fraction
 from pathlib import Path
 from typing import NamedTuple
 
+from creatures.certificates import described, rounded
 from creatures.lattices.rolling import Rolling
 from markov.compiled.jit import Array
 from markov.running.files import write_arrays
@@ -19,11 +19,6 @@ class Certificate(NamedTuple):
     states: Array  # int64
     targets: Array  # int32[states, 2]
     weights: Array  # float32 or float64, all whole numbers
-
-
-def rounded_down(value: Fraction, places: int = 6) -> str:
-    whole, fraction = divmod(math.floor(value * 10**places), 10**places)
-    return f"{whole}.{fraction:0{places}}"
 
 
 @dataclass(frozen=True, order=True, repr=False)
@@ -59,11 +54,9 @@ class KlarnerBound:
         if self._certificate is None:
             raise ValueError(f"only a cylinder bound has a certificate; this is from {self.method}")
         rolling, *arrays = self._certificate
-        lattice = rolling.lattice
-        definition = {"sites": lattice._sites, "steps": lattice._steps, "cell": lattice._cell}
         header = {
             "bound": self.value.as_integer_ratio(),
-            "lattice": {"name": lattice.name, **definition},
+            "lattice": described(rolling.lattice),
             "rolling": {"slopes": rolling.slopes, "shifts": rolling.shifts},
         }
         write_arrays(Path(path), "certificate", CERTIFICATE_VERSION, header, arrays)
@@ -74,4 +67,4 @@ class KlarnerBound:
         notes += [f"rests on {self.rests_on}"] if self.rests_on else []
         notes += ["interrupted"] if self.interrupted else []
         claim = "lambda >=" if self.proved else "unproved:"
-        return f"{claim} {rounded_down(self.value)} ({'; '.join(notes)})"
+        return f"{claim} {rounded(self.value)} ({'; '.join(notes)})"

@@ -22,11 +22,12 @@ from typing import Any, NamedTuple
 import numpy as np
 from flint import fmpq_mat
 
+from creatures.certificates import CertificateError, are_integers, refusing, require, require_lattice
 from creatures.lattices.built_in import as_lattice
 from creatures.lattices.lattice import Lattice
 from markov.compiled.bits import lowest_bit, popcount, signed
 from markov.compiled.jit import Array, helper, kernel
-from markov.running.files import DamagedFileError, LaterVersionError, read_arrays
+from markov.running.files import read_arrays
 from markov.running.job import Task, start_job
 from markov.running.run import Run
 
@@ -43,10 +44,6 @@ _FAULTS = (
     "breaks the inequality, so the bound is not proved",
 )
 _FINE, _MALFORMED, _BAD_WEIGHT, _NO_SUCH_TARGET, _BAD_PHASE, _NOT_A_SHADOW, _TOO_HEAVY = range(7)
-
-
-class CertificateError(ValueError):
-    """A file proves nothing."""
 
 
 class _Claim(NamedTuple):
@@ -69,74 +66,50 @@ def verify_certificate(
     lattice: a name or a `Lattice`. A certificate for any other is refused.
     """
     lattice = as_lattice(lattice)
-    with start_job(run, f"checking {path}") as job:
-        try:
-            header, arrays = read_arrays(Path(path), "certificate", VERSION)
-            claim = _claim(header, lattice)
-            count = arrays[0].size if arrays else 0
-            found = [(array.dtype.str, array.shape) for array in arrays]
-            tables = [("<i8", (count,)), ("<i4", (count, 2))]
-            allowed = [[*tables, (weight, (count,))] for weight in ("<f4", "<f8", "<i8")]
-            _require(found in allowed, "its arrays have the wrong types or shapes")
-            _require(arrays[2].any(), "its weights are all zero")
-            starts = range(0, count, _PIECE)
-            job.progress.stage("states", len(starts))
-            tasks = (
-                Task(_first_fault, (claim, *arrays, np.empty((4, 65), np.int64), start), work=1)
-                for start in starts
-            )
-            for fault, state in job.results(tasks, in_place=True):
-                _require(not fault, f"state {state} {_FAULTS[fault]}")
-        except (CertificateError, DamagedFileError, LaterVersionError) as error:
-            raise CertificateError(f"{path} is refused: {error}") from None
+    with start_job(run, f"checking {path}") as job, refusing(path):
+        header, arrays = read_arrays(Path(path), "certificate", VERSION)
+        claim = _claim(header, lattice)
+        count = arrays[0].size if arrays else 0
+        found = [(array.dtype.str, array.shape) for array in arrays]
+        tables = [("<i8", (count,)), ("<i4", (count, 2))]
+        allowed = [[*tables, (weight, (count,))] for weight in ("<f4", "<f8", "<i8")]
+        require(found in allowed, "its arrays have the wrong types or shapes")
+        require(arrays[2].any(), "its weights are all zero")
+        starts = range(0, count, _PIECE)
+        job.progress.stage("states", len(starts))
+        tasks = (
+            Task(_first_fault, (claim, *arrays, np.empty((4, 65), np.int64), start), work=1)
+            for start in starts
+        )
+        for fault, state in job.results(tasks, in_place=True):
+            require(not fault, f"state {state} {_FAULTS[fault]}")
     return Fraction(claim.p, claim.q)
-
-
-def _require(condition: Any, otherwise: str) -> None:
-    if not condition:
-        raise CertificateError(otherwise)
-
-
-def _are_integers(values: Any, count: int) -> bool:
-    return isinstance(values, list) and [type(value) for value in values] == [int] * count
 
 
 def _claim(header: dict[str, Any], lattice: Lattice) -> _Claim:
     bound, named, rolling = (header.get(key, {}) for key in ("bound", "lattice", "rolling"))
     if has_brackets := "lattice" not in header:
         width, diagonal = header.get("width"), header.get("diagonal")
-        _require(
+        require(
             lattice is as_lattice("square"), f"it is for the square lattice, not {lattice.name}"
         )
-        _require(type(width) is int and type(diagonal) is bool, "it names no cylinder")
+        require(type(width) is int and type(diagonal) is bool, "it names no cylinder")
         rolling = {"slopes": [header["width"] - 1 if diagonal else 1, width], "shifts": [0]}
     else:
-        _require(isinstance(named, dict) and isinstance(rolling, dict), "it names no helix")
-        _require(
-            _is_lattice(named, lattice),
-            f"it is for another lattice than {lattice.name}: {str(named.get('name'))[:40]!r}",
-        )
+        require(isinstance(named, dict) and isinstance(rolling, dict), "it names no helix")
+        require_lattice(named, lattice)
     offsets = _offsets(lattice, rolling.get("slopes"), rolling.get("shifts"))
     width = max(max(row, default=0) for row in offsets)
     phases = len(offsets)
     phase_bits = (phases - 1).bit_length()
-    _require(0 < width <= 61 - phase_bits, "it names no cylinder of width 1 to 61")
-    _require(_is_connected(offsets, width), "its rolling does not make a connected helix")
-    is_fraction = _are_integers(bound, 2) and all(0 < n < MAX_TERM for n in header["bound"])
-    _require(is_fraction, "its bound is not p/q, both below 2^26")
+    require(0 < width <= 61 - phase_bits, "it names no cylinder of width 1 to 61")
+    require(_is_connected(offsets, width), "its rolling does not make a connected helix")
+    is_fraction = are_integers(bound, 2) and all(0 < n < MAX_TERM for n in header["bound"])
+    require(is_fraction, "its bound is not p/q, both below 2^26")
     ahead = np.array([sum(1 << d - 1 for d in row) for row in offsets])
     ages = np.arange(width)[::-1]  # the newest cell has age 0
     reach = ahead[(np.arange(phases)[:, None] - 1 - ages) % phases] >> ages
     return _Claim(width, phase_bits, has_brackets, bound[0], bound[1], ahead, reach)
-
-
-def _is_lattice(named: dict[str, Any], lattice: Lattice) -> bool:
-    try:
-        steps = [sorted(map(tuple, row)) for row in named["steps"]]
-        sites, cell = ([*map(tuple, named[key])] for key in ("sites", "cell"))
-    except (KeyError, TypeError):
-        return False
-    return (sites, cell, steps) == (lattice._sites, lattice._cell, [*map(sorted, lattice._steps)])
 
 
 def _offsets(lattice: Lattice, slopes: Any, shifts: Any) -> list[set[int]]:
@@ -145,9 +118,9 @@ def _offsets(lattice: Lattice, slopes: Any, shifts: Any) -> list[set[int]]:
     Site j of the unit cell at n has the number k · (slopes · n) + shifts[j], for k sites to a cell.
     """
     sites, phases = np.array(lattice._sites), len(lattice._sites)
-    is_map = _are_integers(slopes, lattice.dimension) and _are_integers(shifts, phases)
-    _require(is_map, "its rolling is not a slope for each axis and a shift for each site")
-    _require(len({shift % phases for shift in shifts}) == phases, "its rolling confuses two sites")
+    is_map = are_integers(slopes, lattice.dimension) and are_integers(shifts, phases)
+    require(is_map, "its rolling is not a slope for each axis and a shift for each site")
+    require(len({shift % phases for shift in shifts}) == phases, "its rolling confuses two sites")
     inverse = fmpq_mat(lattice._cell).inv()
 
     def number(point: Array) -> int:

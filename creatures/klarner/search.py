@@ -14,8 +14,9 @@ from fractions import Fraction
 
 import numpy as np
 
+from creatures.certificates import rounded
 from creatures.frontier.helix import Helix
-from creatures.klarner.bound import Certificate, KlarnerBound, rounded_down
+from creatures.klarner.bound import Certificate, KlarnerBound
 from creatures.klarner.choice import MIN_WIDTH, helix_name, rolling_for, suited_width
 from creatures.klarner.folding import link
 from creatures.klarner.forecast import distances
@@ -220,7 +221,7 @@ class _Search:
                     self.shelf.put(f"{part} of {value}", array)
                 self.best = KlarnerBound(value, self.method, len(states))
                 self.shelf.drop(*(f"{part} of {beaten}" for part in _PARTS))
-                self.job.progress.note(f"lambda >= {rounded_down(value)}")
+                self.job.progress.note(f"lambda >= {rounded(value)}")
 
     def _choose(self, states: States, size: int) -> None:
         if not size:

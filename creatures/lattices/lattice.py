@@ -179,9 +179,9 @@ class Lattice:
                 arrival[-1].append(kind)
         return arrival
 
-    def _maps(self, matrix: Array, image: int) -> bool:
-        """Whether the matrix is that of a symmetry that takes the origin to the site `image`."""
-        pairs = [(0, image)]
+    def _maps(self, matrix: Array, image: int, origin: int = 0) -> bool:
+        """Whether the matrix is that of a symmetry that takes one site of the cell to another."""
+        pairs = [(origin, image)]
         for site, other in pairs:  # which grows, as the symmetry is followed along the steps
             turned = [*map(tuple, (np.array(self._steps[site]) @ matrix.T).tolist())]
             if set(turned) != set(self._steps[other]):

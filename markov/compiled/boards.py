@@ -51,16 +51,6 @@ def store_board(_: Any, array: Any, row: Any, board: Any) -> Any:
     return types.void(array, types.int64, board), emit
 
 
-@intrinsic
-def has_any(_: Any, board: Any) -> Any:
-    def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-        lanes = builder.icmp_unsigned("!=", args[0], board.llvm(None))
-        word = ir.IntType(board.llvm.count)
-        return builder.icmp_unsigned("!=", builder.bitcast(lanes, word), word(0))
-
-    return types.boolean(board), emit
-
-
 def _move(emit: Callable[[Any, Any], Any]) -> Callable[[Board], Board]:
     @intrinsic
     def move(_: Any, board: Any) -> Any:

@@ -15,6 +15,7 @@ from markov.running.watch import slices
 
 ABSENT = -1
 MAX_KEYS = 2**31 - 2
+_LONG_KEY, _SALT = 8, 0x1E3779B97F4A7C15
 _LOOK_AHEAD = 16
 _PIECE = 1 << 15
 
@@ -83,8 +84,12 @@ def distinct(values: Array) -> tuple[Array, Array]:
 @helper
 def home_slot(table: Table, key: Any) -> int:
     code = 0
-    for word in range(len(key)):
-        code = scrambled(code + key[word])
+    if len(key) < _LONG_KEY:
+        for word in range(len(key)):
+            code = scrambled(code + key[word])
+    else:  # so that the words need not wait for one another
+        for word in range(len(key)):
+            code += scrambled(key[word] + (word + 1) * _SALT)
     return code & (len(table.slots) - 1)
 
 

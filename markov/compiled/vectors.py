@@ -65,6 +65,18 @@ def lanewise(emit: Callable[[Any, Any, Any], Any]) -> Callable[[Vector, Vector],
     return operation
 
 
+@intrinsic
+def has_any(_: Any, vector: Any) -> Any:
+    """Whether some lane is not 0."""
+
+    def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        lanes = builder.icmp_unsigned("!=", args[0], vector.llvm(None))
+        word = ir.IntType(vector.llvm.count)
+        return builder.icmp_unsigned("!=", builder.bitcast(lanes, word), word(0))
+
+    return types.boolean(vector), emit
+
+
 def least(builder: Any, left: Any, right: Any) -> Any:
     return builder.select(builder.icmp_unsigned("<", left, right), left, right)
 

@@ -7,6 +7,7 @@ rule      what the two rules share
 animals   the rule for animals and trees, of sites or of bonds
 steiner   a lower bound on what finishes an animal
 paths     the rule for polygons and walks
-moats     a lower bound on what finishes those
+routes    the shortest ways from the frontier through what is unswept
+moats     a lower bound on what finishes a polygon or a walk
 count     choosing the axes, and adding up
 """

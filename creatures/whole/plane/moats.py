@@ -1,13 +1,15 @@
 """A lower bound on the bonds that finish a polygon or a walk: moats round the loose ends.
 
-A completion is some *arcs*, each between two loose ends, and a *tail* from a loose end to each end
-of the walk that is still to come. It leaves every odd cluster of ends at least once, and at least
-twice every cluster that has both ends of each of its pieces. Such clusters grow moats, all at one
-speed, and two clusters merge when no slack is left between two of their ends.
+A completion is some arcs, and a tail for each end of the walk that is still to come; see `routes`.
+It leaves every odd cluster of loose ends at least once, and at least twice every cluster that has
+both ends of each of its pieces. Such clusters grow moats, all at one speed, and two clusters merge
+when no slack is left between two of their ends.
 
 The bound is the moats' widths times their crossings, and then the cheapest way for arcs and tails
-to run the *errands*: to the bottom, to the top, and to the far column. The moats that an arc or a
-tail crosses are paid for already. A set of errands is a number from 0 to 7.
+to run the errands. The moats that an arc or a tail crosses are paid for already.
+
+Branches would cost more than the arithmetic. So signatures with equally many ends and tails wait
+for one another, and are judged together, one in each lane of a vector.
 """
 
 from typing import NamedTuple
@@ -15,253 +17,253 @@ from typing import NamedTuple
 import numpy as np
 
 from creatures.whole.finite_lattice.layer import BOTTOM, MAX_PLACES, TOP, Signatures
-from creatures.whole.plane.band import Band, Turn
-from creatures.whole.plane.sets import Sets, loners_of, set_at, sets_at
-from markov.compiled.bits import below, lowest_bit, popcount, signed
+from creatures.whole.plane.routes import BOND, NEVER, SETS, TO_BOTTOM, TO_TOP, Routes
+from creatures.whole.plane.sets import loners_of, set_at, sets_at
+from markov.compiled.bits import highest_bit, lowest_bit, popcount, signed
 from markov.compiled.jit import Array, helper, kernel
-from markov.compiled.shorts import SHORTS, Shorts, lesser, load_shorts, shorts, store_shorts
+from markov.compiled.shorts import SHORTS, Shorts, lesser, load_shorts, shorts, store_shorts, where
+from markov.compiled.vectors import has_any
 
-_BOND = 4  # its length, so that a slack can be halved
-_NEVER = 500 * _BOND
-_TO_BOTTOM, _TO_TOP, _TO_FAR, _SETS = 1, 2, 4, 8
-_MOST_ENDS = 62  # a signature with more is not pruned
-_NO_END = 1 << _MOST_ENDS  # the mate of an only loner
-
-
-class Tables(NamedTuple):
-    """The least lengths through unswept sites, with a lane for each set of errands."""
-
-    arcs: Array  # [place · MAX_PLACES + place]
-    tails: Array  # [place]
-    errands: int  # those that there can be
+_MOST_ENDS = 48  # a signature with more is not pruned
+_WIDEST = 100 * BOND  # that moats grow at once, so that their price fits a lane
+_ARC, _TAIL, _BEST, _PENDING, _ONE = range(0, 5 * SETS, SETS)  # where each starts, in the costs
 
 
-def tables_at(band: Band, turn: Turn) -> Tables:
-    places = turn.before.bit_length()
-    lengths = np.full((len(band.last) - turn.site, _SETS * places), _NEVER, np.int16)
-    _relax(band, turn, lengths, places)
-    tables = Tables(
-        np.empty((places * MAX_PLACES, SHORTS), np.int16),
-        np.empty((places, SHORTS), np.int16),
-        _TO_BOTTOM | _TO_TOP | (_TO_FAR if turn.site < turn.far else 0),
-    )
-    tables.tails[:, :_SETS] = lengths.min(axis=0).reshape(_SETS, places).T
-    _close_arcs(band, turn, lengths, places, tables.arcs)
-    return tables
+class _Queues(NamedTuple):
+    """One for each number of ends and of tails. Mates come together, and an only loner is last."""
+
+    lengths: Array
+    sources: Array  # [queue, lane]
+    places: Array  # [queue, end, lane]
 
 
-@kernel
-def _relax(band: Band, turn: Turn, lengths: Array, places: int) -> None:
-    """`lengths[site − the turn's, errands · places + place]`, by sweeps to and fro."""
-    sweeps, has_changed = 0, True
-    while has_changed:
-        has_changed = False
-        for step in range(len(lengths)):
-            index = len(lengths) - 1 - step if sweeps % 2 else step
-            has_changed |= _relax_site(band, turn, lengths, places, index)
-        sweeps += 1
+class _Moats(NamedTuple):
+    """Each row is a vector."""
+
+    cluster: Array  # for each end, the number of one end in its cluster
+    crossings: Array  # how often its cluster must be left: 0, 1 or 2
+    depth: Array  # the width of the moats round it
+    slack: Array  # for each arc that a completion may have
+    costs: Array  # for each set of errands
 
 
-@helper
-def _relax_site(band: Band, turn: Turn, lengths: Array, places: int, index: int) -> bool:
-    site, own, gain = turn.site + index, lengths[index], np.int16(0)
-    for other in band.neighbours[site]:
-        if other >= turn.site:
-            theirs = lengths[other - turn.site]
-            for i in range(len(own)):
-                least = min(own[i], np.int16(theirs[i] + _BOND))
-                gain = np.int16(gain | own[i] ^ least)
-                own[i] = least
-        elif other >= 0 and own[band.place[other]] > _BOND:
-            own[band.place[other]] = _BOND
-            gain = np.int16(1)
-    run = _TO_FAR if site >= turn.far else 0
-    run |= _TO_BOTTOM if band.sides[site] & BOTTOM else 0
-    run |= _TO_TOP if band.sides[site] & TOP else 0
-    if gain and run:
-        for errands in range(1, _SETS):
-            own_row = own[errands * places : (errands + 1) * places]
-            others = own[(errands & ~run) * places :]
-            for place in range(places):
-                own_row[place] = min(own_row[place], others[place])
-    return bool(gain)
+class _Batch(NamedTuple):
+    routes: Routes
+    places: Array  # [end, lane]
+    ends: int
+    tails: int
 
 
-@kernel
-def _close_arcs(band: Band, turn: Turn, lengths: Array, places: int, arcs: Array) -> None:
-    for end in range(places):
-        for start in range(places):
-            store_shorts(arcs, end * MAX_PLACES + start, shorts(_NEVER))
-        if not turn.before >> end & 1:
-            continue
-        for site in band.neighbours[turn.holders[end]]:
-            if site >= turn.site:
-                for start in range(places):
-                    row = end * MAX_PLACES + start
-                    for errands in range(_SETS):
-                        length = lengths[site - turn.site, errands * places + start] + _BOND
-                        arcs[row, errands] = min(arcs[row, errands], length)
-
-
-class _Ends(NamedTuple):
-    """Scratch space. Ends are numbered, and a cluster is a mask of their numbers."""
-
-    place: Array
-    mates: Array  # of all the ends of each end's cluster
-    cluster: Array
-    depth: Array  # the width of the moats round each
-    speed: Array  # 1 while its cluster grows
-    pairs: Array  # the ends, and the slack, of each arc that is between two clusters
-    costs: Array  # rows of a cost for each set of errands
-
-
-def lower_sizes(tables: Tables, ends: int, layer: Signatures, largest: Array) -> None:
+def lower_sizes(routes: Routes, ends: int, layer: Signatures, largest: Array) -> None:
     """Take from `largest` what each signature must still add, for creatures of so many ends."""
-    pairs = np.empty((_MOST_ENDS**2 // 2, 3), np.int64)
-    place, mates, cluster, depth, speed = np.empty((5, _MOST_ENDS), np.int64)
-    scratch = _Ends(place, mates, cluster, depth, speed, pairs, np.empty((4, SHORTS), np.int16))
-    _lower_sizes(tables, ends, layer, largest, scratch)
+    count = 3 * (_MOST_ENDS + 1)
+    sources = np.empty((count, SHORTS), np.int32)
+    places = np.empty((count, _MOST_ENDS + 2, SHORTS), np.uint8)
+    rows = _MOST_ENDS, _MOST_ENDS, _MOST_ENDS, _MOST_ENDS**2 // 2, _ONE + 1
+    moats = _Moats(*(np.empty((each, SHORTS), np.int16) for each in rows))
+    _lower_sizes(
+        routes, ends, layer, largest, _Queues(np.zeros(count, int), sources, places), moats
+    )
 
 
 @kernel
 def _lower_sizes(
-    tables: Tables, walk_ends: int, layer: Signatures, largest: Array, ends: _Ends
+    routes: Routes,
+    walk_ends: int,
+    layer: Signatures,
+    largest: Array,
+    queues: _Queues,
+    moats: _Moats,
 ) -> None:
-    for source in range(len(layer.keys)):
-        sets = sets_at(layer.keys, source)
-        if not 0 < 2 * popcount(sets.occupied) <= _MOST_ENDS:
-            continue
-        flags = layer.keys[source, 0]
-        done = (_TO_BOTTOM if flags & BOTTOM else 0) | (_TO_TOP if flags & TOP else 0)
-        tails = walk_ends - popcount(loners_of(sets))
-        count = _list_ends(sets, ends)
-        cost = _grow_moats(tables, ends, count, tails)
-        cost += _errand_cost(tables, ends, count, tails, tables.errands & ~done)
-        largest[source] -= max(1, (cost + _BOND - 1) // _BOND)
+    signatures = len(layer.keys)
+    for source in range(signatures + len(queues.lengths)):  # and last, what is left in each queue
+        queue, is_last = source - signatures, source >= signatures
+        if not is_last:
+            queue = _enqueue(layer.keys, source, walk_ends, queues, moats.cluster)
+        if queue >= 0 and queues.lengths[queue] >= (1 if is_last else SHORTS):
+            _judge(routes, layer.keys, queue, queues, moats, largest)
+            queues.lengths[queue] = 0
 
 
 @helper
-def _list_ends(sets: Sets, ends: _Ends) -> int:
-    """Returns their number. Mates come together, and two loners count as mates."""
+def _enqueue(keys: Array, source: int, walk_ends: int, queues: _Queues, scratch: Array) -> int:
+    """Returns the queue, or −1. Two loners count as mates."""
+    sets = sets_at(keys, source)
     loners = loners_of(sets)
     only_loner = loners if popcount(loners) == 1 else 0
-    count, rest = 0, sets.occupied & ~only_loner
+    ends, rest = 0, sets.occupied & ~only_loner
     while rest:
+        if ends + 2 >= _MOST_ENDS:
+            return -1
         piece = set_at(sets, lowest_bit(rest))
         rest &= ~piece
-        ends.place[count] = lowest_bit(piece)
-        ends.place[count + 1] = lowest_bit(piece & piece - 1 or piece)
-        count += 2
-    for end in range(count):
-        ends.mates[end] = 1 << (end ^ 1)
-    if only_loner:
-        ends.place[count] = lowest_bit(only_loner)
-        ends.mates[count] = _NO_END
-        count += 1
-    for end in range(count):
-        ends.cluster[end] = 1 << end
-        ends.depth[end] = 0
-        ends.speed[end] = 1
-    return count
+        scratch[ends, 0] = lowest_bit(piece)
+        scratch[ends + 1, 0] = highest_bit(piece)
+        ends += 2
+    scratch[ends, 0] = lowest_bit(only_loner)
+    ends += only_loner != 0
+    if ends == 0:
+        return -1
+    queue = 3 * ends + walk_ends - popcount(loners)
+    lane = queues.lengths[queue]
+    for end in range(ends):
+        queues.places[queue, end, lane] = scratch[end, 0]
+    queues.sources[queue, lane] = source
+    queues.lengths[queue] += 1
+    return queue
 
 
 @helper
-def _arc(ends: _Ends, one: int, other: int) -> int:
-    return signed(ends.place[one] * MAX_PLACES + ends.place[other])
+def _judge(
+    routes: Routes, keys: Array, queue: int, queues: _Queues, moats: _Moats, largest: Array
+) -> None:
+    batch = _Batch(routes, queues.places[queue], queue // 3, queue % 3)
+    lanes = queues.lengths[queue]
+    for end in range(batch.ends):
+        batch.places[end, lanes:] = batch.places[end, 0]
+    price = _grow(batch, moats)
+    for lane in range(lanes):
+        flags = keys[queues.sources[queue, lane], 0]
+        done = (TO_BOTTOM if flags & BOTTOM else 0) | (TO_TOP if flags & TOP else 0)
+        moats.costs[_PENDING, lane] = routes.errands & ~done
+        _price_runners(batch, moats, lane)
+    store_shorts(moats.costs, _ONE, price + _shared_out(batch, moats.costs))
+    for lane in range(lanes):
+        cost = signed(moats.costs[_ONE, lane])
+        largest[queues.sources[queue, lane]] -= max(1, (cost + BOND - 1) // BOND)
 
 
 @helper
-def _crossings(ends: _Ends, end: int, everything: int) -> int:
-    """How often a completion must leave the cluster of an end."""
-    cluster = ends.cluster[end]
-    if popcount(cluster) & 1:
-        return 1
-    return 2 if ends.mates[end] == cluster and cluster != everything else 0
+def _partners(batch: _Batch, end: int) -> int:
+    """An arc may join this end to so many earlier ones: not to its mate, unless that ends all."""
+    return end if batch.ends == 2 and batch.tails == 0 else end & ~1
 
 
 @helper
-def _grow_moats(tables: Tables, ends: _Ends, count: int, tails: int) -> int:
-    """Returns their price. Row 0 of the costs gets the least that is left to pay for an arc."""
-    pairs, live = ends.pairs, 0
-    closes = count == 2 and tails == 0  # otherwise no arc may join two mates
-    for one in range(count):
-        for other in range(one if closes else one & ~1):
-            pairs[live, 0], pairs[live, 1] = one, other
-            pairs[live, 2] = tables.arcs[_arc(ends, one, other), 0]
-            live += 1
-    everything = below(count) if tails == 0 else 0
-    price, crossings, cheapest = 0, count, shorts(_NEVER)
-    while crossings > tails and live:  # a tail may end inside a moat, and so save a crossing
-        width, tightest = _NEVER, -1
-        for pair in range(live):
-            speed = ends.speed[pairs[pair, 0]] + ends.speed[pairs[pair, 1]]
-            room = pairs[pair, 2] >> (speed >> 1) if speed else _NEVER
-            tightest = pair if room < width else tightest
-            width = min(width, room)
-        if tightest < 0:
+def _arc(batch: _Batch, one: int, other: int, lane: int) -> int:
+    return signed(batch.places[one, lane]) * MAX_PLACES + signed(batch.places[other, lane])
+
+
+@helper
+def _grow(batch: _Batch, moats: _Moats) -> Shorts:
+    """Returns the price of the moats."""
+    arc = 0
+    for one in range(batch.ends):
+        store_shorts(moats.cluster, one, shorts(one))
+        store_shorts(moats.crossings, one, shorts(1))
+        store_shorts(moats.depth, one, shorts(0))
+        for other in range(_partners(batch, one)):
+            for lane in range(SHORTS):
+                moats.slack[arc, lane] = batch.routes.arcs[_arc(batch, one, other, lane), 0]
+            arc += 1
+    price, crossings = shorts(0), shorts(batch.ends)
+    for _ in range(batch.ends - 1):
+        width, first, second = _tightest(batch, moats)
+        grows = (crossings > batch.tails) & (width < NEVER)  # a tail may save a crossing
+        if not has_any(grows):
             break
-        price += width * crossings
-        if width:
-            for pair in range(live):
-                pairs[pair, 2] -= width * (ends.speed[pairs[pair, 0]] + ends.speed[pairs[pair, 1]])
-            for end in range(count):
-                ends.depth[end] += width * ends.speed[end]
-        crossings += _merge(ends, pairs[tightest, 0], pairs[tightest, 1], everything)
-        kept = 0
-        for pair in range(live):
-            one, other, slack = pairs[pair, 0], pairs[pair, 1], pairs[pair, 2]
-            pairs[kept, 0], pairs[kept, 1], pairs[kept, 2] = one, other, slack
-            kept += ends.cluster[one] != ends.cluster[other]
-            cheapest = lesser(cheapest, _left_to_pay(tables, ends, one, other, slack))
-        live = kept
-    if price == 0 or tails:
-        for pair in range(live):
-            one, other, slack = pairs[pair, 0], pairs[pair, 1], pairs[pair, 2]
-            cheapest = lesser(cheapest, _left_to_pay(tables, ends, one, other, slack))
-    store_shorts(ends.costs, 0, cheapest)
+        width = lesser(width & grows, _WIDEST)
+        price = lesser(price + width * crossings, 4 * NEVER)
+        _widen(batch, moats, width)
+        crossings = crossings + _merge(
+            batch, moats, where(grows, first, -1), where(grows, second, -1)
+        )
     return price
 
 
 @helper
-def _left_to_pay(tables: Tables, ends: _Ends, one: int, other: int, slack: int) -> Shorts:
-    arc = _arc(ends, one, other)
-    return load_shorts(tables.arcs, arc) + (slack - tables.arcs[arc, 0])
+def _speed(moats: _Moats, end: int) -> Shorts:
+    """All ones where the end's cluster grows."""
+    return load_shorts(moats.crossings, end) > 0
 
 
 @helper
-def _merge(ends: _Ends, one: int, other: int, everything: int) -> int:
+def _tightest(batch: _Batch, moats: _Moats) -> tuple[Shorts, Shorts, Shorts]:
+    """How far the moats can grow, and the two clusters that then meet."""
+    width, first, second, arc = shorts(NEVER), shorts(0), shorts(0), 0
+    for one in range(batch.ends):
+        own, grows = load_shorts(moats.cluster, one), _speed(moats, one)
+        for other in range(_partners(batch, one)):
+            theirs, also_grows = load_shorts(moats.cluster, other), _speed(moats, other)
+            room = load_shorts(moats.slack, arc) >> (grows & also_grows & 1)
+            is_tighter = (room < width) & (grows | also_grows) & ((own == theirs) ^ -1)
+            width = where(is_tighter, room, width)
+            first = where(is_tighter, own, first)
+            second = where(is_tighter, theirs, second)
+            arc += 1
+    return width, first, second
+
+
+@helper
+def _widen(batch: _Batch, moats: _Moats, width: Shorts) -> None:
+    arc = 0
+    for one in range(batch.ends):
+        own, gain = load_shorts(moats.cluster, one), width & _speed(moats, one)
+        store_shorts(moats.depth, one, load_shorts(moats.depth, one) + gain)
+        for other in range(_partners(batch, one)):
+            both = gain + (width & _speed(moats, other))
+            loss = where(own == load_shorts(moats.cluster, other), 0, both)
+            store_shorts(moats.slack, arc, load_shorts(moats.slack, arc) - loss)
+            arc += 1
+
+
+@helper
+def _merge(batch: _Batch, moats: _Moats, first: Shorts, second: Shorts) -> Shorts:
     """Returns the change in the crossings."""
-    before = _crossings(ends, one, everything) + _crossings(ends, other, everything)
-    ends.cluster[one] |= ends.cluster[other]
-    ends.mates[one] |= ends.mates[other]
-    cluster, mates, after = ends.cluster[one], ends.mates[one], _crossings(ends, one, everything)
-    rest = cluster
-    while rest:
-        end = lowest_bit(rest)
-        rest &= rest - 1
-        ends.cluster[end], ends.mates[end], ends.speed[end] = cluster, mates, after > 0
+    size = before = is_open = shorts(0)
+    for end in range(batch.ends):
+        cluster = load_shorts(moats.cluster, end)
+        is_inside = (cluster == first) | (cluster == second)
+        before = before + (is_inside & (cluster == end) & load_shorts(moats.crossings, end))
+        store_shorts(moats.cluster, end, where(is_inside, first, cluster))
+        size = size + (is_inside & 1)
+    for end in range(0, batch.ends - 1, 2):
+        mates = load_shorts(moats.cluster, end), load_shorts(moats.cluster, end + 1)
+        is_open = is_open | (mates[0] == first) ^ (mates[1] == first)
+    is_all = size == (0 if batch.tails else batch.ends)  # a polygon need not leave all its ends
+    after = where(size & 1 == 1, 1, where(is_open | is_all | (size == 0), 0, 2))
+    for end in range(batch.ends):
+        is_inside = load_shorts(moats.cluster, end) == first
+        store_shorts(
+            moats.crossings, end, where(is_inside, after, load_shorts(moats.crossings, end))
+        )
     return after - before
 
 
 @helper
-def _errand_cost(tables: Tables, ends: _Ends, count: int, tails: int, errands: int) -> int:
-    costs, arcs = ends.costs, (count - tails) // 2
-    cheapest = shorts(_NEVER)
-    for end in range(count if tails else 0):
-        cheapest = lesser(cheapest, load_shorts(tables.tails, ends.place[end]) - ends.depth[end])
-    store_shorts(costs, 1, cheapest)
-    store_shorts(costs, 2, shorts(_NEVER))
-    costs[2, 0] = 0
-    for runner in range(tails + min(arcs, popcount(errands))):
-        own = costs[1 if runner < tails else 0]
-        whole = errands
-        while True:  # downwards, so that the smaller sets still have their old costs
-            least, part = costs[2, whole] + own[0], whole
-            while part:
-                least = min(least, costs[2, whole - part] + own[part])
-                part = part - 1 & whole
-            costs[2, whole] = min(least, _NEVER)
-            if whole == 0:
-                break
-            whole = whole - 1 & errands
-    return signed(costs[2, errands])
+def _price_runners(batch: _Batch, moats: _Moats, lane: int) -> None:
+    """For each set of errands, the least that is left to pay for an arc and for a tail."""
+    routes, by_arc, by_tail, index = batch.routes, shorts(NEVER), shorts(NEVER), 0
+    for one in range(batch.ends):
+        tail = load_shorts(routes.tails, signed(batch.places[one, lane]))
+        by_tail = lesser(by_tail, tail - signed(moats.depth[one, lane]))
+        for other in range(_partners(batch, one)):
+            arc = _arc(batch, one, other, lane)
+            paid = signed(routes.arcs[arc, 0]) - signed(moats.slack[index, lane])
+            by_arc = lesser(by_arc, load_shorts(routes.arcs, arc) - paid)
+            index += 1
+    for first, least in (_ARC, by_arc), (_TAIL, by_tail):
+        store_shorts(moats.costs, _ONE, least)
+        for errands in range(SETS):
+            moats.costs[first + errands, lane] = moats.costs[_ONE, errands]
+
+
+@helper
+def _shared_out(batch: _Batch, costs: Array) -> Shorts:
+    """The least that the tails and the arcs pay, when they share the errands that are pending."""
+    for errands in range(SETS):
+        store_shorts(costs, _BEST + errands, shorts(NEVER if errands else 0))
+    arcs = (batch.ends - batch.tails) // 2
+    for runner in range(batch.tails + min(arcs, 3)):
+        own = _TAIL if runner < batch.tails else _ARC
+        for whole in range(SETS - 1, -1, -1):  # so that the smaller sets still have their old costs
+            least = shorts(NEVER)
+            for part in range(whole + 1):
+                if part & ~whole == 0:
+                    others = load_shorts(costs, _BEST + whole - part)
+                    least = lesser(least, others + load_shorts(costs, own + part))
+            store_shorts(costs, _BEST + whole, least)
+    cost, pending = shorts(0), load_shorts(costs, _PENDING)
+    for errands in range(SETS):
+        cost = where(pending == errands, load_shorts(costs, _BEST + errands), cost)
+    return cost

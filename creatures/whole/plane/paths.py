@@ -20,6 +20,7 @@ import numpy as np
 from creatures.whole.finite_lattice.layer import BOTTOM, FLAGS, TOP, Signatures, offer
 from creatures.whole.plane import moats
 from creatures.whole.plane.band import Turn
+from creatures.whole.plane.routes import Routes, routes_at
 from creatures.whole.plane.rule import BandRule
 from creatures.whole.plane.sets import (
     ALL_FINISHED,
@@ -76,7 +77,7 @@ class PathBand(BandRule):
         style = self._style(column, turn)
         every = _TURNS_WHILE_FEW if len(largest) < _FEW_SIGNATURES else _TURNS_BETWEEN_BOUNDS
         if self.prune and site % every == 0:
-            moats.lower_sizes(_tables(self, site), style.ends, layer, largest)
+            moats.lower_sizes(_routes(self, site), style.ends, layer, largest)
         _expand(turn, style, layer, largest, self.upto, moves)
 
     def _style(self, column: int, turn: Turn) -> _Style:
@@ -107,9 +108,9 @@ class PathBand(BandRule):
 
 
 @functools.lru_cache(maxsize=32)
-def _tables(rule: PathBand, site: int) -> moats.Tables:
+def _routes(rule: PathBand, site: int) -> Routes:
     """A stage takes its groups of signatures through the same few turns."""
-    return moats.tables_at(rule.band, rule.turn(rule.band, site))
+    return routes_at(rule.band, rule.turn(rule.band, site))
 
 
 class _From(NamedTuple):

@@ -22,7 +22,6 @@ from markov.compiled.boards import (
     BLOCK,
     Board,
     down,
-    has_any,
     left,
     load_board,
     right,
@@ -30,6 +29,7 @@ from markov.compiled.boards import (
     up,
 )
 from markov.compiled.jit import Array, helper, kernel
+from markov.compiled.vectors import has_any
 
 Fan = tuple[Board, Board, Board]
 Arcs = tuple[Fan, Fan, Fan]

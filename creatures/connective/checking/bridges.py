@@ -1,0 +1,225 @@
+"""The checker of a lower bound by bridges: it sweeps each span again, by a rule of its own.
+
+With x = 1/b, it encloses the weight B(T) of the bridges of each span T, subtracts the reducible
+ones, and verifies that what is left is at least 1.
+
+A state has two bits for each slot: the left wall, the frontier, and the right wall. A *move* acts on
+two neighbouring slots, by a table. States are numbered by their two halves.
+"""
+
+import itertools
+from fractions import Fraction
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from creatures.certificates import CertificateError, require
+from creatures.lattices.built_in import as_lattice
+from creatures.lattices.lattice import Lattice
+from markov.compiled.bits import signed
+from markov.compiled.jit import Array, helper, kernel
+from markov.running.job import Job, Task
+from markov.running.watch import pulse, slices
+
+_LETTERS = ".()x"  # nothing; the two ends of a piece; a site that has both its bonds
+_OPEN, _CLOSE = 1, 2
+_WIDEST, _MOST_CYCLES = 23, 500
+_TOLERANCE, _TIGHTER = 1e-5, 2.5  # for the widest span, and for each narrower one
+_ROUNDING = Fraction(1, 2**45)  # of a move, whose entries are sums of under 128 products
+
+# What two slots may become, each with its new bonds. Two ends that vanish have been joined.
+_Table = dict[str, dict[str, int]]
+_SITE: _Table = {
+    "..": {"..": 0, "()": 2},
+    **{pair: {end + ".": 1, "." + end: 1} for end in "()" for pair in (end + ".", "." + end)},
+    **{pair: {"..": 0} for pair in ("((", "))", ")(")},
+}
+_LEFT_TURN: _Table = {"..": {"..": 0, "()": 1}, "(.": {"(.": 0}, ".(": {"(.": 0}}
+_RIGHT_TURN: _Table = {"..": {"..": 0, "()": 1}, ".)": {".)": 0}, ").": {".)": 0}}
+_PAIRS = [a + b for a in _LETTERS for b in _LETTERS]
+_BONDED = {"..": "()", "(.": "x(", ").": "x)", ".(": "(x", ".)": ")x"}
+_BONDED |= dict.fromkeys(("((", "))", ")("), "xx")
+
+
+def _edge(is_possible: Any, retires: bool) -> _Table:
+    """An edge between two sites. If the second `retires`, its slot goes to the site above it."""
+    table: _Table = {}
+    for pair in _PAIRS:
+        outcomes = {pair: 0} | ({_BONDED[pair]: 1} if pair in _BONDED and is_possible(pair) else {})
+        if retires:
+            outcomes = {a + b.replace("x", "."): n + (b in "()") for (a, b), n in outcomes.items()}
+        table[pair] = outcomes
+    return table
+
+
+def _cycle(is_square: bool, span: int) -> list[tuple[int, _Table]]:
+    """Two rows of the square lattice, whose slots are bonds; or one of the triangular lattice."""
+    if is_square:
+        row = [(slot, _SITE) for slot in range(1, span + 1)]
+        return [(span + 1, _RIGHT_TURN), *row[::-1], (0, _LEFT_TURN), *row]
+    moves = [(0, _edge(lambda pair: pair[0] == ".", False))]
+    for slot in range(1, span + 1):
+        moves.append((slot, _edge(lambda pair, s=slot: s < span or pair[1] == ".", False)))
+        moves.append((slot - 1, _edge(lambda _, s=slot: s > 1, True)))
+    return moves
+
+
+def check(lattice: Lattice, span: Any, bound: Fraction, job: Job) -> None:
+    is_square = lattice is as_lattice("square")
+    require(is_square or lattice is as_lattice("triangular"), "it has no bridges on this lattice")
+    require(type(span) is int and 0 < span <= _WIDEST, f"its span is not from 1 to {_WIDEST}")
+    require(2 < bound < lattice.degree, "its bound is absurd")
+    job.progress.stage("spans", span)
+    tasks = (
+        Task(_paths, (is_square, own, bound, _TOLERANCE / _TIGHTER ** (span - own)), None, _bytes(is_square, own), 1)
+        for own in range(span, 0, -1)
+    )
+    # A path has one bond too many. Each has two first steps, or is found from each of two rows.
+    scale = bound / 2 if is_square else 2 * bound
+    bridges = [[scale * end for end in ends] for ends in job.results(tasks, in_place=True)[::-1]]
+    lows: list[Fraction] = []
+    highs: list[Fraction] = []
+    for count, (low, high) in enumerate(bridges):
+        rests = bridges[:count][::-1]
+        most_reducible = sum(first * rest[1] for first, rest in zip(highs, rests, strict=True))
+        least_reducible = sum(first * rest[0] for first, rest in zip(lows, rests, strict=True))
+        lows.append(max(Fraction(0), low - most_reducible))
+        highs.append(high - least_reducible)
+    require(sum(lows) >= 1, "its irreducible bridges are not shown to weigh 1")
+
+
+class _States(NamedTuple):
+    bits: int  # of a left half
+    lefts: Array  # each left half, and the range of the right halves that go with it
+    rights: Array
+    base: Array  # [left half]: the number of its first state
+    rank: Array  # [right half]
+
+
+def _half(slots: int, letters: int, rising: int) -> tuple[Array, Array]:
+    """The codes from the wall inwards, and how many pieces each leaves open."""
+    codes, depths = np.array([0, rising]), np.array([0, 1])
+    change = np.array([0, 1, -1, 0] if rising == _OPEN else [0, -1, 1, 0])[:letters]
+    for slot in range(1, slots):
+        own = np.arange(letters)
+        longer = codes[:, None] | own << 2 * slot if rising == _OPEN else codes[:, None] << 2 | own
+        depths = (depths[:, None] + change).ravel()
+        codes, depths = longer.ravel()[depths >= 0], depths[depths >= 0]
+    return codes, depths
+
+
+def _halves(is_square: bool, span: int) -> tuple[int, Array, Array]:
+    slots, letters = (span + 3, 3) if is_square else (span + 2, 4)
+    lefts, left_depths = _half(slots // 2, letters, _OPEN)
+    rights, depths = _half(slots - slots // 2, letters, _CLOSE)
+    order = np.argsort(depths, kind="stable")
+    ranges = (np.searchsorted(depths[order], left_depths, side) for side in ("left", "right"))
+    return 2 * (slots // 2), np.column_stack([lefts, *ranges]), rights[order]
+
+
+def _bytes(is_square: bool, span: int) -> int:
+    return 25 * int(np.diff(_halves(is_square, span)[1][:, 1:]).sum())
+
+
+def _paths(is_square: bool, span: int, bound: Fraction, tolerance: float) -> list[Fraction]:
+    """Less and more than the weight of the paths from wall to wall that begin in the first cycle."""
+    bits, lefts, rights = _halves(is_square, span)
+    sizes = lefts[:, 2] - lefts[:, 1]
+    base, rank = np.zeros(1 << bits, np.int64), np.zeros(rights.max() + 1, np.int32)
+    base[lefts[:, 0]] = np.cumsum(sizes) - sizes - lefts[:, 1]
+    rank[rights] = np.arange(len(rights))
+    states = _States(bits, lefts, rights, base, rank)
+    wall = 2 * (span + 1 + is_square) - bits  # where the right wall's slot is, in a right half
+    finished = base[_OPEN] + rank[_CLOSE << wall]
+    is_tied = np.concatenate([(rights[a:b] >> wall | left & 3) != 0 for left, a, b in lefts])
+    moves = [(slot, *_compiled(table, bound)) for slot, table in _cycle(is_square, span)]
+    slack = _ROUNDING * (len(moves) + 1)
+    buffers = np.zeros((3, sizes.sum()))
+
+    def advanced(now: int) -> tuple[int, Fraction, Fraction, Fraction]:
+        """The buffer with the next vector; what is finished; the least ratio and the greatest."""
+        source, others = now, [each for each in range(3) if each != now]
+        for move, target in zip(moves, itertools.cycle(others)):
+            buffers[target] = 0
+            for first, end in slices(0, len(lefts), first=256):
+                _move(states, *move, buffers[source], buffers[target], first, end)
+            source = target
+        gain = Fraction(buffers[source, finished])
+        buffers[source, [finished, base[0] + rank[0]]] = 0
+        least, most = _extreme_ratios(buffers[now], buffers[source], is_tied)
+        return source, gain, Fraction(least) * (1 - slack), Fraction(min(most, 1)) * (1 + slack)
+
+    now, total = 0, Fraction(0)
+    buffers[now, base[0] + rank[0]] = 1
+    for cycles in range(2, _MOST_CYCLES):
+        now, gain, least, most = advanced(now)
+        total += gain
+        pulse()
+        if gain and most < 1 and gain * (1 / (1 - most) - 1 / (1 - least)) * 2 * bound < tolerance:
+            high = total + gain * most / (1 - most)
+            buffers[now] *= is_tied
+            _, gain, least, _ = advanced(now)
+            doubt = 2 * cycles * slack
+            return [(total + gain / (1 - least)) * (1 - doubt), high * (1 + doubt)]
+    raise CertificateError(f"its bridges of span {span} do not settle")
+
+
+def _compiled(table: _Table, bound: Fraction) -> tuple[Array, Array]:
+    """For each pair and outcome, the change in the pair's code, and the weight or 0."""
+    changes, weights = np.zeros((16, 2), np.int64), np.zeros((16, 2))
+    for pair, outcomes in table.items():
+        old = _LETTERS.index(pair[0]) + 4 * _LETTERS.index(pair[1])
+        for index, (after, bonds) in enumerate(outcomes.items()):
+            changes[old, index] = old ^ _LETTERS.index(after[0]) + 4 * _LETTERS.index(after[1])
+            weights[old, index] = float(bound**-bonds)
+    return changes, weights
+
+
+@kernel
+def _move(
+    states: _States,
+    slot: int,
+    changes: Array,
+    weights: Array,
+    old: Array,
+    new: Array,
+    first: int,
+    end: int,
+) -> None:
+    bits, mask = states.bits, (1 << states.bits) - 1
+    for half in range(first, end):
+        left = states.lefts[half, 0]
+        for right in range(states.lefts[half, 1], states.lefts[half, 2]):
+            value, code = old[states.base[left] + right], left | states.rights[right] << bits
+            pair = code >> 2 * slot & 15
+            for outcome in range(2):
+                if weights[pair, outcome]:
+                    after = code ^ changes[pair, outcome] << 2 * slot
+                    if after != code and pair & 3 == pair >> 2 != 0 and pair != 15:
+                        after ^= 3 << 2 * _far_end(code, slot, pair & 3)
+                    number = states.base[after & mask] + states.rank[after >> bits]
+                    new[number] += value * weights[pair, outcome]
+
+
+@helper
+def _far_end(code: int, slot: int, letter: int) -> int:
+    """Of the inner of two pieces whose like ends are joined. It turns round."""
+    way, depth = 1 if letter == _OPEN else -1, 1
+    slot += letter == _OPEN
+    while depth:
+        slot += way
+        other = code >> 2 * slot & 3
+        depth += signed(other == letter) - signed(other == 3 - letter)
+    return slot
+
+
+@kernel
+def _extreme_ratios(old: Array, new: Array, is_tied: Array) -> tuple[float, float]:
+    """The least among the states that are tied to a wall, and the greatest among all."""
+    least, most = 1.0, 0.0
+    for state in range(len(old)):
+        if old[state] or new[state]:
+            ratio = new[state] / old[state]
+            most = max(most, ratio)
+            least = min(least, ratio) if is_tied[state] else least
+    return least, most
