@@ -54,11 +54,11 @@ for title, *problem in (
     job(f"{title} {problem[2]}", count, *problem)
 
 for title, *problem, other_axes in (
-    ("A308409", "animals", "square", 30, 18, BONDS | TREES, ((1, 0), (0, 1))),
+    ("A308409", "animals", "square", 28, 18, BONDS | TREES, ((1, 0), (0, 1))),
     ("A096267", "animals", "square", 32, 24, BONDS, ((1, 0), (0, 1))),
-    ("A197461", "animals", "kagome", 35, 22, {}, ((1, -1), (1, 2))),
+    ("A197461", "animals", "kagome", 34, 22, {}, ((1, -1), (1, 2))),
     ("A066331", "animals", "triangular", 33, 25, TREES, ((0, 1), (-1, 0))),
-    ("kagome polygons", "sap", "kagome", 48, 31, {}, ((1, -1), (1, 2))),
+    ("kagome polygons", "sap", "kagome", 46, 31, {}, ((1, -1), (1, 2))),
 ):
     job(f"new {title}", new_terms, *problem, None, long=True)
     job(f"new {title}, other axes", new_terms, *problem, other_axes, long=True)

@@ -1,4 +1,4 @@
-"""`creatures klarner` and `creatures verify`."""
+"""`creatures klarner`, `creatures connective` and `creatures verify`."""
 
 from collections.abc import Iterator
 from pathlib import Path
@@ -6,6 +6,7 @@ from typing import Any
 
 import creatures
 from creatures import Animals, KlarnerBound
+from creatures.certificates import rounded
 from creatures.cli.inputs import add_terms_options, choices_of, terms_in
 from creatures.cli.models import refuse_others
 from creatures.cli.options import (
@@ -17,9 +18,10 @@ from creatures.cli.options import (
     whole,
     whole_list,
 )
-from creatures.klarner.bound import rounded_down
+from creatures.connective.bound import claim
 from markov import Run
 from markov.reading.choices import Choices
+from markov.running.files import peek
 from markov.running.replacing import check_writable
 
 _METHODS = "strip", "local", "boards", "renewal", "series", "cylinder", "states"
@@ -51,10 +53,28 @@ def add_commands(commands: Any) -> None:
     add_terms_options(parser)
     add_run_options(parser)
 
-    parser = add_command(commands, "verify", verify, "bound.cert")
-    parser.add_argument("file", help="a certificate")
+    uses = "--upper --lattice cubic --states 1e5 --certificate mu.cert", "--lower --states 1e6"
+    parser = add_command(commands, "connective", connective, *uses)
+    _add_sides(parser, required=True)
+    parser.add_argument("--states", type=whole, default=10**5, help="the budget (default: 1e5)")
+    parser.add_argument("--certificate", metavar="FILE", help="save the bound's certificate")
     _add_lattice(parser)
     add_run_options(parser)
+
+    parser = add_command(
+        commands, "verify", verify, "bound.cert", "--upper --lattice cubic mu.cert"
+    )
+    parser.add_argument("file", help="a certificate")
+    _add_sides(parser, required=False)
+    _add_lattice(parser)
+    add_run_options(parser)
+
+
+def _add_sides(parser: Parser, required: bool) -> None:
+    sides = parser.add_mutually_exclusive_group(required=required)
+    for side in "upper", "lower":
+        about = f"the {side} bound on the connective constant"
+        sides.add_argument(f"--{side}", action="store_const", const=side, dest="side", help=about)
 
 
 def _add_lattice(parser: Parser) -> None:
@@ -101,8 +121,30 @@ def _bounds(options: Options, run: Run) -> Iterator[KlarnerBound]:
         yield creatures.klarner_bound(options.states, width=options.width, **where)
 
 
+def connective(options: Options) -> None:
+    refuse_others(options, ["scheduler"], "a search, which stays on this machine")
+    if options.certificate is not None:
+        check_writable(Path(options.certificate))
+    with run_of(options) as run:
+        bound = creatures.connective_bound(options.side, options.states, options.lattice, run=run)
+    print(bound, flush=True)
+    if options.certificate is not None:
+        bound.save(options.certificate)
+    if bound.interrupted:
+        raise KeyboardInterrupt
+
+
 def verify(options: Options) -> None:
     refuse_others(options, ["checkpoint", "scheduler"], "verify, which trusts no other work")
+    if options.side is None and peek(Path(options.file), "connective"):
+        raise ValueError(f"{options.file} is for a connective constant; say --upper or --lower")
     with run_of(options) as run:
-        value = creatures.verify_certificate(options.file, run=run, lattice=options.lattice)
-    print(f"lambda >= {rounded_down(value)} (verified: exactly {value})")
+        if options.side is None:
+            value = creatures.verify_certificate(options.file, run=run, lattice=options.lattice)
+            proved = f"lambda >= {rounded(value)}"
+        else:
+            value = creatures.verify_connective(
+                options.file, options.side, options.lattice, run=run
+            )
+            proved = claim(options.side, value)
+    print(f"{proved} (verified: exactly {value})")

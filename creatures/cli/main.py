@@ -18,6 +18,7 @@ _EXAMPLES = """examples:
   creatures count saw --upto 24 --lattice cubic
   creatures grid paths 12 12
   creatures klarner --states 1e6
+  creatures connective --upper --lattice cubic
   creatures analyse b001411.txt
 
 'creatures COMMAND --help' has more."""

@@ -24,6 +24,7 @@ COMMANDS = {
         "Paths, trees and so on in a graph in a file: how many, how likely, the best.",
     ),
     "klarner": ("klarner", "Proved lower bounds on the growth of animals: Klarner's constant."),
+    "connective": ("klarner", "Proved bounds on the growth of walks: the connective constant."),
     "verify": ("klarner", "Check a certificate, and print the bound that it proves."),
     "solve": ("files", "The generating function or the series of a chain in a file."),
     "guess": ("files", "The simplest rational function that fits the terms in a file."),

@@ -1,4 +1,4 @@
-"""Proved bounds on the connective constant. The arguments are in docs/connective.md.
+"""Proved bounds on the connective constant. The arguments are in docs/connective-proofs.md.
 
 bound       the result, and its certificate
 methods     the public function, and which method serves which lattice
@@ -12,6 +12,7 @@ selection   which memories to add, and which to drop
 search      the rounds
 
 halves      a transfer matrix on words that are split in two
+bridges     the weight of the bridges of one span
 spans       lower bounds in the plane, from bridges
 
 checking/   verifying a certificate, independently of all the above

@@ -42,7 +42,8 @@ def in_pieces(job: Job, function: Callable[[slice], Any], count: int) -> list[An
 
 
 def link(window: Window, keys: Array, worths: Array, traps: bool, job: Job) -> Links:
-    trie, shape = trie_of(keys, worths), (len(keys), window.adjacent.shape[2])
+    trie = trie_of(keys, worths)
+    shape = len(keys), window.adjacent.shape[2]
     targets, seconds = np.empty(shape, np.int32), np.empty(shape, np.int32)
     links = Links(targets, np.empty(shape, np.uint16), seconds, np.ones(shape, np.float32))
 
@@ -76,7 +77,9 @@ def _futures(links: Links, worths: Array, job: Job) -> Array:
     after = np.empty_like(worths)
     shares = job.threads if len(worths) > 16 * _PIECE else 1
     bounds = [len(worths) * share // shares for share in range(shares + 1)]
-    job.together([partial(_pull, links, worths, after, *span) for span in itertools.pairwise(bounds)])
+    job.together(
+        [partial(_pull, links, worths, after, *span) for span in itertools.pairwise(bounds)]
+    )
     pulse()
     return after
 

@@ -1,8 +1,8 @@
 """The weight of all the bridges of one span, enclosed, on the square or the triangular lattice.
 
 The strip of that many columns is swept row by row. A word of the frontier has a letter for each
-wall, which is "." until the path has a bond to that wall, and then is a bracket like any other. So a
-finished bridge is "(", some dots, and ")". A *cycle* is the steps after which the sweep repeats.
+wall, which is "." until the path has a bond to that wall, and then is a bracket like any other. So
+a finished bridge is "(", some dots, and ")". A *cycle* is the steps after which the sweep repeats.
 
 On the square lattice a letter is a bond that the frontier cuts, and a cycle is a row to the right
 and a row back. On the triangular lattice a letter is a site to come, with "x" for one that has both

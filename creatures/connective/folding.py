@@ -62,7 +62,11 @@ def _build(trie: Trie, shared: Array, bits: Array, spans: Array) -> None:
             first += 1
         for state in range(first, end):
             if state == first or shared[state] == depth:
-                points[count], spans[count, 0], spans[count, 2] = keys[state, depth], state, depth + 1
+                points[count], spans[count, 0], spans[count, 2] = (
+                    keys[state, depth],
+                    state,
+                    depth + 1,
+                )
                 count += 1
             spans[count - 1, 1] = state + 1
         node += 1
@@ -102,7 +106,9 @@ def fold(window: Window, trie: Trie, kind: int, count: int, scratch: Scratch) ->
 
 
 @helper
-def _search(trie: Trie, root: int, mask: int, turns: Array, folds: Folds, scratch: Scratch) -> Folds:
+def _search(
+    trie: Trie, root: int, mask: int, turns: Array, folds: Folds, scratch: Scratch
+) -> Folds:
     nodes, stack, height = trie.nodes, scratch.stack, 1
     stack[0, 0], stack[0, 1], stack[0, 2] = root, mask, 1
     while height:

@@ -1,8 +1,8 @@
 """Vectors over the words of a frontier, and local steps on them, with each word split in two.
 
-A word is a string. "(" and ")" are the two ends of a piece of path, and any other letter is neither.
-Its height at a place is how many pieces pass over it. A vector has a row for each left half, and in
-it an entry for each right half of that height.
+A word is a string. "(" and ")" are the two ends of a piece of path, and any other letter is
+neither. Its height at a place is how many pieces pass over it. A vector has a row for each
+left half, and in it an entry for each right half of that height.
 
 A step changes a few neighbouring letters, and may turn a bracket elsewhere that is matched among
 them. So it sees only a *skeleton* of each half: those letters, and the unmatched brackets of the
@@ -116,7 +116,9 @@ class Words:
     def with_ends(self, first: str, last: str) -> Array:
         """Whether each word begins and ends with these letters."""
         blocks = (
-            np.outer([w[0] == first for w in self._lefts[h]], [w[-1] == last for w in self._rights[h]])
+            np.outer(
+                [w[0] == first for w in self._lefts[h]], [w[-1] == last for w in self._rights[h]]
+            )
             for h in self._heights
         )
         return np.concatenate([block.ravel() for block in blocks])
@@ -137,12 +139,14 @@ class Words:
                         changes[word[: len(left)]].append((right, word[len(left) :], bonds))
                 for new_left, moves in changes.items():
                     least = min(bonds for _, _, bonds in moves)
-                    key = height, *((old, new, bonds - least) for old, new, bonds in moves)
+                    key = tuple((old, new, bonds - least) for old, new, bonds in moves)
                     if key not in spans:
-                        spans[key] = self._add_pairs(pairs, rights, key[1:])
+                        spans[key] = self._add_pairs(pairs, rights, key)
                     for half in halves:
                         target = self._row[half.with_skeleton(new_left)]
-                        terms.append((target, self.begins[self._row[half.word]], *spans[key], least))
+                        terms.append(
+                            (target, self.begins[self._row[half.word]], *spans[key], least)
+                        )
             pulse()
         table = np.array(sorted(terms), np.int64)
         starts = np.searchsorted(table[:, 0], np.arange(len(self.begins)))
@@ -188,4 +192,6 @@ def _apply(
                 for entry in range(len(target)):
                     target[entry] += weight * source[entry]
             for pair in range(step.terms[term, 1], step.terms[term, 2]):
-                target[step.pairs[pair, 1]] += weights[step.pairs[pair, 2]] * source[step.pairs[pair, 0]]
+                target[step.pairs[pair, 1]] += (
+                    weights[step.pairs[pair, 2]] * source[step.pairs[pair, 0]]
+                )

@@ -42,16 +42,22 @@ def potential_of(window: Window) -> Potential:
     return Potential(table.ravel(), table.size // 2, codes, codes[window.adjacent[0, 0]])
 
 
-def loop_weights(potential: Potential, keys: Array, weights: Array) -> None:
-    """Fills in `weights[state, step]`."""
+def loop_weights(potential: Potential, power: int, keys: Array, weights: Array) -> None:
+    """Fills in `weights[state, step]` with that power of them."""
     most = keys.shape[1] * (len(potential.steps) + 1)
     sites, touches = np.empty((2, most), np.int64)
-    _loop_weights(potential, keys, weights, sites, touches, np.empty((most, most + 1)))
+    _loop_weights(potential, power, keys, weights, sites, touches, np.empty((most, most + 1)))
 
 
 @kernel
 def _loop_weights(
-    potential: Potential, keys: Array, weights: Array, sites: Array, touches: Array, system: Array
+    potential: Potential,
+    power: int,
+    keys: Array,
+    weights: Array,
+    sites: Array,
+    touches: Array,
+    system: Array,
 ) -> None:
     z = 1 / (len(potential.steps) - 1)
     for state in range(len(keys)):
@@ -65,7 +71,7 @@ def _loop_weights(
         at_head = _height(potential, 0, sites, system, count)
         for step in range(len(potential.steps)):
             beside = _height(potential, potential.steps[step], sites, system, count)
-            weights[state, step] = at_head - z * beside
+            weights[state, step] = (at_head - z * beside) ** power
 
 
 @helper

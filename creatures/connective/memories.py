@@ -18,6 +18,7 @@ from markov.compiled.jit import Array, helper
 
 _INFINITY = 1  # its number in the search; the head's is 2
 _CUT_OFF = -1
+PLANE_KEY, KEY = 32, 24  # the entries of a key, with the rule about traps and without
 
 
 class Scratch(NamedTuple):
@@ -33,14 +34,19 @@ class Scratch(NamedTuple):
     image: Array  # their image
     turns: Array  # [point]: a mask of the symmetries under which it is avoided
     stack: Array
+    weights: Array  # [point]: of the shortest walks to it
+    is_forgotten: Array  # [point]
 
 
 def new_scratch(window: Window) -> Scratch:
     points, dimension = window.points.shape
     avoided, number, low, parent, tried, met, chosen, image, turns = np.zeros((9, points + 3), int)
-    is_avoided, box = np.zeros(points, np.bool_), np.zeros((2, dimension), int)
+    is_avoided, is_forgotten = np.zeros((2, points), np.bool_)
+    box = np.zeros((2, dimension), int)
+    stack = np.empty((PLANE_KEY * points, 3), int)
     search = number, low, parent, tried, met, box
-    return Scratch(avoided, is_avoided, *search, chosen, image, turns, np.zeros((64 * points, 3), int))
+    folding = chosen, image, turns, stack
+    return Scratch(avoided, is_avoided, *search, *folding, np.zeros(points), is_forgotten)
 
 
 @helper

@@ -1,8 +1,12 @@
 """Choosing the memories that matter. None of this bears on the proof.
 
 A stored memory's *loss* is the flow into it, times how much more its stand-ins are worth: about
-what the bound would lose without it. A candidate's *promise* is the flow that it would take, times
-the worth of the present target, times the chance that a walk meets the points which that forgets.
+what the bound would lose without it. A candidate is a whole successor. Its *promise* is the flow
+that it would take, times the worth of the present target, times the chance that the walk comes upon
+the points which that target forgets.
+
+Those points pay only once later memories hold them too. So meanwhile a memory counts as worth a
+little less, by its *hope*: the sum of the chances that it and its forerunners were chosen for.
 """
 
 from typing import NamedTuple
@@ -19,13 +23,16 @@ from creatures.connective.memories import (
     take_step,
     write_key,
 )
-from creatures.connective.window import Window
+from creatures.connective.window import OUTSIDE, Window
 from markov.compiled.jit import Array, helper, kernel
 from markov.running.job import Job
 
-_SAMPLE = 3000  # states, whose candidates set the threshold
+_TRUST = 0.2  # in a hope
+_SAMPLE = 2000  # states, whose candidates set the threshold
 _SPARE = 2.5  # candidates for each that is wanted, since several may be one
-_MOST_CHANCE = 0.5
+_LEAST_CHANCE, _MOST_CHANCE = 1e-4, 0.5
+_FAINT = 0.3  # of the least chance that could matter: a walk that is not followed further
+_LAST_RESORT = 0.02  # of a state's worth: the guessed loss if its stand-in goes too
 
 
 class Memories(NamedTuple):
@@ -34,9 +41,13 @@ class Memories(NamedTuple):
     keys: Array
     worths: Array
     flows: Array
+    hopes: Array
 
     def only(self, chosen: Array) -> "Memories":
         return Memories(*(column[chosen] for column in self))
+
+    def hoped_worths(self) -> Array:
+        return np.asarray(self.worths * np.exp(-_TRUST * self.hopes))
 
 
 def _as_text(keys: Array) -> Array:
@@ -45,7 +56,7 @@ def _as_text(keys: Array) -> Array:
 
 
 def joined(old: Memories, new: Memories) -> Memories:
-    """Both are in order. One that is stored already stays as it is."""
+    """One that is stored already stays as it is."""
     texts, new_texts = _as_text(old.keys), _as_text(new.keys)
     places = np.searchsorted(texts, new_texts)
     is_new = texts[np.minimum(places, len(texts) - 1)] != new_texts
@@ -54,127 +65,151 @@ def joined(old: Memories, new: Memories) -> Memories:
     return Memories(*(np.insert(own, places[is_new], added, axis=0) for own, added in pairs))
 
 
-def kept_states(memories: Memories, links: Links, share: float, stand: float) -> Array:
-    """Whether each is kept, when about this share is dropped. Their stand-ins stay."""
-    losses = np.where(memories.keys[:, 2] == 0, np.inf, 0.0)  # the tiny ones are the last resort
-    _add_losses(memories, links, losses)
-    threshold = np.quantile(losses, share, method="lower")
-    is_kept = (losses > threshold) | np.isinf(losses)
-    _keep_stand_ins(memories, links, is_kept, threshold, stand)
-    return is_kept
+def kept_states(memories: Memories, links: Links, worths: Array, most: int) -> Array:
+    """Whether each is kept, of at most so many. Those of one point or none always are."""
+    losses = np.where(memories.keys[:, 2] == 0, np.inf, 0.0)
+    _add_losses(links, memories.flows, worths, losses)
+    dropped = len(losses) - most
+    _add_last_resorts(links, memories.flows, worths, _are_among_least(losses, dropped), losses)
+    return np.asarray(~_are_among_least(losses, dropped) | np.isinf(losses))
+
+
+def _are_among_least(values: Array, count: int) -> Array:
+    are_least = np.zeros(len(values), np.bool_)
+    are_least[np.argpartition(values, count)[:count]] = True
+    return are_least
 
 
 @kernel
-def _add_losses(memories: Memories, links: Links, losses: Array) -> None:
+def _add_losses(links: Links, flows: Array, worths: Array, losses: Array) -> None:
     for state in range(len(losses)):
         for step in range(links.targets.shape[1]):
             target, second = links.targets[state, step], links.seconds[state, step]
             if second != NO_STATE:
-                excess = max(0.0, memories.worths[second] - memories.worths[target])
-                losses[target] += memories.flows[state] * links.factors[state, step] * excess
+                excess = max(0.0, worths[second] - worths[target])
+                losses[target] += flows[state] * links.factors[state, step] * excess
 
 
 @kernel
-def _keep_stand_ins(memories: Memories, links: Links, is_kept: Array, threshold: float, stand: float) -> None:
-    for state in range(len(is_kept)):
+def _add_last_resorts(
+    links: Links, flows: Array, worths: Array, is_doomed: Array, losses: Array
+) -> None:
+    """Two states may each seem needless, only because the other is there."""
+    for state in range(len(losses)):
         for step in range(links.targets.shape[1]):
             target, second = links.targets[state, step], links.seconds[state, step]
-            if second != NO_STATE and not is_kept[target] and not is_kept[second]:
-                flow = memories.flows[state] * links.factors[state, step]
-                if flow * memories.worths[target] * stand > threshold:
-                    is_kept[target if memories.worths[target] <= memories.worths[second] else second] = True
+            if second != NO_STATE and is_doomed[target] and is_doomed[second]:
+                better = target if worths[target] <= worths[second] else second
+                flow = flows[state] * links.factors[state, step]
+                losses[better] += _LAST_RESORT * flow * worths[target]
 
 
 class Outlook(NamedTuple):
     window: Window
     memories: Memories
     links: Links
-    chances: Array  # [kind, point]: that a walk meets it
     traps: bool
-    whole: float
-    hope: float
-    singly: bool  # whether a target with one more point is a candidate, beside a whole successor
-
-
-class _Found(NamedTuple):
-    keys: Array
-    worths: Array
-    promises: Array
+    per_step: float  # the weight of a step, in a chance
 
 
 def candidates(outlook: Outlook, wanted: int, job: Job) -> Memories:
-    """Up to so many, in order."""
+    """Up to so many."""
     states = np.arange(len(outlook.memories.keys))
     sample = states[:: len(states) // _SAMPLE + 1]
-    promises = np.sort(_candidates(outlook, sample, 0.0).promises)[::-1]
+    promises = np.sort(_candidates(outlook, sample, 0.0).flows)[::-1]
     rank = int(_SPARE * wanted * len(sample) / len(states))
     threshold = float(promises[rank]) if rank < len(promises) else 0.0
     pieces = in_pieces(job, lambda part: _candidates(outlook, states[part], threshold), len(states))
-    keys, worths, promises = map(np.concatenate, zip(*pieces, strict=True))
+    found = Memories(*map(np.concatenate, zip(*pieces, strict=True)))
     del pieces
-    _, firsts, which = np.unique(_as_text(keys), return_index=True, return_inverse=True)
-    best = firsts[np.sort(np.argsort(-np.bincount(which, promises))[:wanted])]
-    return Memories(keys[best], worths[best], np.zeros(len(best)))
+    _, firsts, which = np.unique(_as_text(found.keys), return_index=True, return_inverse=True)
+    best = found.only(firsts[np.sort(np.argsort(-np.bincount(which, found.flows))[:wanted])])
+    best.flows[:] = 0
+    return best
 
 
-def _candidates(outlook: Outlook, states: Array, threshold: float) -> _Found:
-    width, steps = outlook.memories.keys.shape[1], outlook.links.targets.shape[1]
-    most = len(states) * steps * (width + 1 if outlook.singly else 1)
-    found = _Found(np.empty((most, width), np.int16), np.empty(most), np.empty(most))
+def _candidates(outlook: Outlook, states: Array, threshold: float) -> Memories:
+    """In no order, and with their promises in place of their flows."""
+    most = len(states) * outlook.links.targets.shape[1]
+    keys = np.empty((most, outlook.memories.keys.shape[1]), np.int16)
+    found = Memories(keys, np.empty(most), np.empty(most), np.empty(most))
     count = _propose(outlook, states, threshold, found, new_scratch(outlook.window))
-    return _Found(*(column[:count].copy() for column in found))
+    return found.only(np.arange(count))
 
 
 @kernel
 def _propose(
-    outlook: Outlook, states: Array, threshold: float, found: _Found, scratch: Scratch
+    outlook: Outlook, states: Array, threshold: float, found: Memories, scratch: Scratch
 ) -> int:
-    window, (keys, worths, flows), links = outlook.window, outlook.memories, outlook.links
+    window, links, (keys, worths, flows, hopes) = outlook.window, outlook.links, outlook.memories
     count = 0
     for state in states:
         for step in range(links.targets.shape[1]):
             target = links.targets[state, step]
-            if target == NO_STATE:
-                continue
-            stake = flows[state] * links.factors[state, step] * worths[target]
-            if stake * _MOST_CHANCE <= threshold:
+            stake = flows[state] * links.factors[state, step] * worths[max(target, 0)]
+            if target == NO_STATE or stake * _MOST_CHANCE <= threshold:
                 continue
             kind = window.arrival[keys[state, 0], step]
             avoided = take_step(window, keys[state], step, outlook.traps, scratch)
+            exposed = _choose_exposed(window, kind, avoided, scratch)
             image = window.turned[links.turns[state, step]]
-            known, exposed = _sort_out(window, kind, keys[target], image, avoided, scratch)
+            chance = 0.0
+            if _mark_forgotten(keys[target], image, exposed, scratch):
+                faint = _FAINT * max(threshold / stake, _LEAST_CHANCE)
+                chance = _chance(window.adjacent[kind], outlook.per_step, faint, scratch)
+                chance = min(chance, _MOST_CHANCE)
+            for index in range(exposed):
+                scratch.is_forgotten[scratch.chosen[index]] = False
             end_step(avoided, scratch)
-            chances, chosen, total = outlook.chances[kind], scratch.chosen, 0.0
-            for index in range(known, exposed):
-                total += chances[chosen[index]]
-            singles = exposed - known if outlook.singly and exposed > known + 1 else 0
-            for single in range(singles + 1):  # after the whole successor
-                if single:
-                    chosen[known], chosen[known + single - 1] = chosen[known + single - 1], chosen[known]
-                chance = min(chances[chosen[known]] if single else total * outlook.whole, _MOST_CHANCE)
-                if stake * chance > threshold:
-                    write_key(window, kind, known + 1 if single else exposed, scratch, found.keys[count])
-                    found.worths[count] = worths[target] * (1 - outlook.hope * chance)
-                    found.promises[count] = stake * chance
-                    count += 1
+            if stake * chance > threshold:
+                write_key(window, kind, exposed, scratch, found.keys[count])
+                found.worths[count] = worths[target]
+                found.flows[count] = stake * chance
+                found.hopes[count] = hopes[target] + chance
+                count += 1
     return count
 
 
 @helper
-def _sort_out(
-    window: Window, kind: int, target: Array, image: Array, avoided: int, scratch: Scratch
-) -> tuple[int, int]:
-    """Choose the exposed points, those of the target first. Returns how many of those, and of all."""
-    count = known = 0
+def _choose_exposed(window: Window, kind: int, avoided: int, scratch: Scratch) -> int:
+    count = 0
     for index in range(avoided):
-        point = scratch.avoided[index]
-        if is_exposed(window, kind, point, scratch):
-            scratch.chosen[count] = point
-            count += 1
+        scratch.chosen[count] = scratch.avoided[index]
+        count += is_exposed(window, kind, scratch.avoided[index], scratch)
+    return count
+
+
+@helper
+def _mark_forgotten(target: Array, image: Array, chosen: int, scratch: Scratch) -> int:
+    """The chosen points that the target's image lacks. Returns their number."""
+    for index in range(chosen):
+        scratch.is_forgotten[scratch.chosen[index]] = True
     for place in range(1, len(target)):
-        for index in range(known, count if target[place] else 0):
-            if scratch.chosen[index] == image[target[place]]:
-                scratch.chosen[index], scratch.chosen[known] = scratch.chosen[known], scratch.chosen[index]
-                known += 1
-                break
-    return known, count
+        chosen -= scratch.is_forgotten[image[target[place]]]
+        scratch.is_forgotten[image[target[place]]] = False
+    return chosen
+
+
+@helper
+def _chance(adjacent: Array, per_step: float, faint: float, scratch: Scratch) -> float:
+    """The weight of the shortest walks to each free point, that then step on a forgotten one."""
+    weights, depth, queue = scratch.weights, scratch.number, scratch.met
+    queue[0], depth[0], weights[0] = 0, 1, 1.0
+    chance, done, count = 0.0, 0, 1
+    while done < count:
+        point = queue[done]
+        done += 1
+        weight = weights[point] * per_step
+        for other in adjacent[point, : adjacent.shape[1] if weight >= faint else 0]:
+            if other == OUTSIDE:
+                continue
+            if scratch.is_avoided[other]:
+                chance += weight * scratch.is_forgotten[other]
+            elif depth[other] == 0:
+                queue[count], depth[other], weights[other] = other, depth[point] + 1, weight
+                count += 1
+            elif depth[other] > depth[point]:
+                weights[other] += weight
+    for index in range(count):
+        depth[queue[index]] = 0
+    return chance

@@ -69,7 +69,7 @@ def _irreducible(sweeps: list[Sweep], rate: Fraction, tolerance: float) -> list[
 
 
 class _Sums:
-    """For each span, the logarithms of the rates that were tried and of the weights that they gave."""
+    """For each span, the logarithms of the rates that were tried, and of their weights."""
 
     def __init__(self) -> None:
         self._tried: dict[int, dict[float, float]] = defaultdict(dict)
@@ -102,7 +102,9 @@ class _Sums:
         if len(known) < _FORETELLING:
             return roots[-1]
         best, rougher = (
-            np.polynomial.Polynomial.fit(1 / known[skip:], roots[skip:], len(known) - skip - 1)(1 / span)
+            np.polynomial.Polynomial.fit(1 / known[skip:], roots[skip:], len(known) - skip - 1)(
+                1 / span
+            )
             for skip in (0, 1)
         )
         return float(best - abs(best - rougher) / 2)

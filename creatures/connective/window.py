@@ -27,8 +27,6 @@ class Window(NamedTuple):
     order: Array  # [kind]: how many those are
     turned: Array  # [symmetry, point]: its image
     turned_back: Array  # [kind, point, j]: the point that turn j takes to it
-    depth: Array  # [kind, point]: the fewest steps from the head to it
-    ways: Array  # and how many paths have so few
 
 
 def window_of(lattice: Lattice) -> Window:
@@ -44,12 +42,11 @@ def window_of(lattice: Lattice) -> Window:
         return found.reshape(vectors.shape[:-1])
 
     adjacent = np.full((len(kinds), len(points), lattice.degree), OUTSIDE, np.int16)
-    depth, ways = np.zeros((2, len(kinds), len(points)))
     for kind, ball in enumerate(balls):
         is_near = (own := numbered(ball.points)) != OUTSIDE
-        adjacent[kind, own[is_near]] = numbered(ball.points[is_near, None] + steps[ball.kinds[is_near]])
-        depth[kind, own[is_near]] = ball.depth[is_near]
-        ways[kind, own[is_near]] = _shortest_paths(ball)[is_near]
+        adjacent[kind, own[is_near]] = numbered(
+            ball.points[is_near, None] + steps[ball.kinds[is_near]]
+        )
     moved = numbered(points - steps[:, :, None])
     turned = np.array([numbered(points @ matrix.T) for matrix in lattice._matrices])
     models, listed = zip(*(_turns_to(lattice, kind) for kind in kinds), strict=True)
@@ -57,7 +54,7 @@ def window_of(lattice: Lattice) -> Window:
     turns = np.array([np.resize(each, order.max()) for each in listed])
     back = np.argsort(turned, axis=1).astype(np.int16)[turns].transpose(0, 2, 1).copy()
     symmetries = np.array(models), turns, order, turned, back
-    return Window(points, adjacent, arrival, moved, *symmetries, depth, ways)
+    return Window(points, adjacent, arrival, moved, *symmetries)
 
 
 def _balls(lattice: Lattice) -> list[Ball]:
@@ -80,18 +77,12 @@ def _nearest(lattice: Lattice, balls: list[Ball]) -> Array:
     return np.asarray(points[order[norms[order] <= limit]])
 
 
-def _shortest_paths(ball: Ball) -> Array:
-    ways = (ball.depth == 0).astype(float)
-    for depth in range(1, ball.depth.max() + 1):
-        shell = ball.neighbours[ball.depth == depth]
-        ways[ball.depth == depth] = (ways[shell] * (ball.depth[shell] == depth - 1)).sum(axis=1)
-    return ways
-
-
 def _turns_to(lattice: Lattice, kind: int) -> tuple[int, list[int]]:
     """Its model, and the symmetries that take the model to it."""
     for model in range(kind + 1):
-        turns = [g for g, matrix in enumerate(lattice._matrices) if lattice._maps(matrix, kind, model)]
+        turns = [
+            g for g, matrix in enumerate(lattice._matrices) if lattice._maps(matrix, kind, model)
+        ]
         if turns:
             break
     return model, turns

@@ -22,7 +22,13 @@ from typing import Any, NamedTuple
 import numpy as np
 from flint import fmpq_mat
 
-from creatures.certificates import CertificateError, are_integers, refusing, require, require_lattice
+from creatures.certificates import (
+    CertificateError,
+    are_integers,
+    refusing,
+    require,
+    require_lattice,
+)
 from creatures.lattices.built_in import as_lattice
 from creatures.lattices.lattice import Lattice
 from markov.compiled.bits import lowest_bit, popcount, signed

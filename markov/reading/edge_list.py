@@ -17,6 +17,7 @@ _ARROW_LINE = re.compile(
     r'(?m)^[ \t]*("[^"\n]*"|[^\s#%,;"]+?)(?: *(-->|->|--|<->|=>|→) *| (-) )(?=[^\s>-])'
 )
 _ATTRIBUTES = re.compile(r"""\{(['"].*)?\}""")
+_HALF_BRACKETED = re.compile(r"\s*(?:[\[({]+[^\[\](){}]+|[^\[\](){}]+[\])}]+[,;]?)\s*")
 _DIRECTIONS = {"directed": True, "undirected": False, "mutual": False}
 
 
@@ -51,6 +52,13 @@ def edges_in(
             raise ReadError(line, f"expected {expected}; found {shown(fields)}{advice}")
         values = own or {labels[role]: cell for role, cell in cells.items()}
         entries.append(Entry(line, source, target, values, arrows.get(line)))
+    if choices.input_format is None and entries and all(map(_is_torn, entries)):
+        raise ReadError(
+            entries[0].line,
+            f"{shown(entries[0].source)} and {shown(entries[0].target)} seem to be a pair in "
+            "brackets that was split at its comma; take the brackets out, or keep them in the "
+            "names with --input-format edges",
+        )
     listing = Listing("an edge list", entries, remarks=table.remarks)
     if has_attributes:
         listing.roles = roles_of_attributes(entries, choices, for_chain)
@@ -60,6 +68,11 @@ def edges_in(
     ends = " and ".join(table.label(places[end]) for end in ("source", "target"))
     listing.remarks.append(f"ends in columns {ends}")
     return listing
+
+
+def _is_torn(entry: Entry) -> bool:
+    """Whether an end is a name with a bracket that opens before it or closes after it, alone."""
+    return any(_HALF_BRACKETED.fullmatch(name) for name in (entry.source, entry.target))
 
 
 def _directions(table: Table, used: Collection[int]) -> dict[int, bool]:

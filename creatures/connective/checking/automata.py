@@ -79,7 +79,9 @@ def checked(lattice: Lattice, arrays: Sequence[Array], traps: bool, job: Job) ->
 def check_growth(automaton: Automaton, bound: Fraction) -> None:
     """Condition 5."""
     (p, q), weights = bound.as_integer_ratio(), automaton.weights
-    require(int(weights.max()) * max(p, q * automaton.targets.shape[1]) < 2**63, "a weight is too large")
+    require(
+        int(weights.max()) * max(p, q * automaton.targets.shape[1]) < 2**63, "a weight is too large"
+    )
     supply = sum(np.where(targets == _NONE, 0, weights[targets]) for targets in automaton.targets.T)
     broken = np.flatnonzero(q * supply > p * weights)
     require(not len(broken), f"state {broken[:1].sum()} breaks the inequality")
@@ -92,7 +94,9 @@ def _well_formed(lattice: Lattice, arrays: Sequence[Array]) -> Automaton:
     points, matrices, states, targets, turns, weights = automaton = Automaton(*arrays)
     d, by_step = lattice.dimension, (len(states), lattice.degree)
     shapes = points.shape[1], matrices.shape[1:], targets.shape, turns.shape, len(weights)
-    require(shapes == (d, (d, d), by_step, by_step, len(states)), "its arrays have the wrong shapes")
+    require(
+        shapes == (d, (d, d), by_step, by_step, len(states)), "its arrays have the wrong shapes"
+    )
     is_small = len(points) <= _MOST_POINTS and len(points) * len(matrices) < _LARGEST_TABLE
     require(is_small, "it has too many points or matrices")
     for array, least, most, name in (
@@ -127,7 +131,11 @@ def _geometry(lattice: Lattice, automaton: Automaton) -> _Geometry:
         for point, own in reached:  # which grows
             around = numbers(points[point] + lattice._steps[own])
             beside[kind, point] = around + [point] * (lattice.degree - len(around))
-            reached += [pair for pair in zip(around, lattice._arrival[own], strict=True) if pair[0] not in seen]
+            reached += [
+                pair
+                for pair in zip(around, lattice._arrival[own], strict=True)
+                if pair[0] not in seen
+            ]
             seen.update(around)
     turned = np.array([numbers(points @ matrix.T) for matrix in automaton.matrices], np.int16)
     takes = [[[_takes(lattice, m, a, b) for b in kinds] for a in kinds] for m in automaton.matrices]
@@ -151,7 +159,11 @@ def _takes(lattice: Lattice, matrix: Array, kind: int, image: int) -> bool:
 def _first_fault(
     automaton: Automaton, geometry: _Geometry, traps: bool, scratch: Array, start: int
 ) -> tuple[int, int]:
-    states, blocked, stamp = automaton.states, scratch[0], 0  # a point is blocked if it has the stamp
+    states, blocked, stamp = (
+        automaton.states,
+        scratch[0],
+        0,
+    )  # a point is blocked if it has the stamp
     for state in range(start, min(start + PIECE, len(states))):
         kind, points = states[state, 0], states[state, 1:]
         for step in range(automaton.targets.shape[1]):
@@ -176,7 +188,11 @@ def _first_fault(
                 point = signed(geometry.turned[turn, remembered])
                 if remembered == 0 or (point > 0 and blocked[point] == stamp):
                     continue
-                if not (traps and point > 0 and _is_trapped(geometry.beside[arrival], point, stamp, scratch)):
+                if not (
+                    traps
+                    and point > 0
+                    and _is_trapped(geometry.beside[arrival], point, stamp, scratch)
+                ):
                     return _REMEMBERS, state
     return _FINE, 0
 

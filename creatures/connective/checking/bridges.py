@@ -3,8 +3,8 @@
 With x = 1/b, it encloses the weight B(T) of the bridges of each span T, subtracts the reducible
 ones, and verifies that what is left is at least 1.
 
-A state has two bits for each slot: the left wall, the frontier, and the right wall. A *move* acts on
-two neighbouring slots, by a table. States are numbered by their two halves.
+A state has two bits for each slot: the left wall, the frontier, and the right wall. A *move* acts
+on two neighbouring slots, by a table. States are numbered by their two halves.
 """
 
 import itertools
@@ -47,7 +47,9 @@ def _edge(is_possible: Any, retires: bool) -> _Table:
     for pair in _PAIRS:
         outcomes = {pair: 0} | ({_BONDED[pair]: 1} if pair in _BONDED and is_possible(pair) else {})
         if retires:
-            outcomes = {a + b.replace("x", "."): n + (b in "()") for (a, b), n in outcomes.items()}
+            outcomes = {
+                p[0] + p[1].replace("x", "."): n + (p[1] in "()") for p, n in outcomes.items()
+            }
         table[pair] = outcomes
     return table
 
@@ -71,7 +73,13 @@ def check(lattice: Lattice, span: Any, bound: Fraction, job: Job) -> None:
     require(2 < bound < lattice.degree, "its bound is absurd")
     job.progress.stage("spans", span)
     tasks = (
-        Task(_paths, (is_square, own, bound, _TOLERANCE / _TIGHTER ** (span - own)), None, _bytes(is_square, own), 1)
+        Task(
+            _paths,
+            (is_square, own, bound, _TOLERANCE / _TIGHTER ** (span - own)),
+            None,
+            _bytes(is_square, own),
+            1,
+        )
         for own in range(span, 0, -1)
     )
     # A path has one bond too many. Each has two first steps, or is found from each of two rows.
@@ -122,7 +130,7 @@ def _bytes(is_square: bool, span: int) -> int:
 
 
 def _paths(is_square: bool, span: int, bound: Fraction, tolerance: float) -> list[Fraction]:
-    """Less and more than the weight of the paths from wall to wall that begin in the first cycle."""
+    """Less and more than the weight of the paths from wall to wall that begin in cycle 1."""
     bits, lefts, rights = _halves(is_square, span)
     sizes = lefts[:, 2] - lefts[:, 1]
     base, rank = np.zeros(1 << bits, np.int64), np.zeros(rights.max() + 1, np.int32)

@@ -1,8 +1,8 @@
 """The Green function of the hypercubic lattice, to within 2^−30.
 
-With Δ = 2d neighbours, H₀(x) is (Δ − 1)/2 times the integral over t > 0 of Π e^−t · I(x_i, t), where
-I is the modified Bessel function. It is summed by the trapezoid rule in log t, in ball arithmetic.
-docs/connective.md bounds the error of that rule.
+With Δ = 2d neighbours, H₀(x) is (Δ − 1)/2 times the integral over t > 0 of Π e^−t · I(x_i, t).
+Here I is the modified Bessel function. The integral is summed by the trapezoid rule in log t, in
+ball arithmetic. docs/connective-proofs.md bounds the error of that rule.
 """
 
 import functools

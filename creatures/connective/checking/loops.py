@@ -51,7 +51,9 @@ def check(lattice: Lattice, automaton: Automaton, power: Any, bound: Fraction, j
     require(type(power) is int and 2 <= power <= _MOST_POWER, "its power is not from 2 to 32")
     require(automaton.weights.max() <= _MOST_WEIGHT, "a weight is too large")
     require(automaton.states.shape[1] <= _MOST_POINTS, "its states are too long")
-    used = automaton.points[np.flatnonzero(np.bincount(automaton.states[:, 1:].ravel(), minlength=1))]
+    used = automaton.points[
+        np.flatnonzero(np.bincount(automaton.states[:, 1:].ravel(), minlength=1))
+    ]
     reach, d = 2 * int(abs(used).max(initial=0)) + 2, lattice.dimension
     require((2 * reach + 1) ** d <= _LARGEST_TABLE, "its points are too far apart")
     green = green_table(d, reach)[np.ix_(*[abs(np.arange(-reach, reach + 1))] * d)].ravel()

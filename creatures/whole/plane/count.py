@@ -1,6 +1,7 @@
 """Counting on a plane lattice: choosing the axes, listing the bands, and adding up."""
 
 import functools
+import math
 from typing import Any
 
 from creatures.lattices.lattice import Lattice
@@ -15,7 +16,7 @@ from markov.modular.residues import primes_past
 from markov.running.job import Job
 
 _TRIAL_SIZES = range(8, 60, 4)
-_TELLING_WORK = 10**5
+_TELLING_COST, _FAR_BEHIND = 10**10, 3
 _SMALL_JOB = 1.5  # times the size of a trial: such a job is not worth one
 
 
@@ -65,24 +66,26 @@ def bands(
 
 
 def chosen_axes(kind: Kind, lattice: Lattice, upto: int) -> Axes:
-    """Those with the least work in a small trial. It counts signatures, so it never varies."""
+    """Those that cost least in a small trial. It counts signatures, so it never varies."""
     if kind.marks or kind.region != "plane":
         return UPRIGHT
     options = candidates(lattice)
     for size in _TRIAL_SIZES:
         if len(options) == 1 or _SMALL_JOB * size > min(upto, MAX_SIZE):
             break
-        work = {axes: _work(kind, lattice, axes, size) for axes in options}
-        options.sort(key=work.__getitem__)
-        options = [axes for axes in options if work[axes] <= 2 * work[options[0]]]
-        if work[options[0]] > _TELLING_WORK:
+        costs = {axes: _cost(kind, lattice, axes, size) for axes in options}
+        options.sort(key=costs.__getitem__)
+        options = [axes for axes in options if costs[axes] <= _FAR_BEHIND * costs[options[0]]]
+        if costs[options[0]] > _TELLING_COST:
             break
     return options[0]
 
 
 @functools.lru_cache(maxsize=256)
-def _work(kind: Kind, lattice: Lattice, axes: Axes, size: int) -> float:
+def _cost(kind: Kind, lattice: Lattice, axes: Axes, size: int) -> float:
+    """The work times the widest layer, since the work at larger sizes follows that."""
     try:
-        return trial(bands(kind, lattice, axes, size), size).work
+        found = trial(bands(kind, lattice, axes, size), size)
     except TooWideError:
-        return float("inf")
+        return math.inf
+    return found.work * found.widest

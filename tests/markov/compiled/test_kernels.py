@@ -95,12 +95,17 @@ def test_ceilings_are_upper_bounds_and_close(a, b):
         "saw_squared_distances(11, 'cubic'); count_saw(9, method='tiles', tile=(1, 2)); "
         "whole.doubling.count.MOST_ROWS = 20000; count_saw(20, 'cubic'); "
         "klarner_bound(3000).save(sys.argv[1]); verify_certificate(sys.argv[1]); cylinder_bound(5)",
+        "[f(12, 'kagome') for f in (count_saw, count_sap, count_animals)]; "
+        "count_animals(9, bonds=True); count_animals(12, symmetry='free'); "
+        "[connective_bound(*each) for each in (('upper', 300), ('lower', 300, 'cubic'))]; "
+        "connective_bound('lower', 999, 'triangular').save(sys.argv[1]); "
+        "verify_connective(sys.argv[1], 'lower', 'triangular')",
         "from creatures.models import *; grid = nx.grid_2d_graph(12, 12); sets = IndependentSets();"
         "[sets.count(grid, weight=w) for w in (None, 10**30, 0.5)]; sets.largest(grid).example; "
         "sets.marginals(grid); sets.eigenvalues(Strip(14), 3); "
         "[Spins(np.ones((q, q))).eigenvalues(Strip(r)) for q, r in ((2, 16), (3, 10))]",
     ],
-    ids=["chains and grids", "lattices and bounds", "values and spectra"],
+    ids=["chains and grids", "lattices and bounds", "planes and walks", "values and spectra"],
 )
 def test_kernels_stay_within_their_arrays(calls, tmp_path):
     script = (

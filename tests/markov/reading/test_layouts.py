@@ -267,3 +267,11 @@ def test_a_table_is_refused_or_summed(text):
     with pytest.raises(ValueError, match=r"table.*--sum-rows"):
         read_terms(text, Choices())
     assert read_terms(text, Choices(sum_rows=True)).terms == [1, 2, 4]
+
+
+@pytest.mark.parametrize(
+    "text", ['"[1"," 2]"\n"[2"," 3]"\n"[3"," 1]"', " 2],[1\n 3],[2\n 1],[3", '"(a";"b)"\n"(b";"c)"']
+)
+def test_pairs_that_were_split_at_their_commas_are_refused(text):
+    with pytest.raises(ValueError, match="split at its comma"):
+        read_graph(text, Choices(), False)

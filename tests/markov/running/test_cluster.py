@@ -14,7 +14,7 @@ import pytest
 from distributed import Client, LocalCluster
 from known import KNOWN
 
-from creatures import count_saw, grid_paths
+from creatures import count_animals, count_saw, grid_paths
 from creatures.frontier import numbered, route
 from creatures.models import DominatingSets, Forests, IndependentSets
 from creatures.whole.finite_lattice import sweep
@@ -51,9 +51,9 @@ def test_a_worker_with_other_code_is_refused_whenever_it_joins(cluster, tmp_path
     for package in "markov", "creatures":
         shutil.copytree(ROOT / package, tmp_path / package, ignore=lambda *_: ["__pycache__"])
     altered = tmp_path / "creatures/whole/finite_lattice/layer.py"
-    ones = "np.ones((1, primes), np.int64)"
+    ones = "terms[0, :primes] = 1"
     assert ones in altered.read_text()
-    altered.write_text(altered.read_text().replace(ones, f"2 * {ones}"))
+    altered.write_text(altered.read_text().replace(ones, f"{ones} + 1"))
     worker = "-m", "distributed.cli.dask_worker", cluster.scheduler_address, "--no-nanny"
     local = "--host", "127.0.0.1", "--no-dashboard", "--local-directory", tmp_path / "dask"
     environment = {**os.environ, "PYTHONPATH": str(tmp_path)}
@@ -130,6 +130,7 @@ def test_a_round_has_a_task_for_each_worker_and_no_share_comes_back(cluster, rou
                 assert max(tasks for _, tasks in rounds) == workers
                 assert sum(name != "_do_share" for name, _ in rounds) < len(rounds) / 5
             run, grid = Run(executor=client), nx.grid_2d_graph(8, 8)
+            assert count_animals(11, "king", run=run) == KNOWN["A006770"][:12]
             assert Forests().count(grid, marks=["size"], run=run) == Forests().count(
                 grid, marks=["size"]
             )

@@ -84,6 +84,7 @@ def test_a_stopped_run_resumes_where_it_was(how, tmp_path):
     ("count", "expected"),
     [
         (lambda run: count_saw(20, run=run), KNOWN["A001411"][:21]),
+        (lambda run: count_saw(11, "triangular", run=run), KNOWN["A001334"][:12]),
         (lambda run: grid_paths(15, 15, run=run), KNOWN["A007764"][15]),
         (lambda run: grid_paths(4, 21, run=run), KNOWN["A007786"][21]),
         (
