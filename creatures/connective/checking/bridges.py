@@ -122,7 +122,8 @@ def _halves(is_square: bool, span: int) -> tuple[int, Array, Array]:
     rights, depths = _half(slots - slots // 2, letters, _CLOSE)
     order = np.argsort(depths, kind="stable")
     ranges = (np.searchsorted(depths[order], left_depths, side) for side in ("left", "right"))
-    return 2 * (slots // 2), np.column_stack([lefts, *ranges]), rights[order]
+    table = np.column_stack([lefts, *ranges])[np.argsort(left_depths, kind="stable")]
+    return 2 * (slots // 2), table[table[:, 1] < table[:, 2]], rights[order]
 
 
 def _bytes(is_square: bool, span: int) -> int:
@@ -140,17 +141,19 @@ def _paths(is_square: bool, span: int, bound: Fraction, tolerance: float) -> lis
     wall = 2 * (span + 1 + is_square) - bits  # where the right wall's slot is, in a right half
     finished = base[_OPEN] + rank[_CLOSE << wall]
     is_tied = np.concatenate([(rights[a:b] >> wall | left & 3) != 0 for left, a, b in lefts])
-    moves = [(slot, *_compiled(table, bound)) for slot, table in _cycle(is_square, span)]
+    moves = [_compiled(slot, table, bound) for slot, table in _cycle(is_square, span)]
     slack = _ROUNDING * (len(moves) + 1)
     buffers = np.zeros((3, sizes.sum()))
+    notes = 2 * len(rights) + 1
+    seen = np.empty((notes, 2), np.int32), np.empty(notes), np.empty(notes, np.int64)
 
     def advanced(now: int) -> tuple[int, Fraction, Fraction, Fraction]:
         """The buffer with the next vector; what is finished; the least ratio and the greatest."""
         source, others = now, [each for each in range(3) if each != now]
         for move, target in zip(moves, itertools.cycle(others)):
             buffers[target] = 0
-            for first, end in slices(0, len(lefts), first=256):
-                _move(states, *move, buffers[source], buffers[target], first, end)
+            for first, end in slices(0, len(lefts), first=4096):
+                _apply(states, move, buffers[source], buffers[target], lefts[first:end], seen)
             source = target
         gain = Fraction(buffers[source, finished])
         buffers[source, [finished, base[0] + rank[0]]] = 0
@@ -172,41 +175,73 @@ def _paths(is_square: bool, span: int, bound: Fraction, tolerance: float) -> lis
     raise CertificateError(f"its bridges of span {span} do not settle")
 
 
-def _compiled(table: _Table, bound: Fraction) -> tuple[Array, Array]:
-    """For each pair and outcome, the change in the pair's code, and the weight or 0."""
-    changes, weights = np.zeros((16, 2), np.int64), np.zeros((16, 2))
+class _Move(NamedTuple):
+    """For each pair of slots and each outcome."""
+
+    slot: int
+    changes: Array  # in the pair's code
+    weights: Array  # 0 if there is no such outcome
+
+
+def _compiled(slot: int, table: _Table, bound: Fraction) -> _Move:
+    move = _Move(slot, np.zeros((16, 2), np.int64), np.zeros((16, 2)))
     for pair, outcomes in table.items():
         old = _LETTERS.index(pair[0]) + 4 * _LETTERS.index(pair[1])
         for index, (after, bonds) in enumerate(outcomes.items()):
-            changes[old, index] = old ^ _LETTERS.index(after[0]) + 4 * _LETTERS.index(after[1])
-            weights[old, index] = float(bound**-bonds)
-    return changes, weights
+            move.changes[old, index] = old ^ _LETTERS.index(after[0]) + 4 * _LETTERS.index(after[1])
+            move.weights[old, index] = float(bound**-bonds)
+    return move
+
+
+@helper
+def _outcome(states: _States, move: _Move, left: int, right: int, outcome: int) -> tuple[int, int, float]:
+    """The left half, the rank of the right half, and the weight."""
+    code = left | states.rights[right] << states.bits
+    pair = code >> 2 * move.slot & 15
+    after = code ^ move.changes[pair, outcome] << 2 * move.slot
+    if after != code and pair & 3 == pair >> 2 != 0 and pair != 15:
+        after ^= 3 << 2 * _far_end(code, move.slot, pair & 3)
+    rank = signed(states.rank[after >> states.bits])
+    return after & (1 << states.bits) - 1, rank, move.weights[pair, outcome]
 
 
 @kernel
-def _move(
-    states: _States,
-    slot: int,
-    changes: Array,
-    weights: Array,
-    old: Array,
-    new: Array,
-    first: int,
-    end: int,
+def _apply(
+    states: _States, move: _Move, old: Array, new: Array, lefts: Array, seen: tuple[Array, Array, Array]
 ) -> None:
-    bits, mask = states.bits, (1 << states.bits) - 1
-    for half in range(first, end):
-        left = states.lefts[half, 0]
-        for right in range(states.lefts[half, 1], states.lefts[half, 2]):
-            value, code = old[states.base[left] + right], left | states.rights[right] << bits
-            pair = code >> 2 * slot & 15
-            for outcome in range(2):
-                if weights[pair, outcome]:
-                    after = code ^ changes[pair, outcome] << 2 * slot
-                    if after != code and pair & 3 == pair >> 2 != 0 and pair != 15:
-                        after ^= 3 << 2 * _far_end(code, slot, pair & 3)
-                    number = states.base[after & mask] + states.rank[after >> bits]
-                    new[number] += value * weights[pair, outcome]
+    """An outcome that sees and changes just one half is the same beside any other half.
+
+    So for a left half it is found once. For the right halves it is noted in `seen`, by the first left
+    half of each height, with the places of those for which that will not do.
+    """
+    (ranks, weights, others), noted, listed, crossing = seen, -1, 0, 0
+    in_left, in_right = 2 * move.slot + 2 < states.bits, 2 * move.slot >= states.bits
+    for half in range(len(lefts)):
+        left, first, end = lefts[half, 0], lefts[half, 1], lefts[half, 2]
+        base = states.base[left]
+        if in_right and first != noted:
+            noted, listed, crossing = first, 0, 0
+            for index in range(2 * first, 2 * end):
+                after, rank, weight = _outcome(states, move, left, index // 2, index % 2)
+                ranks[listed, 0], ranks[listed, 1], weights[listed] = index // 2, rank, weight
+                others[crossing] = index
+                listed += (weight != 0) & (after == left)
+                crossing += (weight != 0) & (after != left)
+        for i in range(listed):
+            new[base + ranks[i, 1]] += weights[i] * old[base + ranks[i, 0]]
+        for index in others[:crossing]:
+            after, rank, weight = _outcome(states, move, left, index // 2, index % 2)
+            new[states.base[after] + rank] += weight * old[base + index // 2]
+        for outcome in range(0 if in_right else 2):
+            after, rank, weight = _outcome(states, move, left, first, outcome)
+            if in_left and rank == first:
+                source, target = old[base + first : base + end], new[states.base[after] + first :]
+                for i in range(len(source) if weight else 0):
+                    target[i] += weight * source[i]
+                continue
+            for right in range(first, end):
+                after, rank, weight = _outcome(states, move, left, right, outcome)
+                new[states.base[after] + rank] += weight * old[base + right]
 
 
 @helper

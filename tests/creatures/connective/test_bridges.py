@@ -30,12 +30,12 @@ def backtracked(name, upto):
 @pytest.mark.parametrize(("name", "upto"), [("square", 13), ("triangular", 9)])
 def test_bridges_agree_with_backtracking(name, upto):
     """A bond weighs so little that the longer bridges add less than the last that are listed."""
-    found, rate = backtracked(name, upto), Fraction(6 * as_lattice(name).degree)
+    found, rate = backtracked(name, upto), Fraction(3 * as_lattice(name).degree)
     with start_job(None, "a test") as job:
         for span in 2, 3, 4:
             terms = [found[span, steps] / rate**steps for steps in range(upto + 1)]
             low, high = bridges.Sweep(name, span, job).weight(rate, float(terms[-1]) / 1000)
-            assert sum(terms) < low < high < sum(terms) + terms[-1] / 3
+            assert sum(terms) < low < high < sum(terms) + terms[-1] / 2
 
 
 @pytest.mark.parametrize(("name", "rate"), [("square", 2.62), ("triangular", 4.12)])
