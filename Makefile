@@ -21,7 +21,7 @@ lint: .venv/.test
 	$(BIN)/mypy
 
 benchmark: .venv/.base
-	for name in strips models sweep combining physics whole doubling grids klarner analysis; do \
+	for name in strips models sweep combining physics whole plane doubling grids klarner connective analysis; do \
 		$(BIN)/python benchmarks/$$name.py; \
 	done
 

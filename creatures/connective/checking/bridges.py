@@ -25,6 +25,7 @@ _LETTERS = ".()x"  # nothing; the two ends of a piece; a site that has both its 
 _OPEN, _CLOSE = 1, 2
 _WIDEST, _MOST_CYCLES = 23, 500
 _TOLERANCE, _TIGHTER = 1e-5, 2.5  # for the widest span, and for each narrower one
+_TINY = 1e-200  # a cycle from entries above this cannot underflow
 _ROUNDING = Fraction(1, 2**45)  # of a move, whose entries are sums of under 128 products
 
 # What two slots may become, each with its new bonds. Two ends that vanish have been joined.
@@ -157,7 +158,8 @@ def _paths(is_square: bool, span: int, bound: Fraction, tolerance: float) -> lis
             source = target
         gain = Fraction(buffers[source, finished])
         buffers[source, [finished, base[0] + rank[0]]] = 0
-        least, most = _extreme_ratios(buffers[now], buffers[source], is_tied)
+        least, most, is_tiny = _extreme_ratios(buffers[now], buffers[source], is_tied)
+        require(not is_tiny, "its weights could underflow")
         return source, gain, Fraction(least) * (1 - slack), Fraction(min(most, 1)) * (1 + slack)
 
     now, total = 0, Fraction(0)
@@ -194,7 +196,9 @@ def _compiled(slot: int, table: _Table, bound: Fraction) -> _Move:
 
 
 @helper
-def _outcome(states: _States, move: _Move, left: int, right: int, outcome: int) -> tuple[int, int, float]:
+def _outcome(
+    states: _States, move: _Move, left: int, right: int, outcome: int
+) -> tuple[int, int, float]:
     """The left half, the rank of the right half, and the weight."""
     code = left | states.rights[right] << states.bits
     pair = code >> 2 * move.slot & 15
@@ -207,12 +211,17 @@ def _outcome(states: _States, move: _Move, left: int, right: int, outcome: int) 
 
 @kernel
 def _apply(
-    states: _States, move: _Move, old: Array, new: Array, lefts: Array, seen: tuple[Array, Array, Array]
+    states: _States,
+    move: _Move,
+    old: Array,
+    new: Array,
+    lefts: Array,
+    seen: tuple[Array, Array, Array],
 ) -> None:
     """An outcome that sees and changes just one half is the same beside any other half.
 
-    So for a left half it is found once. For the right halves it is noted in `seen`, by the first left
-    half of each height, with the places of those for which that will not do.
+    So for a left half it is found once. For the right halves it is noted in `seen`, by the first
+    left half of each height, with a list of the outcomes for which that will not do.
     """
     (ranks, weights, others), noted, listed, crossing = seen, -1, 0, 0
     in_left, in_right = 2 * move.slot + 2 < states.bits, 2 * move.slot >= states.bits
@@ -257,12 +266,13 @@ def _far_end(code: int, slot: int, letter: int) -> int:
 
 
 @kernel
-def _extreme_ratios(old: Array, new: Array, is_tied: Array) -> tuple[float, float]:
-    """The least among the states that are tied to a wall, and the greatest among all."""
-    least, most = 1.0, 0.0
+def _extreme_ratios(old: Array, new: Array, is_tied: Array) -> tuple[float, float, bool]:
+    """The least of the states that are tied to a wall; the greatest of all; whether one is tiny."""
+    least, most, is_tiny = 1.0, 0.0, False
     for state in range(len(old)):
+        is_tiny |= 0 < new[state] < _TINY
         if old[state] or new[state]:
             ratio = new[state] / old[state]
             most = max(most, ratio)
             least = min(least, ratio) if is_tied[state] else least
-    return least, most
+    return least, most, is_tiny
