@@ -116,7 +116,8 @@ def _search(
         node, mask, depth = stack[height, 0], stack[height, 1], stack[height, 2]
         if nodes[node, _LEAST] >= folds.second_worth:
             continue
-        for child in range(nodes[node, _FIRST_CHILD], nodes[node + 1, _FIRST_CHILD]):
+        first, end = nodes[node, _FIRST_CHILD], nodes[node + 1, _FIRST_CHILD]
+        for child in range(end - 1, first - 1, -1):  # so that the nearest is taken first
             fitting = mask & scratch.turns[trie.points[child]]
             if fitting:
                 prefetch(nodes, child)
