@@ -2,6 +2,8 @@
 
 import re
 from collections.abc import Sequence
+from contextlib import suppress
+from functools import partial
 from typing import Any
 
 from creatures.lattices.built_in import as_lattice
@@ -159,14 +161,12 @@ def count(
             return tiles.count(upto, *_sides((3, 3) if tile is None else tile), job)
         if method != "auto":
             return _by_method(method, kind, lattice, upto, job)
-        if methods[0] == "finite-lattice" and lattice is not as_lattice("square"):
-            if _has_begun_otherwise(kind, lattice, upto, job) or not plane.suits(lattice):
-                return _by_method(methods[1], kind, lattice, upto, job)
-            try:
-                return _by_method(methods[0], kind, lattice, upto, job)
-            except TooWideError:
-                return _by_method(methods[1], kind, lattice, upto, job)
-        return _by_method(methods[0], kind, lattice, upto, job)
+        if methods[0] != "finite-lattice" or lattice is as_lattice("square"):
+            return _by_method(methods[0], kind, lattice, upto, job)
+        if plane.suits(lattice) and not _has_begun_otherwise(kind, lattice, upto, job):
+            with suppress(TooWideError):
+                return plane.count(kind, lattice, upto, job)
+        return _by_method(methods[1], kind, lattice, upto, job)
 
 
 def _has_begun_otherwise(kind: Kind, lattice: Lattice, upto: int, job: Job) -> bool:
@@ -189,9 +189,8 @@ def _by_method(method: str, kind: Kind, lattice: Lattice, upto: int, job: Job) -
         search = {"saw": backtrack.walks, "sap": backtrack.polygons, "animals": backtrack.animals}
         return search[kind.family](lattice, upto, job)
     if kind.symmetry != "fixed":
-        if upto > symmetric.LARGEST:
-            raise ValueError(f"{kind} are counted up to {symmetric.LARGEST} cells")
-        return symmetric.classes(square.count("animals", upto, job), kind.symmetry, job)
+        fixed = partial(square.count, "animals", upto, job)
+        return symmetric.classes(fixed, kind.symmetry, upto, job)
     if kind.is_plain and lattice is as_lattice("square"):
         return square.count(kind.family, upto, job)
     return plane.count(kind, lattice, upto, job)

@@ -5,6 +5,7 @@ The search goes depth first over batches, in which each row is one creature.
 
 from collections import Counter
 from collections.abc import Iterator
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -12,6 +13,7 @@ import numpy as np
 from creatures.lattices.lattice import Ball, Lattice
 from creatures.whole.backtrack import precedes
 from creatures.whole.kinds import Kind
+from creatures.whole.timing import foresee_time
 from markov.compiled.jit import Array
 from markov.running.job import Job
 from markov.running.watch import pulse
@@ -22,7 +24,12 @@ _NONE = -1
 
 def count(kind: Kind, lattice: Lattice, upto: int, job: Job) -> list[Any]:
     """The term of each size."""
+    foresee_time(partial(_terms, kind, lattice), upto, 1, job)
     job.progress.stage("backtracking")
+    return _terms(kind, lattice, upto)
+
+
+def _terms(kind: Kind, lattice: Lattice, upto: int) -> list[Any]:
     tallies: list[Counter[int]] = [Counter() for _ in range(upto + 1)]
     units = kind.units(upto)
     listed = _animals if kind.family == "animals" else _paths

@@ -7,18 +7,19 @@ the added cells are connected. The whole is *joined* once they touch their image
 and is a polyomino just then.
 """
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
 import numpy as np
 
+from creatures.whole.timing import foresee_time
 from markov.compiled.bits import signed
 from markov.compiled.jit import Array, helper, kernel
 from markov.running.checkpoint import Result
 from markov.running.job import Job, Task
 from markov.running.watch import pulse
 
-LARGEST = 60  # so that the counts fit a word
+_LARGEST = 60  # so that the counts fit a word
 _VISITS_PER_CALL = 10**7
 _SPLIT_ORBITS, _PARTS = 6, 16
 
@@ -45,32 +46,41 @@ _REFLECTIONS = {
     "a mirror between cells": _Symmetry(((1, 0), (0, -1)), (0, -1), 2, (1, 0)),
     "a diagonal mirror": _Symmetry(((0, 1), (1, 0)), (0, 0), 2, (1, 1)),
 }
+_SYMMETRIES = _ROTATIONS | _REFLECTIONS
 
 
-def classes(fixed: list[int], symmetry: str, job: Job) -> list[int]:
-    """The "free" or "one-sided" polyominoes of each size, given the fixed ones."""
-    upto = len(fixed) - 1
-    symmetries = _ROTATIONS | _REFLECTIONS if symmetry == "free" else _ROTATIONS
+def _searches(symmetry: str, upto: int, parts: int) -> list[tuple[str, int, int]]:
+    """The symmetry, root and part of each."""
+    names = _SYMMETRIES if symmetry == "free" else _ROTATIONS
+    roots = {name: range(upto // 4 + 1 if name in _ROTATIONS else 1) for name in names}
+    return [(name, root, part) for name in names for root in roots[name] for part in range(parts)]
+
+
+def classes(count_fixed: Callable[[], list[int]], symmetry: str, upto: int, job: Job) -> list[int]:
+    """The "free" or "one-sided" polyominoes of each size, given a way to count the fixed ones."""
+
+    def trial(size: int) -> None:
+        for name, root, _ in _searches(symmetry, size, 1):
+            _kept_by(name, root, size, 0, 1)
+
+    if upto > _LARGEST:
+        raise ValueError(f"{symmetry} polyominoes are counted up to {_LARGEST} cells")
+    foresee_time(trial, upto, job.at_once, job)
+    totals = np.array(count_fixed(), object)
     parts = _PARTS if upto > 4 * _SPLIT_ORBITS else 1
-    searches = [
-        (name, root, part)
-        for name in symmetries
-        for root in range(upto // 4 + 1 if name in _ROTATIONS else 1)
-        for part in range(parts)
-    ]
+    searches = _searches(symmetry, upto, parts)
     job.progress.stage("symmetric polyominoes", len(searches))
     results = job.results(
         Task(
             _kept_by,
-            (symmetries[name], name in _REFLECTIONS, root, upto, part, parts),
+            (name, root, upto, part, parts),
             f"polyominoes to {upto} with {name}, from cell {root}, {part} of {parts}",
             work=1,
         )
         for name, root, part in searches
     )
-    totals = np.array(fixed, object)
     for (name, _, _), (found,) in zip(searches, results, strict=True):
-        totals += symmetries[name].copies * found.astype(object)
+        totals += _SYMMETRIES[name].copies * found.astype(object)
     return list(totals // (8 if symmetry == "free" else 4))
 
 
@@ -94,10 +104,9 @@ class _Search(NamedTuple):
     ticket: Array  # numbers the sets of _SPLIT_ORBITS orbits, to deal them out to the tasks
 
 
-def _kept_by(
-    symmetry: _Symmetry, is_mirror: bool, root: int, upto: int, part: int, parts: int
-) -> Result:
+def _kept_by(name: str, root: int, upto: int, part: int, parts: int) -> Result:
     """Those whose first cell on the ray is so many steps along it."""
+    symmetry, is_mirror = _SYMMETRIES[name], name in _REFLECTIONS
     reach = upto + 2
     side = 2 * reach + 1
 

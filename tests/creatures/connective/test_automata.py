@@ -3,6 +3,7 @@ import math
 import warnings
 from collections import Counter
 from fractions import Fraction
+from pathlib import Path
 
 import networkx as nx
 import numpy as np
@@ -305,6 +306,14 @@ def test_a_search_gives_its_best_on_ctrl_c_and_resumes(tmp_path, monkeypatch):
     assert early.interrupted and early.value >= whole.value
     assert connective_bound("upper", 500, run=Run(checkpoint=tmp_path)) == whole
     assert len(rounds) == 2 * total + 1
+
+
+@pytest.mark.parametrize(
+    ("side", "name"), [("upper", "honeycomb"), ("lower", "cubic"), ("lower", "square")]
+)
+def test_certificates_of_version_1_still_open(side, name):
+    path = Path(__file__).parents[2] / "data" / "connective" / f"{name}-{side}.cert"
+    assert (verify_connective(path, side, name) > MU[name]) == (side == "upper")
 
 
 def test_refusals():

@@ -1,5 +1,7 @@
+import itertools
 import math
 import shlex
+import warnings
 
 import numpy as np
 import pytest
@@ -178,6 +180,19 @@ def test_too_large_a_job_is_refused_from_its_smaller_sizes():
 def test_what_a_lattice_lacks_is_refused_by_name(call, message):
     with pytest.raises(ValueError, match=message):
         call()
+
+
+@pytest.mark.parametrize("options", [{"method": "backtrack", "bonds": True}, {"symmetry": "free"}])
+def test_a_search_of_days_says_so(options):
+    with warnings.catch_warnings(action="error"), pytest.raises(UserWarning, match="an estimated"):
+        count_animals(50, **options)
+
+
+@pytest.mark.parametrize(("family", "options", "_"), KINDS)
+def test_the_smallest_sizes(family, options, _):
+    for lattice, upto in itertools.product(["triangular", "honeycomb"], range(4)):
+        swept, listed = both_ways(family, upto, lattice, **options)
+        assert swept == listed and len(swept) == upto + 1
 
 
 def test_bond_trees_in_three_dimensions_are_listed():
