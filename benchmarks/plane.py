@@ -33,7 +33,7 @@ def new_terms(family: str, lattice: str, upto: int, last: int, options: dict, ax
     counts.count(family, 10, lattice, "auto", RUN, **options)
     with clock(), start_job(RUN, "new terms") as running:
         found = plane.count(kind, as_lattice(lattice), upto, running, axes)
-    return " ".join(map(str, found[last:]))
+    return " ".join(map(str, found[last + 1 :]))
 
 
 for title, *problem in (
