@@ -27,9 +27,9 @@ def search(states: int, lattice: str) -> str:
 
 
 def backtrack(count, lattice: str, upto: int, name: str) -> str:
-    count(10, lattice)
+    count(10, lattice, "backtrack")
     with clock():
-        found = count(upto, lattice)
+        found = count(upto, lattice, "backtrack")
     assert found == KNOWN[name][: upto + 1]
     return name
 

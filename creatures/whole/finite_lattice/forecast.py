@@ -19,9 +19,10 @@ from markov.running.watch import pulse, reserve
 _PRIMES = (2**61 - 1,) * 2  # the counts of a trial do not matter
 _FIRST_SIZE, _RUNG = 8, 1.25  # each trial is so much larger than the last
 _LARGEST_SHARE = 0.55  # of the job's size
-_LEAST_WORK, _MOST_WORK, _SHARE_OF_WORK = 1e5, 3e6, 1e-3  # of a trial that is the last
-_COPIES = 4  # of the widest layer, at the peak
-_DOUBT = 0.85  # of the exponent, since the factor for each size is still falling
+_LEAST_WORK, _MOST_WORK, _SHARE_OF_WORK = 1e5, 1e6, 1e-3  # of a trial that is the last
+_FAR_OVER = 1000  # times the memory, at which no better forecast is needed
+_COPIES = 5  # of the widest layer, at the peak
+_DOUBT = 0.95  # of the exponent, since the factor for each size is still falling
 
 
 class Trial(NamedTuple):
@@ -62,10 +63,14 @@ def foresee(rules_at: Callable[[int], Sequence[Rectangle]], upto: int, job: Job)
             break
         if len(trials) > 1:
             earlier = trials[-2]
-            exponent = min((upto - size) / (size - earlier.size), 200)
+            exponent = min((upto - size) / (size - earlier.size), 100)
             work = last.work * (last.work / earlier.work) ** (_DOUBT * exponent)
-            peak = _COPIES * last.widest * (last.widest / earlier.widest) ** (_DOUBT * exponent)
-            if last.work > min(max(_LEAST_WORK, _SHARE_OF_WORK * work), _MOST_WORK):
+            # Small layers vary by chance, and no large one grows slower than the root of the work.
+            widening = max(last.widest / earlier.widest, (last.work / earlier.work) ** 0.5)
+            peak = _COPIES * last.widest * widening ** (_DOUBT * exponent)
+            is_hopeless = peak > _FAR_OVER * job.room()
+            enough = 0 if is_hopeless else min(_SHARE_OF_WORK * work, _MOST_WORK)
+            if last.work > max(_LEAST_WORK, enough):
                 break
         size = 4 * round(_RUNG * size / 4 + 0.01)  # the heights of polygons have that period
     if trials and trials[-1].work > _LEAST_WORK:

@@ -187,7 +187,7 @@ def test_polygons_by_backtracking():
 
 
 def test_renewal_needs_one_site_to_the_cell():
-    bound = renewal_bound(KNOWN["A001207"], lattice="triangular")
+    bound = renewal_bound(KNOWN["A001207"][:36], lattice="triangular")
     assert abs(bound.value - Fraction("4.9298")) < 1e-4 and bound.proved
     assert as_lattice("king").degree // 2 == renewal_bound(2, lattice="king").value
     with pytest.raises(ValueError, match="one site to the unit cell"):

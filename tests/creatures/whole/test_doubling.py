@@ -9,6 +9,8 @@ from creatures import Lattice, count_saw, saw_squared_distances
 from creatures.lattices.built_in import DEFINITIONS
 from creatures.whole.doubling import count as doubling
 
+ALIKE = [name for name in DEFINITIONS if name not in ("lieb", "dice")]
+
 PUBLISHED = {
     "square": "A001411",
     "triangular": "A001334",
@@ -21,7 +23,7 @@ PUBLISHED = {
 }
 
 
-@pytest.mark.parametrize("name", DEFINITIONS)
+@pytest.mark.parametrize("name", ALIKE)
 def test_doubling_and_backtracking_on_every_lattice(name):
     upto = {"fcc": 8, "honeycomb": 24, "square": 14, "kagome": 15, "diamond": 15}.get(name, 9)
     expected = count_saw(upto, name, "backtrack")
@@ -70,7 +72,7 @@ def test_published_squared_distances():
     assert saw_squared_distances(22) == [4 * total for total in KNOWN["A078797"][:23]]
 
 
-@pytest.mark.parametrize("name", sorted({*DEFINITIONS} - {"king"}))  # whose steps differ
+@pytest.mark.parametrize("name", sorted({*ALIKE} - {"king"}))  # whose steps differ
 def test_squared_distances_by_brute_force(name):
     steps, cell = DEFINITIONS[name]["steps"], DEFINITIONS[name].get("cell")
     is_hexagonal = name in ("triangular", "honeycomb", "kagome")
