@@ -62,11 +62,8 @@ def _build(trie: Trie, shared: Array, bits: Array, spans: Array) -> None:
             first += 1
         for state in range(first, end):
             if state == first or shared[state] == depth:
-                points[count], spans[count, 0], spans[count, 2] = (
-                    keys[state, depth],
-                    state,
-                    depth + 1,
-                )
+                points[count] = keys[state, depth]
+                spans[count, 0], spans[count, 2] = state, depth + 1
                 count += 1
             spans[count - 1, 1] = state + 1
         node += 1

@@ -38,6 +38,7 @@ _FIRST_SIZE, _RENEWALS = 16, 2  # the latter are rounds at the full size
 _MASS = 0.85  # a step's weight in a chance, times the connective constant
 _ROUGH, _FINE, _FLOW_SWEEPS = 1e-4, 1e-7, 25
 _FIRST_POWER, _POWERS = 24, range(2, 33)
+_FLOAT_MARGIN = 1e-9
 _LOOP_MARGIN = 3e-6  # for the checker's enclosure of a loop's weight, and for floats
 _LOWER_WEIGHT, _PLACES = 2**29, 10**6
 
@@ -68,13 +69,13 @@ class Search:
             count, is_last = len(memories.keys), number == len(sizes)
             self._job.progress.stage(f"round {number + 1} of {len(sizes) + 1}, {count:,} states")
             is_growing = not is_last and sizes[number] >= count
-            links = self._links(
-                memories.keys, memories.hoped_worths() if is_growing else memories.worths
-            )
-            rate = settle_worths(links, memories.worths, _FINE if is_last else _ROUGH, self._job)
+            worths = memories.hoped_worths() if is_growing else memories.worths
+            links = self._links(memories.keys, worths)
+            tolerance = _FINE if is_last else _ROUGH
+            rate = settle_worths(links, memories.worths, tolerance, self._job)
             if is_last or 2 * proved <= count <= self._budget:
                 proved = count
-                yield self._bound(memories, links, rate, _FINE if is_last else _ROUGH)
+                yield self._bound(memories, links, rate, tolerance)
             if not is_last:
                 memories = self._renewed(memories, links, rate, sizes[number])
                 del links
@@ -112,7 +113,7 @@ class Search:
         weights, rate = whole_weights(links, memories.worths, rate, gap, largest, self._job)
         details: dict[str, object]
         if is_upper:
-            value = Fraction(math.floor(rate * _PLACES + 1.01), _PLACES)
+            value = Fraction(math.ceil(rate * (1 + _FLOAT_MARGIN) * _PLACES) or 1, _PLACES)
             method, details = "walks that forget", {"method": "memories"}
         else:
             estimate = self._estimate(rate * (1 + _LOOP_MARGIN) ** self._power)
@@ -133,10 +134,8 @@ class Search:
         if size < count:
             return memories.only(kept_states(memories, links, memories.worths, size))
         is_kept = kept_states(memories, links, memories.hoped_worths(), math.ceil(_KEPT * count))
-        flows = memories.flows * is_kept
-        outlook = Outlook(
-            self._window, memories._replace(flows=flows), links, self._traps, _MASS / growth
-        )
+        proposing = memories._replace(flows=memories.flows * is_kept)
+        outlook = Outlook(self._window, proposing, links, self._traps, _MASS / growth)
         new = candidates(outlook, size - int(is_kept.sum()), self._job)
         return joined(memories.only(is_kept), new)
 

@@ -101,10 +101,7 @@ class _Sums:
         roots = [self.root(each) for each in known.tolist()]
         if len(known) < _FORETELLING:
             return roots[-1]
-        best, rougher = (
-            np.polynomial.Polynomial.fit(1 / known[skip:], roots[skip:], len(known) - skip - 1)(
-                1 / span
-            )
-            for skip in (0, 1)
-        )
+        fit = np.polynomial.Polynomial.fit
+        best = fit(1 / known, roots, len(known) - 1)(1 / span)
+        rougher = fit(1 / known[1:], roots[1:], len(known) - 2)(1 / span)
         return float(best - abs(best - rougher) / 2)

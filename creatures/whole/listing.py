@@ -102,9 +102,8 @@ def _animals(kind: Kind, lattice: Lattice, upto: int) -> Iterator[tuple[int, Bal
             size, sites, queue, first = waiting.pop()
             if size >= upto:
                 continue
-            row, place = (
-                (queue != _NONE) & (np.arange(queue.shape[1]) >= first[:, None])
-            ).nonzero()
+            is_open = (queue != _NONE) & (np.arange(queue.shape[1]) >= first[:, None])
+            row, place = is_open.nonzero()
             sites, queue, offer = sites[row], queue[row], queue[row, place]
             new, closes_cycle = _taken(kind, ball, sites, offer)
             kept = ~closes_cycle if kind.trees else slice(None)

@@ -159,11 +159,8 @@ def _takes(lattice: Lattice, matrix: Array, kind: int, image: int) -> bool:
 def _first_fault(
     automaton: Automaton, geometry: _Geometry, traps: bool, scratch: Array, start: int
 ) -> tuple[int, int]:
-    states, blocked, stamp = (
-        automaton.states,
-        scratch[0],
-        0,
-    )  # a point is blocked if it has the stamp
+    states, blocked = automaton.states, scratch[0]
+    stamp = 0  # a point is blocked if it has the stamp
     for state in range(start, min(start + PIECE, len(states))):
         kind, points = states[state, 0], states[state, 1:]
         for step in range(automaton.targets.shape[1]):

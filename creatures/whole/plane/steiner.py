@@ -91,11 +91,9 @@ def _board(boards: _Boards, index: int) -> Board:
 
 @helper
 def _fan(boards: _Boards, first: int, heads: Board) -> Fan:
-    below, level, above = (
-        _board(boards, first),
-        _board(boards, first + 1),
-        _board(boards, first + 2),
-    )
+    below = _board(boards, first)
+    level = _board(boards, first + 1)
+    above = _board(boards, first + 2)
     return below & heads, level & heads, above & heads
 
 
