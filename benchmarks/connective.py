@@ -30,12 +30,12 @@ for side, lattice, states in (
     ("lower", "square", 1.5e8),
     ("upper", "square", 4e6),
     ("lower", "triangular", 7e7),
-    ("upper", "triangular", 1.6e6),
+    ("upper", "triangular", 1.8e6),
     ("lower", "cubic", 5e5),
     ("upper", "cubic", 1e7),
     ("lower", "hypercubic4", 1e5),
     ("upper", "hypercubic4", 1e6),
-    ("upper", "kagome", 2e5),
+    ("upper", "kagome", 3e5),
 ):
     job(f"{lattice} {side}, long", search, side, lattice, int(states), long=True)
 

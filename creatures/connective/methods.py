@@ -23,7 +23,7 @@ def connective_bound(
     Ctrl-C ends the search, and returns the best bound so far.
 
     side: "upper", for any lattice; or "lower", for the square, triangular and hypercubic ones.
-    states: the budget. Each takes about 700 bytes, or 25 for a lower bound in the plane.
+    states: the budget. Each takes about 650 bytes, or 25 for a lower bound in the plane.
     lattice: a name or a `Lattice`.
     run: a `markov.Run`. A search stays on this machine.
 

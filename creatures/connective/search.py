@@ -29,7 +29,7 @@ from markov.compiled.jit import Array
 from markov.running.job import Job
 from markov.running.watch import reserve
 
-BYTES_PER_STATE = 600  # at the peak of a round
+BYTES_PER_STATE = 650  # at the peak of a round
 _MOST_STATES = 10**8
 _GROWTH, _EARLY_GROWTH, _EARLY = 1.3, 1.15, 30  # for each round; it is early until a thirtieth
 _KEPT = 0.82  # of the states, in a round
