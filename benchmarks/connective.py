@@ -30,7 +30,7 @@ for side, lattice, states in (
     ("lower", "square", 1.5e8),
     ("upper", "square", 4e6),
     ("lower", "triangular", 7e7),
-    ("upper", "triangular", 1.8e6),
+    ("upper", "triangular", 3e6),
     ("lower", "cubic", 5e5),
     ("upper", "cubic", 1e7),
     ("lower", "hypercubic4", 1e5),

@@ -31,6 +31,7 @@ _TRUST = 0.2  # in a hope
 _SAMPLE = 2000  # states, whose candidates set the threshold
 _SPARE = 2.5  # candidates for each that is wanted, since several may be one
 _LEAST_CHANCE, _MOST_CHANCE = 1e-4, 0.5
+_LEAST_IN_A_PLANE = 1e-7  # where memories are longer, and fewer shortest walks reach their far ends
 _FAINT = 0.3  # of the least chance that could matter: a walk that is not followed further
 _LAST_RESORT = 0.02  # of a state's worth: the guessed loss if its stand-in goes too
 
@@ -142,6 +143,7 @@ def _propose(
     outlook: Outlook, states: Array, threshold: float, found: Memories, scratch: Scratch
 ) -> int:
     window, links, (keys, worths, flows, hopes) = outlook.window, outlook.links, outlook.memories
+    least = _LEAST_IN_A_PLANE if outlook.traps else _LEAST_CHANCE
     count = 0
     for state in states:
         for step in range(links.targets.shape[1]):
@@ -155,7 +157,7 @@ def _propose(
             image = window.turned[links.turns[state, step]]
             chance = 0.0
             if _mark_forgotten(keys[target], image, exposed, scratch):
-                faint = _FAINT * max(threshold / stake, _LEAST_CHANCE)
+                faint = _FAINT * max(threshold / stake, least)
                 chance = _chance(window.adjacent[kind], outlook.per_step, faint, scratch)
                 chance = min(chance, _MOST_CHANCE)
             for index in range(exposed):
