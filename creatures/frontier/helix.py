@@ -1,4 +1,4 @@
-"""The states of a helix, and their steps. docs/klarner.md defines the words.
+"""The states of a helix, and their steps. docs/klarner-proof.md defines the words.
 
 A state remembers the last `width` cells; place 0 is the oldest. A component is a mask of places.
 Only its reach matters: the cells to come that it touches. So it is filled out with every free place

@@ -1,4 +1,4 @@
-"""Proved lower bounds on the growth constants of animals. The argument is in docs/klarner.md.
+"""Lower bounds on the growth constants of animals, which docs/klarner-proof.md proves.
 
 bound       the result, and its certificate
 simple      bounds from families of animals, and by renewal

@@ -11,7 +11,7 @@ the coming cells that it touches. The checker verifies:
 4. p·w(s) ≤ p·w(target by an empty cell) + q·w(target by an occupied cell), a missing target
    weighing 0.
 
-docs/klarner.md shows that the growth constant of the lattice's animals is then at least L.
+docs/klarner-proof.md shows that the growth constant of the lattice's animals is then at least L.
 """
 
 import os

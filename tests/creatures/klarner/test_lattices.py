@@ -1,4 +1,4 @@
-"""The argument of docs/klarner.md, step by step, in plain sets."""
+"""The argument of docs/klarner-proof.md, step by step, in plain sets."""
 
 import itertools
 from collections import Counter
