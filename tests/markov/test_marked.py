@@ -3,6 +3,7 @@ import random
 import re
 import shutil
 import subprocess
+from pathlib import Path
 
 import networkx as nx
 import pytest
@@ -136,3 +137,9 @@ def test_gp_reads_any_names_and_expands_in_t():
         c = polcoef(Ser(f, t, 2), 1); print(#variables(c), " ", subst(c, y, 1) - subst(c, y, 0))"""
     printed = subprocess.run(["gp", "-qf"], input=script, capture_output=True, text=True)
     assert (printed.stdout, printed.stderr) == ("11 11\n", "")
+
+
+def test_a_stored_polynomial_opens():
+    area, contacts = fmpz_mpoly_ctx.get(("area", "contacts")).gens()
+    stored = Path(__file__).parents[1] / "data" / "polynomial.pickle"
+    assert pickle.loads(stored.read_bytes()) == area**4 - 2**70 * area * contacts + 3
