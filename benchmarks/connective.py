@@ -28,7 +28,7 @@ for side, lattice in ("lower", "cubic"), ("upper", "cubic"), ("upper", "triangul
     job(f"{lattice} {side}, 10^5 states", search, side, lattice, 10**5)
 for side, lattice, states in (
     ("lower", "square", 1.5e8),
-    ("upper", "square", 4e6),
+    ("upper", "square", 2e6),
     ("lower", "triangular", 7e7),
     ("upper", "triangular", 3e6),
     ("lower", "cubic", 5e5),
