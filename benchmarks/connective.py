@@ -30,11 +30,11 @@ for side, lattice, states in (
     ("lower", "square", 1.5e8),
     ("upper", "square", 2e6),
     ("lower", "triangular", 7e7),
-    ("upper", "triangular", 3e6),
+    ("upper", "triangular", 2e6),
     ("lower", "cubic", 5e5),
-    ("upper", "cubic", 1e7),
+    ("upper", "cubic", 4e6),
     ("lower", "hypercubic4", 1e5),
-    ("upper", "hypercubic4", 1e6),
+    ("upper", "hypercubic4", 5e5),
     ("upper", "kagome", 3e5),
 ):
     job(f"{lattice} {side}, long", search, side, lattice, int(states), long=True)
