@@ -2,6 +2,7 @@
 
 import random
 import time
+from concurrent.futures import ThreadPoolExecutor
 
 import networkx as nx
 from harness import clock, job, main
@@ -24,9 +25,22 @@ SQUARES = {
     "forests 13": (Forests(), 13),
     "Hamiltonian paths 13": (Paths(hamiltonian=True), 13),
 }
+
+
+def on_one_core(model, graph) -> int:
+    return model.count(graph, run=Run(workers=1))
+
+
+def twice_at_once(model, graph) -> int:
+    """Two counts that share nothing show how much this machine's second core can give."""
+    with ThreadPoolExecutor(2) as threads:
+        return max(threads.map(on_one_core, [model] * 2, [graph] * 2))
+
+
 QUESTIONS = {
     "count": lambda model, graph: model.count(graph),
-    "count on one core": lambda model, graph: model.count(graph, run=Run(workers=1)),
+    "count on one core": on_one_core,
+    "two counts at once": twice_at_once,
     "floats": lambda model, graph: model.count(graph, weight=0.5),
     "smallest": lambda model, graph: model.smallest(graph).value,
 }

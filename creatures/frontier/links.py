@@ -16,7 +16,7 @@ from creatures.frontier.step import (
     source_of,
     with_source,
 )
-from markov.compiled.bits import prefetch, row_tuple, shift_down, signed
+from markov.compiled.bits import row_tuple, shift_down, signed
 from markov.compiled.jit import Array, helper, kernel
 from markov.compiled.table import (
     ABSENT,
@@ -25,13 +25,13 @@ from markov.compiled.table import (
     home_slot,
     new_table,
     number_from,
+    prefetch_ahead,
     with_room,
 )
 from markov.running.recycling import recycled
 from markov.running.watch import pulse
 
 _MIXER = 0x1E3779B97F4A7C15  # odd, with no pattern in its bits
-_LOOK_AHEAD = 16
 _BATCH_BYTES = 1 << 23  # of the values of a batch's sources
 
 
@@ -87,16 +87,25 @@ def batches_from(
     boxes: list[list[Batch]] = [[] for _ in range(shares)]
     for start, found in moves_from(passage, keys, most):
         stop = start + most
-        ordered = Followers(
-            recycled(found.keys.shape, purpose="keys"), recycled(found.tags.shape, purpose="tags")
-        )
-        ends = np.zeros(shares, np.int64)
-        _sort_by_owner(found, mask, ordered, ends)
-        for box, first, last in zip(boxes, [0, *ends[:-1].tolist()], ends.tolist(), strict=True):
+        ordered, ends = _by_owner(found, mask, shares)
+        for box, first, last in zip(boxes, [0, *ends[:-1]], ends, strict=True):
             if last > first:
                 moves = Followers(ordered.keys[first:last], ordered.tags[first:last])
                 box.append(Batch(start, stop, moves))
     return boxes
+
+
+def _by_owner(moves: Followers, mask: tuple[int, ...], shares: int) -> tuple[Followers, list[int]]:
+    """A copy of the moves in order of their owners, and where those of each owner end."""
+    keys = recycled(moves.keys.shape, purpose="keys")
+    tags = recycled(moves.tags.shape, purpose="tags")
+    if shares == 1:
+        keys[:] = moves.keys
+        tags[:] = moves.tags
+        return Followers(keys, tags), [len(tags)]
+    ends = np.zeros(shares, np.int64)
+    _sort_by_owner(moves, mask, np.empty(len(tags), np.int32), Followers(keys, tags), ends)
+    return Followers(keys, tags), ends.tolist()
 
 
 def linked(parcels: list[Parcel], like: tuple[int, ...], expected: int) -> Linked:
@@ -149,29 +158,33 @@ def _owner(keys: Array, row: int, mask: tuple[int, ...], shares: int) -> int:
 
 @kernel
 def _sort_by_owner(
-    moves: Followers, mask: tuple[int, ...], ordered: Followers, ends: Array
+    moves: Followers, mask: tuple[int, ...], owners: Array, ordered: Followers, ends: Array
 ) -> None:
-    """One pass for each share, with no branch on a move's owner."""
-    count, shares = 0, len(ends)
-    for share in range(shares):
-        for row in range(len(moves.tags)):
-            if count == len(moves.tags):
-                break
-            for word in range(len(mask)):
-                ordered.keys[count, word] = moves.keys[row, word]
-            ordered.tags[count] = moves.tags[row]
-            count += shares == 1 or _owner(moves.keys, row, mask, shares) == share
-        ends[share] = count
+    """A counting sort. The owners have a loop of their own, which the compiler vectorises."""
+    for row in range(len(owners)):
+        owners[row] = _owner(moves.keys, row, mask, len(ends))
+    for owner in owners:
+        ends[owner] += 1
+    start = 0
+    for share in range(len(ends)):  # each is its share's start, until the moves are placed
+        count = ends[share]
+        ends[share] = start
+        start += count
+    for row in range(len(owners)):
+        place = ends[owners[row]]
+        ends[owners[row]] = place + 1
+        for word in range(len(mask)):
+            ordered.keys[place, word] = moves.keys[row, word]
+        ordered.tags[place] = moves.tags[row]
 
 
 @kernel
 def _link(table: Table, keys: Array, like: tuple[int, ...], targets: Array) -> None:
-    last, used = len(keys) - 1, table.used[0]
+    used = table.used[0]
     for move in range(len(keys)):  # its home slot, until it has its target
         targets[move] = home_slot(table, row_tuple(keys, move, like))
     for move in range(len(keys)):
-        prefetch(table.slots, targets[min(move + 2 * _LOOK_AHEAD, last)])
-        prefetch(table.keys, max(0, table.slots[targets[min(move + _LOOK_AHEAD, last)]]))
+        prefetch_ahead(table, targets, move)
         state = number_from(table, signed(targets[move]), row_tuple(keys, move, like), used)
         is_new = signed(state == used)
         targets[move] = state ^ -is_new

@@ -14,6 +14,9 @@ _WORTH_SENDING = 10  # times as many, before a layer goes to a cluster
 # A tiny layer crosses several stages at once, while their moves and the values added are few.
 _FEW_MOVES, _FEW_BYTES = 2000, 10**6
 _MOST_JOINED_WAYS, _MOST_WEIGHED_WAYS = 512, 32
+# A large layer crosses two stages of two ways at once. That never has more moves than the two have
+# in turn, and the values go to and from memory half as often. But all its moves are held at once.
+_PAIRED_WAYS, _ROOM_FOR_A_PAIR = 4, 10  # the latter in shares
 _WORTH_RECORDING = 20_000  # bytes of a layer
 _TOUCHED = 0.4  # of the frontier, before the owners change
 _UNEVEN = 1.2  # the largest share over the mean
@@ -43,8 +46,7 @@ class Route:
         `layer` has the states and the bytes of each share of the layer before that of the senders.
         """
         states, size = map(sum, zip(*layer, strict=True))
-        ways = min(_FEW_MOVES // max(1, states), _FEW_BYTES // max(1, size))
-        stage, after = self._phase.joined(first, min(ways, self._most_joined))
+        stage, after = self._next_stages(first, layer, exchange)
         least = WORTH_SHARING * (_WORTH_SENDING if exchange.is_remote else 1)
         if senders > 1:  # so that a layer near the limit does not go to and fro
             least //= 2
@@ -52,7 +54,8 @@ class Route:
         if shares > 1:
             self._choose_mask(stage, max(own for own, _ in layer) * len(layer) > _UNEVEN * states)
         events = stage.events.tobytes()
-        recurs = self._repeats or self._last_uses.get(events, 0) > first
+        first_events = self._phase.stages[first].events.tobytes()
+        recurs = self._repeats or self._last_uses.get(first_events, 0) > first
         name: Hashable = (
             id(self._phase),
             events,
@@ -65,6 +68,18 @@ class Route:
         table = self._values.table(options)
         recurs &= size >= _WORTH_RECORDING
         return Crossing(passage, table, self._mask, shares, name, recurs), after
+
+    def _next_stages(
+        self, first: int, layer: list[tuple[int, int]], exchange: Exchange
+    ) -> tuple[Stage, int]:
+        """Those that are crossed at once, as one; and the next."""
+        states, size = map(sum, zip(*layer, strict=True))
+        ways = min(_FEW_MOVES // max(1, states), _FEW_BYTES // max(1, size))
+        is_large = ways < _PAIRED_WAYS and size >= WORTH_SHARING
+        if is_large and _ROOM_FOR_A_PAIR * size < len(layer) * exchange.room():
+            # A pair ends with its period, so that every period is cut alike and can be replayed.
+            return self._phase.joined(first, _PAIRED_WAYS, past_shifts=False)
+        return self._phase.joined(first, min(ways, self._most_joined))
 
     def _choose_mask(self, stage: Stage, is_uneven: bool) -> None:
         """The slots that the next events leave alone; or all, if those did not share out evenly."""

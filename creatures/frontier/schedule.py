@@ -86,12 +86,14 @@ class Phase:
             has_left |= event.kind == LEAVE
         return [*stages, Stage(start, table[start:], ways, self.frontiers[-1])]
 
-    def joined(self, first: int, ways: int) -> tuple[Stage, int]:
+    def joined(self, first: int, ways: int, past_shifts: bool = True) -> tuple[Stage, int]:
         """The stages from `first` on as one, while it has at most so many ways; and the next."""
         stages, stop = self.stages, first + 1
         total = stages[first].ways
         while stop < len(stages) and total * stages[stop].ways <= ways:
             if stages[stop].start + len(stages[stop].events) > stages[first].start + _MOST_JOINED:
+                break
+            if not past_shifts and SHIFT in stages[stop - 1].events[:, 0]:
                 break
             total *= stages[stop].ways
             stop += 1

@@ -147,6 +147,14 @@ def number_from(table: Table, home: int, key: Any, used: int) -> int:
     return found
 
 
+@helper
+def prefetch_ahead(table: Table, homes: Array, index: int) -> None:
+    """For a loop over keys with these home slots: a later slot, and the key in a nearer one."""
+    last = len(homes) - 1
+    prefetch(table.slots, homes[min(index + 2 * _LOOK_AHEAD, last)])
+    prefetch(table.keys, max(0, table.slots[homes[min(index + _LOOK_AHEAD, last)]]))
+
+
 @kernel
 def _number_rows(table: Table, keys: Array, numbers: Array) -> None:
     for row in range(len(keys)):

@@ -40,6 +40,10 @@ class Exchange:
         """How many shares can be worked on at once."""
         return self._job.threads if self._in_place else self._job.workers
 
+    def room(self) -> int:
+        """The bytes that each share may take."""
+        return self._job.task_room()
+
     def put(self, inboxes: Boxes) -> None:
         """Start from these parcels, in place of any that are under way."""
         self._inboxes = inboxes

@@ -15,7 +15,7 @@ import numpy as np
 
 from markov.compiled.bits import row_tuple, scrambled, shift_down, signed
 from markov.compiled.jit import Array, helper, kernel
-from markov.compiled.table import ABSENT, Table, new_table, number
+from markov.compiled.table import ABSENT, Table, home_slot, new_table, number_from, prefetch_ahead
 from markov.engine.explore import FINISHED, Moves, emit, new_moves
 
 BOTTOM, TOP = 1 << 61, 1 << 62  # the creature has touched that side of the rectangle
@@ -219,17 +219,24 @@ def _find_targets(
 ) -> None:
     for move in range(len(targets)):
         lowest[move], length[move] = _BYTE, 0  # `length` holds the highest size at first
+    for move in range(len(targets)):  # its home slot, until it has its target
+        targets[move] = home_slot(table, row_tuple(moves.target, move, shape))
+    used = 0
     for move in range(len(targets)):
+        prefetch_ahead(table, targets, move)
         if moves.target[move, 0] == FINISHED:
             targets[move] = ABSENT
             continue
-        target = number(table, row_tuple(moves.target, move, shape))
+        key = row_tuple(moves.target, move, shape)
+        target = number_from(table, signed(targets[move]), key, used)
+        used += target == used
         low, count = _sizes(layer, moves, move, shift)
         lowest[target] = min(lowest[target], low)
         length[target] = max(length[target], low + (count - 1 << shift))
         targets[move] = target
+    table.used[0] = used
     starts[0] = 0
-    for target in range(table.used[0]):
+    for target in range(used):
         length[target] = (length[target] - lowest[target] >> shift) + 1
         starts[target + 1] = starts[target] + length[target]
 

@@ -40,7 +40,7 @@ from markov.compiled.jit import Array, helper, kernel
 from markov.engine.explore import Moves
 
 _TURNS_BETWEEN_BOUNDS = 2
-_FEW_SIGNATURES, _TURNS_WHILE_FEW = 300, 6  # the tables of distances then cost more than the rest
+_FEW_SIGNATURES, _TURNS_WHILE_FEW = 2000, 6  # the tables of distances then cost the most
 _ORIGIN = _INSIDE = 1 << 61  # a walk has its origin; or the face over the last site is enclosed
 _CLOSING = 1 << 62  # a bridge has ended in this column, which must be its last
 
