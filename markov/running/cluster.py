@@ -4,15 +4,15 @@ import asyncio
 import functools
 import secrets
 import sys
-import threading
 import time
 import warnings
 from collections.abc import Callable
-from concurrent.futures import CancelledError, Future
+from concurrent.futures import CancelledError, Future, wait
 from contextlib import closing
 from dataclasses import dataclass
 from typing import Any
 
+from markov.running.allocator import reuse_freed_memory
 from markov.running.machine import cores, memory_limit
 from markov.running.shared_watch import SharedWatch
 from markov.running.sources import PACKAGES, package_digest
@@ -51,7 +51,9 @@ class Cluster:
         self._dask: Any = client if hasattr(client, "nthreads") else None
         self._memory = None if self._dask else memory
         self._digests = {name: package_digest(name) for name in PACKAGES if name in sys.modules}
-        self._asked_at, self._is_waiting = time.monotonic(), False
+        self._asked_at = time.monotonic()
+        self._is_waiting = False
+        self._pinned: list[Any] = []  # the futures of the latest round
         self.slots: int = getattr(self._executor, "_max_workers", cores())
         self.threads = self.slots  # that work at once
         self.task_room: int | None = None  # the least memory of a worker's thread, where known
@@ -84,49 +86,40 @@ class Cluster:
         hosts: list[str],
     ) -> list[Any] | None:
         """The results of calls that each run on their own host. None if one of those has gone."""
-        self._check_connection()
-        futures = [
-            self._dask.submit(
-                _on_worker,
-                _Call(self._digests, title, None, function, arguments, holds=True),
-                workers=[host],
-                key=f"share-{secrets.token_hex(8)}",
-            )
-            for arguments, host in zip(calls, hosts, strict=True)
-        ]
-        finished = threading.Semaphore(0)
-        for future in futures:
-            future.add_done_callback(lambda _: finished.release())
-        for _ in futures:
-            while not finished.acquire(timeout=_POLL_SECONDS):
-                pulse()
-                if not set(hosts) <= self._ask(self._dask.nthreads).keys():
-                    self._ask(self._dask.cancel, futures)
-                    return None
-        return self._gathered(futures, hosts)
-
-    def _gathered(self, futures: list[Any], hosts: list[str]) -> list[Any] | None:
         from distributed import KilledWorker
 
-        async def gather() -> Any:
-            """A result whose worker has died would be awaited for ever."""
-            results = asyncio.ensure_future(self._dask.gather(futures, asynchronous=True))
-            while not (await asyncio.wait([results], timeout=_PATIENCE_SECONDS))[0]:
-                if not set(hosts) <= (await self._dask.scheduler.ncores()).keys():
-                    results.cancel()
-                    return None
-            return results.result()
-
+        self._check_connection()
+        tasks = [_Call(self._digests, title, None, function, each, holds=True) for each in calls]
+        loop = self._dask.loop.asyncio_loop
+        results = asyncio.run_coroutine_threadsafe(self._gathered(tasks, hosts), loop)
         try:
-            results: list[Any] | None = self._dask.sync(gather)
+            while not wait([results], _POLL_SECONDS).done:
+                pulse()
+                if not set(hosts) <= self._ask(self._dask.nthreads).keys():
+                    return None  # its task, or its result, would be awaited for ever
+            return results.result()
         except KilledWorker:
             return None
         except (OSError, CancelledError):
             self._check_connection()
             raise
-        return results
+        finally:
+            results.cancel()
+
+    async def _gathered(self, tasks: list[_Call], hosts: list[str]) -> list[Any]:
+        """Dask's client waits 10 ms after each message. Here, in its own loop, a round is just one.
+
+        The last round's futures are released in that message too.
+        """
+        self._pinned = [
+            self._dask.submit(_on_worker, task, workers=[host], key=f"share-{secrets.token_hex(8)}")
+            for task, host in zip(tasks, hosts, strict=True)
+        ]
+        return list(await self._dask.gather(self._pinned, asynchronous=True))
 
     def on_every_worker(self, function: Callable[..., Any], *arguments: Any) -> None:
+        """The latest round's tasks are given up first."""
+        self._pinned = []
         self._ask(lambda: self._dask.run(function, *arguments, on_error="ignore"))
 
     def result(self, future: Future[Any]) -> Any:
@@ -197,6 +190,7 @@ def _on_worker(call: _Call) -> Any:
     """Each task checks the code again, since a worker can join at any time."""
     if any(package_digest(name) != digest for name, digest in call.digests.items()):
         raise ClusterError(_OTHER_CODE.format("a worker"))
+    reuse_freed_memory()
     title = f"on a worker, {call.title}"
     if limits := _dask_limits():
         most = int(_BELOW_PAUSE * min(limits)) if call.holds else worker_memory()

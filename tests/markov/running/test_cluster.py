@@ -2,6 +2,7 @@
 
 import contextlib
 import os
+import platform
 import shutil
 import signal
 import subprocess
@@ -210,3 +211,18 @@ def test_a_workers_own_error_is_not_blamed_on_the_scheduler(cluster):
         pytest.raises(FileNotFoundError),
     ):
         job.cluster.pinned("a job", os.stat, [("no such file",)], job.cluster.hosts())
+
+
+@pytest.mark.skipif(platform.libc_ver()[0] != "glibc", reason="the setting is glibc's")
+def test_a_worker_uses_its_freed_memory_again(cluster):
+    def page_faults():
+        import resource
+
+        before = resource.getrusage(resource.RUSAGE_THREAD).ru_minflt
+        for _ in range(100):
+            np.ones(2**18)  # 512 pages
+        return (np.array([resource.getrusage(resource.RUSAGE_THREAD).ru_minflt - before]),)
+
+    with started(cluster, 1) as client, start_job(Run(executor=client), "a job") as job:
+        ((faults,),) = job.results([Task(page_faults, ())])
+    assert faults[0] < 10 * 512
