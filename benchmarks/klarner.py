@@ -34,7 +34,7 @@ def backtrack(count, lattice: str, upto: int, name: str) -> str:
     return name
 
 
-LONG = {"square": 6e8, "triangular": 4.5e8, "honeycomb": 4e8, "king": 4.6e8, "cubic": 2e7}
+LONG = {"square": 6e8, "triangular": 4.5e8, "honeycomb": 4e8, "king": 4.6e8, "cubic": 4e8}
 for name, most in LONG.items():
     job(f"{name}, 10^6 states", search, 10**6, name)
     job(f"{name}, long", search, int(most), name, long=True)
