@@ -34,6 +34,7 @@ from creatures.cli.options import (
     whole_list,
 )
 from creatures.cli.questions import number
+from creatures.strips import counts
 from creatures.strips.question import Question
 from markov.reading.text import decoded
 
@@ -142,7 +143,7 @@ def model_on_strip(options: Options) -> tuple[Any, Any]:
 def _asker(question: str, options: Options) -> Callable[..., Any]:
     """The function "gf" or "series", with all its arguments that say what to count."""
     if options.family in FAMILIES:
-        function = getattr(creatures, f"{question}_{options.family}")
+        function = getattr(counts, f"{question}_{options.family}")
         return functools.partial(function, **_family_arguments(options))
     model, strip = model_on_strip(options)
     return functools.partial(getattr(model, question), strip=strip, marks=options.marks)

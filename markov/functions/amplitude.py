@@ -28,8 +28,16 @@ def amplitude_of(
     limits = []
     for order in _ORDERS:
         nodes = -1 - _STRIDE * np.arange(order + 1)
-        limits.append(np.polynomial.Polynomial.fit(1 / sizes[nodes], quotients[nodes], order)(0))
+        limits.append(_at_infinity(sizes[nodes].tolist(), quotients[nodes].tolist()))
     with np.errstate(over="ignore"):
         unit = float(np.exp(logs[-1]))
     sign = 1 if terms[-1] > 0 else -1
     return sign * unit * float(np.median(limits)), unit * float(np.std(limits))
+
+
+def _at_infinity(sizes: list[float], values: list[float]) -> float:
+    """The limit of the polynomial in 1/n that has these values, by Lagrange's formula."""
+    return sum(
+        value * math.prod(size / (size - other) for other in sizes if other != size)
+        for size, value in zip(sizes, values, strict=True)
+    )
