@@ -190,7 +190,7 @@ def _on_worker(call: _Call) -> Any:
     """Each task checks the code again, since a worker can join at any time."""
     if any(package_digest(name) != digest for name, digest in call.digests.items()):
         raise ClusterError(_OTHER_CODE.format("a worker"))
-    reuse_freed_memory()
+    reuse_freed_memory(worker_memory())
     title = f"on a worker, {call.title}"
     if limits := _dask_limits():
         most = int(_BELOW_PAUSE * min(limits)) if call.holds else worker_memory()

@@ -214,7 +214,7 @@ def test_a_workers_own_error_is_not_blamed_on_the_scheduler(cluster):
 
 
 @pytest.mark.skipif(platform.libc_ver()[0] != "glibc", reason="the setting is glibc's")
-def test_a_worker_uses_its_freed_memory_again(cluster):
+def test_a_worker_with_room_uses_its_freed_memory_again(tmp_path):
     def page_faults():
         import resource
 
@@ -223,6 +223,11 @@ def test_a_worker_uses_its_freed_memory_again(cluster):
             np.ones(2**18)  # 512 pages
         return (np.array([resource.getrusage(resource.RUSAGE_THREAD).ru_minflt - before]),)
 
-    with started(cluster, 1) as client, start_job(Run(executor=client), "a job") as job:
+    options = {"host": "127.0.0.1", "dashboard_address": None, "local_directory": tmp_path}
+    with (
+        LocalCluster(n_workers=1, threads_per_worker=1, memory_limit="4GB", **options) as cluster,
+        Client(cluster) as client,
+        start_job(Run(executor=client), "a job") as job,
+    ):
         ((faults,),) = job.results([Task(page_faults, ())])
     assert faults[0] < 10 * 512
