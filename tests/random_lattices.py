@@ -37,3 +37,25 @@ def random_lattice(seed, alike=False):
                 steps[residue(p - x - u, q - y - v)].add((u, v))
     listed = {site: sorted(steps[residue(*site)]) for site in sites}
     return Lattice(listed, cell, [HALF_TURN] if alike else [])
+
+
+def uneven_lattice(seed):
+    """Its lines of sites are unevenly spaced, and a mirror may exchange the axes."""
+    rng = random.Random(seed)
+    sign = rng.choice([0, 1, -1])
+    points = [(rng.randrange(5), rng.randrange(5)) for _ in range(2)]
+    if sign:
+        points += [(sign * y, sign * x) for x, y in points]
+    steps = {(x % 5, y % 5): set() for x, y in points}
+    for x, y in sorted(steps) * 2:
+        near = itertools.product(range(-5, 6), repeat=2)
+        u, v = rng.choice(
+            [(u, v) for u, v in near if (u or v) and ((x + u) % 5, (y + v) % 5) in steps]
+        )
+        edges = [((x, y), (u, v)), ((x + u, y + v), (-u, -v))]
+        if sign:
+            edges += [((sign * b, sign * a), (sign * d, sign * c)) for (a, b), (c, d) in edges]
+        for (a, b), step in edges:
+            steps[a % 5, b % 5].add(step)
+    listed = {site: sorted(each) for site, each in steps.items()}
+    return Lattice(listed, [(5, 0), (0, 5)], [[[0, sign], [sign, 0]]] if sign else [])

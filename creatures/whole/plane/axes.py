@@ -1,8 +1,11 @@
 """Axes: two linear forms, which give each site a length t and a height h.
 
-A creature's box is the least range of t and of h that holds it. One sweep counts the creatures of
-one height whose box has one class of corner, and is at least as long as it is high. The others are
-their images under a symmetry, or else are counted with the forms exchanged.
+The sites lie on lines of one t, and on lines of one h. The widest gaps between the lines part them
+into *courses*, as of bricks: a course of the honeycomb may be the two lines of a zigzag.
+
+A creature's box is the least range of courses, each way, that holds it. One sweep counts the
+creatures of one height whose box has one class of corner, and is at least as long as it is high.
+The others are their images under a symmetry, or else are counted with the forms exchanged.
 """
 
 import itertools
@@ -22,6 +25,32 @@ Axes = tuple[Point, Point]
 UPRIGHT: Axes = (1, 0), (0, 1)
 
 
+class Courses(NamedTuple):
+    """Those of one coordinate, which repeat after a unit."""
+
+    unit: int
+    firsts: Array  # the line that begins each, modulo the unit
+    lasts: Array  # and the line that ends each
+
+    def start(self, lines: Array) -> Array:
+        """Of the course of each line."""
+        return np.asarray(lines - ((lines[:, None] - self.firsts) % self.unit).min(axis=1))
+
+    def end(self, lines: Array) -> Array:
+        return np.asarray(lines + ((self.lasts - lines[:, None]) % self.unit).min(axis=1))
+
+    def starts(self, low: int, high: int) -> list[int]:
+        """All from `low` to `high`."""
+        return self._repeated(self.firsts, low, high)
+
+    def ends(self, low: int, high: int) -> list[int]:
+        return self._repeated(self.lasts, low, high)
+
+    def _repeated(self, lines: Array, low: int, high: int) -> list[int]:
+        lowest = (low + (lines - low) % self.unit).tolist()
+        return sorted(line for first in lowest for line in range(first, high + 1, self.unit))
+
+
 class Pattern(NamedTuple):
     """A lattice in the coordinates (t, h). Its translations are (period, shear) and (0, rise)."""
 
@@ -32,26 +61,29 @@ class Pattern(NamedTuple):
     shear: int
     rise: int
 
+    def courses(self, axis: int) -> Courses:
+        unit = math.gcd(self.shear, self.rise) if axis else self.period
+        lines = np.unique([site[axis] % unit for site in self.sites])
+        gaps = np.diff(lines, append=lines[0] + unit)
+        is_last = gaps == gaps.max()
+        return Courses(unit, lines[np.roll(is_last, 1)], lines[is_last])
+
     def reach(self, axis: int, steps: int) -> int:
-        """The most that so many steps add to a coordinate."""
-        most = [0] * len(self.sites)
+        """The most that a box measures, whose sites are at most so many steps apart."""
+        lines = np.array(self.sites)[:, axis]
+        courses = self.courses(axis)
+        most = (courses.end(lines) - lines).tolist()  # from each kind of site, to the far side
         for _ in range(steps):
             most = [
-                max(0, *(step[axis] + most[kind] for step, kind in zip(*ways, strict=True)))
-                for ways in zip(self.steps, self.arrival, strict=True)
+                max(own, *(step[axis] + most[kind] for step, kind in zip(*ways, strict=True)))
+                for own, *ways in zip(most, self.steps, self.arrival, strict=True)
             ]
-        return max(most)
-
-    def heights(self, low: int, high: int) -> list[int]:
-        """Those that sites have, from `low` to `high`."""
-        unit = math.gcd(self.shear, self.rise)
-        firsts = {low + (h - low) % unit for _, h in self.sites}
-        return sorted(h for first in firsts for h in range(first, high + 1, unit))
+        return int(max(lines - courses.start(lines) + most))
 
     def corners(self) -> Iterator[Point]:
         """A lower left corner of each class under the translations."""
-        lengths = sorted({t % self.period for t, _ in self.sites})
-        return itertools.product(lengths, self.heights(0, self.rise - 1))
+        lengths = self.courses(0).starts(0, self.period - 1)
+        return itertools.product(lengths, self.courses(1).starts(0, self.rise - 1))
 
     def within(self, corner: Point, far_corner: Point) -> Array:
         """The (t, h, kind) of each site of a box, in order."""

@@ -36,10 +36,14 @@ class Band(NamedTuple):
 def band_of(pattern: Pattern, corner: Point, height: int, length: int) -> Band | None:
     """None if it has no site on its left side, its bottom or its top."""
     t, h, kinds = pattern.within(corner, (corner[0] + length, corner[1] + height)).T
+    is_left = pattern.courses(0).start(t) == corner[0]
+    is_bottom = pattern.courses(1).start(h) == corner[1]
+    is_top = pattern.courses(1).end(h) == corner[1] + height
+    if not (is_left.any() and is_bottom.any() and is_top.any()):
+        return None
+    lengths = pattern.courses(0).end(t) - corner[0]
     t = t - corner[0]
     h = h - corner[1]
-    if not len(t) or t[0] or h.min() or h.max() < height:
-        return None
     codes = t * (height + 1) + h
     neighbours = np.full((len(t), max(map(len, pattern.steps))), NO_SITE)
     for kind, steps in enumerate(pattern.steps):
@@ -54,10 +58,11 @@ def band_of(pattern: Pattern, corner: Point, height: int, length: int) -> Band |
     place = np.empty_like(last)
     if not _give_places(neighbours, last, place):
         raise TooWideError
-    lengths, starts, column = np.unique(t, return_index=True, return_inverse=True)
-    sides = np.where(h == 0, BOTTOM, 0) | np.where(h == height, TOP, 0)
+    _, starts, column = np.unique(t, return_index=True, return_inverse=True)
+    sides = np.where(is_bottom, BOTTOM, 0) | np.where(is_top, TOP, 0)
     cells = _lines(t, neighbours), _lines(h, neighbours)
-    return Band(neighbours, last, place, sides, column, *cells, np.append(starts, len(t)), lengths)
+    columns = np.append(starts, len(t)), lengths[starts]
+    return Band(neighbours, last, place, sides, column, *cells, *columns)
 
 
 @kernel
@@ -102,7 +107,7 @@ class Turn(NamedTuple):
     before: int  # the frontier before the turn
     leaving: int  # what it then loses, of that and the site
     short: int  # what stays, but with only one neighbour to come
-    ends_first: bool  # whether it is the last site of the first column
+    ends_first: bool  # whether it is the last site of the first course
     far: int  # the first site of a column in which a creature is long enough
     holders: Array  # the site at each place of the frontier, with this one
 

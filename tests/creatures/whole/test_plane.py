@@ -6,7 +6,7 @@ import warnings
 import numpy as np
 import pytest
 from known import KNOWN
-from random_lattices import random_lattice
+from random_lattices import random_lattice, uneven_lattice
 
 from creatures import Lattice, check, count_animals, count_sap, count_saw
 from creatures.cli import main
@@ -52,8 +52,25 @@ def test_random_lattices(family, options, upto, seed):
     assert_pruning_loses_nothing(Kind(family, **options), lattice, forms, upto)
 
 
+@pytest.mark.parametrize("seed", range(6))
+@pytest.mark.parametrize(("family", "options", "upto"), KINDS[:-1])
+def test_courses_of_several_lines(family, options, upto, seed):
+    lattice, kind = uneven_lattice(seed), Kind(family, **options)
+    expected = counts.count(family, upto - 2, lattice, "backtrack", None, **options)
+    with start_job(None, "a test") as job:
+        assert plane.count(kind, lattice, upto - 2, job, axes.UPRIGHT) == expected
+
+
+def test_a_zigzag_of_the_honeycomb_is_one_course():
+    pattern = axes.pattern_of(as_lattice("honeycomb"), ((1, -1), (1, 2)))
+    assert len(list(pattern.corners())) == 1
+    assert pattern.courses(0).ends(0, 9) == [1, 4, 7]
+
+
 @pytest.mark.parametrize(("family", "options", "upto"), KINDS)
-@pytest.mark.parametrize("name", ["square", "triangular", "king", "kagome", "lieb", "dice"])
+@pytest.mark.parametrize(
+    "name", ["square", "triangular", "honeycomb", "king", "kagome", "lieb", "dice"]
+)
 def test_built_in_lattices_with_any_axes(family, options, upto, name):
     lattice, kind = as_lattice(name), Kind(family, **options)
     if family == "saw" and lattice._unlike:
