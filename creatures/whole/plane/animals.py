@@ -45,8 +45,7 @@ class AnimalBand(BandRule):
     @property
     def most_followers(self) -> int:
         """Each set of bonds is a follower, and may be finished too."""
-        earlier = max(sum(step < (0, 0) for step in steps) for steps in self.pattern.steps)
-        return 1 + 2 * (2**earlier if self.kind.bonds else 1)
+        return 1 + 2 * (2**self.band.most_earlier if self.kind.bonds else 1)
 
     def expand(self, column: int, site: int, layer: Signatures, moves: Moves) -> None:
         kind, band, units = self.kind, self.band, self.kind.units(self.upto)

@@ -86,7 +86,7 @@ class Pattern(NamedTuple):
         return itertools.product(lengths, self.courses(1).starts(0, self.rise - 1))
 
     def within(self, corner: Point, far_corner: Point) -> Array:
-        """The (t, h, kind) of each site of a box, in order."""
+        """The (t, h, kind) of each site of a box, by its course of t and then by h."""
         found = []
         for kind, (t, h) in enumerate(self.sites):
             first = -((t - corner[0]) // self.period)
@@ -96,7 +96,8 @@ class Pattern(NamedTuple):
             columns = np.broadcast_arrays((t + turns * self.period)[:, None], heights, kind)
             found.append(np.stack(columns, axis=2)[heights <= far_corner[1]])
         sites = np.concatenate(found)
-        return np.asarray(sites[np.lexsort((sites[:, 1], sites[:, 0]))])
+        t, h, _ = sites.T
+        return np.asarray(sites[np.lexsort((t, h, self.courses(0).start(t)))])
 
 
 def pattern_of(lattice: Lattice, axes: Axes) -> Pattern:

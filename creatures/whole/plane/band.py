@@ -1,8 +1,8 @@
 """A band: the sites between two heights, from a first column to as far as a creature can reach.
 
-Sites are numbered in the order of the sweep: by length, and then by height. A site is on the
-frontier from its own turn until that of its last neighbour, and meanwhile has a *place*, which is
-its bit in a key.
+A column is a course. Sites are numbered in the order of the sweep: by column, and then by height,
+so that the sweep follows a zigzag and its frontier stays short. A site is on the frontier from its
+own turn until that of its last neighbour, and meanwhile has a *place*, which is its bit in a key.
 
 For the bounds a site also has a *cell* on a board. Neighbours have the same cell, or cells that are
 a king's move apart. On the built-in lattices no two sites share a cell.
@@ -31,6 +31,7 @@ class Band(NamedTuple):
     row: Array  # and the row
     starts: Array  # the first site of each column, and then the number of sites
     lengths: Array  # of a box that ends in each column
+    most_earlier: int  # neighbours, of any site
 
 
 def band_of(pattern: Pattern, corner: Point, height: int, length: int) -> Band | None:
@@ -42,27 +43,38 @@ def band_of(pattern: Pattern, corner: Point, height: int, length: int) -> Band |
     if not (is_left.any() and is_bottom.any() and is_top.any()):
         return None
     lengths = pattern.courses(0).end(t) - corner[0]
-    t = t - corner[0]
-    h = h - corner[1]
-    codes = t * (height + 1) + h
+    lengths, starts, column = np.unique(lengths, return_index=True, return_inverse=True)
+    neighbours = _neighbours(pattern, t - corner[0], h - corner[1], kinds)
+    sites = np.arange(len(t))
+    last = np.maximum(neighbours.max(axis=1), sites)
+    place = np.empty_like(last)
+    if not _give_places(neighbours, last, place):
+        raise TooWideError
+    sides = np.where(is_bottom, BOTTOM, 0) | np.where(is_top, TOP, 0)
+    cells = _lines(t, neighbours), _lines(h, neighbours)
+    starts = np.append(starts, len(t))
+    is_earlier = (neighbours != NO_SITE) & (neighbours < sites[:, None])
+    most_earlier = int(is_earlier.sum(axis=1).max())
+    return Band(neighbours, last, place, sides, column, *cells, starts, lengths, most_earlier)
+
+
+def _neighbours(pattern: Pattern, t: Array, h: Array, kinds: Array) -> Array:
+    """Of sites whose coordinates are not negative."""
+    rows = h.max() + 1
+    codes = t * rows + h
+    by_code = np.argsort(codes)
     neighbours = np.full((len(t), max(map(len, pattern.steps))), NO_SITE)
     for kind, steps in enumerate(pattern.steps):
         sites = np.flatnonzero(kinds == kind)
         along, across = np.array(steps).T
         to_t = t[sites, None] + along
         to_h = h[sites, None] + across
-        is_inside = (to_t >= 0) & (to_t <= length) & (to_h >= 0) & (to_h <= height)
-        found = np.searchsorted(codes, to_t * (height + 1) + to_h)
-        neighbours[sites, : len(steps)] = np.where(is_inside, found, NO_SITE)
-    last = np.maximum(neighbours.max(axis=1), np.arange(len(t)))
-    place = np.empty_like(last)
-    if not _give_places(neighbours, last, place):
-        raise TooWideError
-    _, starts, column = np.unique(t, return_index=True, return_inverse=True)
-    sides = np.where(is_bottom, BOTTOM, 0) | np.where(is_top, TOP, 0)
-    cells = _lines(t, neighbours), _lines(h, neighbours)
-    columns = np.append(starts, len(t)), lengths[starts]
-    return Band(neighbours, last, place, sides, column, *cells, *columns)
+        is_inside = (to_t >= 0) & (to_t <= t.max()) & (to_h >= 0) & (to_h < rows)
+        ranks = np.searchsorted(codes, (to_t * rows + to_h)[is_inside], sorter=by_code)
+        found = np.full(is_inside.shape, NO_SITE)
+        found[is_inside] = by_code[ranks]
+        neighbours[sites, : len(steps)] = found
+    return neighbours
 
 
 @kernel
@@ -107,7 +119,7 @@ class Turn(NamedTuple):
     before: int  # the frontier before the turn
     leaving: int  # what it then loses, of that and the site
     short: int  # what stays, but with only one neighbour to come
-    ends_first: bool  # whether it is the last site of the first course
+    ends_first: bool  # whether it is the last site of the first column
     far: int  # the first site of a column in which a creature is long enough
     holders: Array  # the site at each place of the frontier, with this one
 

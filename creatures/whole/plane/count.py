@@ -15,11 +15,8 @@ from creatures.whole.plane.paths import PathBand
 from markov.modular.residues import primes_past
 from markov.running.job import Job
 
-_RUNG = 4  # between the sizes of two trials
-_TRIAL_SIZES = range(8, 60, _RUNG)
-_SLIGHT_WORK, _TELLING_WORK = 10**4, 3 * 10**5  # of a trial that says little, and enough
-_FAR_BEHIND = 4  # times the least work, at which axes have no further trial
-_LASTING = 0.25  # the share of a difference in growth that counts, since much of it is chance
+_TRIAL_SIZES = range(8, 60, 4)
+_TELLING_COST, _FAR_BEHIND = 10**10, 3
 _SMALL_JOB = 1.5  # times the size of a trial: such a job is not worth one
 
 
@@ -69,33 +66,26 @@ def bands(
 
 
 def chosen_axes(kind: Kind, lattice: Lattice, upto: int) -> Axes:
-    """Those for which small trials foresee the least work. They count, so it never varies."""
+    """Those that cost least in a small trial. It counts signatures, so it never varies."""
     if kind.marks or kind.region != "plane":
         return UPRIGHT
     options = candidates(lattice)
     for size in _TRIAL_SIZES:
         if len(options) == 1 or _SMALL_JOB * size > min(upto, MAX_SIZE):
             break
-        work = {axes: _work(kind, lattice, axes, size) for axes in options}
-        least = min(work.values())
-        if least == math.inf:
-            break
-        most = max(_FAR_BEHIND * least, _SLIGHT_WORK)
-        rungs = _LASTING * (min(upto, MAX_SIZE) - size) / _RUNG
-        foreseen = {
-            axes: work[axes] * (work[axes] / _work(kind, lattice, axes, size - _RUNG)) ** rungs
-            for axes in options
-            if work[axes] <= most
-        }
-        options = sorted(foreseen, key=foreseen.__getitem__)
-        if least > _TELLING_WORK:
+        costs = {axes: _cost(kind, lattice, axes, size) for axes in options}
+        options.sort(key=costs.__getitem__)
+        options = [axes for axes in options if costs[axes] <= _FAR_BEHIND * costs[options[0]]]
+        if costs[options[0]] > _TELLING_COST:
             break
     return options[0]
 
 
 @functools.lru_cache(maxsize=256)
-def _work(kind: Kind, lattice: Lattice, axes: Axes, size: int) -> float:
+def _cost(kind: Kind, lattice: Lattice, axes: Axes, size: int) -> float:
+    """The work times the widest layer, since the work at larger sizes follows that."""
     try:
-        return trial(bands(kind, lattice, axes, size), size).work
+        found = trial(bands(kind, lattice, axes, size), size)
     except TooWideError:
         return math.inf
+    return found.work * found.widest

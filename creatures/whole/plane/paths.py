@@ -68,7 +68,7 @@ class _Style(NamedTuple):
 class PathBand(BandRule):
     @property
     def most_followers(self) -> int:
-        earlier = max(sum(step < (0, 0) for step in steps) for steps in self.pattern.steps)
+        earlier = self.band.most_earlier
         return 1 + 3 * (1 + earlier) + earlier * (earlier - 1) // 2
 
     def expand(self, column: int, site: int, layer: Signatures, moves: Moves) -> None:

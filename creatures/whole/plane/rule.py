@@ -75,6 +75,5 @@ class BandRule:
         masks = frontier_at(band, site, holders)
         far = band.starts[band.lengths.searchsorted(self.height + (self.weights[0] == 0))]
         own = 1 << int(band.place[site])
-        second = band.starts[band.lengths.searchsorted(band.lengths[0], "right")]
-        ends_first = bool(site + 1 == second)
+        ends_first = bool(site + 1 == band.starts[1])
         return Turn(site, own, int(band.sides[site]), *masks, ends_first, int(far), holders)

@@ -48,7 +48,7 @@ class _Boards(NamedTuple):
 
 def lower_sizes(band: Band, turn: Turn, bonds: bool, layer: Signatures, largest: Array) -> None:
     """Take from `largest` what each signature must still add, this turn included."""
-    first_lane = max(0, band.lane[turn.site] - 1)
+    first_lane = max(0, band.lane[turn.site :].min() - 1)
     lanes = band.lane[max(turn.far, turn.site)] - first_lane + 1
     rows = band.row.max() + 1
     fitting = (s for s in _SHAPES if lanes < BLOCK * s[0] and rows <= np.iinfo(s[1]).bits)
