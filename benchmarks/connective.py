@@ -31,9 +31,9 @@ for side, lattice, states in (
     ("upper", "square", 2e6),
     ("lower", "triangular", 7e7),
     ("upper", "triangular", 2e6),
-    ("lower", "cubic", 5e5),
+    ("lower", "cubic", 5e6),
     ("upper", "cubic", 4e6),
-    ("lower", "hypercubic4", 1e5),
+    ("lower", "hypercubic4", 1.2e6),
     ("upper", "hypercubic4", 5e5),
     ("upper", "kagome", 3e5),
 ):
