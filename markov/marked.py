@@ -181,11 +181,12 @@ class MarkedGF:
         if symbol is None or isinstance(symbol, str):
             symbol = sympy.Symbol(symbol or SIZE)
         symbols = symbol, *map(sympy.Symbol, self.marks)
-        top, bottom = (
-            sympy.Add(*(sympy.Mul(c, *map(pow, symbols, powers)) for powers, c in listed(part)))
-            for part in (self._numerator, self._denominator)
-        )
-        return top / bottom
+
+        def expression(part: Any) -> Any:
+            terms = (sympy.Mul(c, *map(pow, symbols, powers)) for powers, c in listed(part))
+            return sympy.Add(*terms)
+
+        return expression(self._numerator) / expression(self._denominator)
 
     def format(self, style: str = "text") -> str:
         """The whole function as "text", "latex", "maple", "mathematica", "pari" or "json".

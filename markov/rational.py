@@ -212,11 +212,12 @@ class RationalGF:
 
         if symbol is None or isinstance(symbol, str):
             symbol = sympy.Symbol(symbol or "t")
-        top, bottom = (
-            sympy.Add(*(int(c) * symbol**power for power, c in enumerate(p.coeffs()) if c))
-            for p in (self._numerator, self._denominator)
-        )
-        return top / bottom
+
+        def expression(part: Any) -> Any:
+            terms = (int(c) * symbol**power for power, c in enumerate(part.coeffs()) if c)
+            return sympy.Add(*terms)
+
+        return expression(self._numerator) / expression(self._denominator)
 
     def format(self, style: str = "text") -> str:
         """The whole function as "text", "latex", "maple", "mathematica", "pari" or "json".

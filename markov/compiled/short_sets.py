@@ -46,13 +46,10 @@ def copy_with(
     labels = ir.VectorType(ir.IntType(LABEL_BITS), count)
 
     def emit(context: Any, builder: Any, signature: Any, args: Any) -> None:
-        to, origin = (
-            builder.bitcast(
-                row_address(context, builder, signature.args[i], *args[i : i + 2]),
-                labels.as_pointer(),
-            )
-            for i in (0, 2)
-        )
+        target_address = row_address(context, builder, signature.args[0], args[0], args[1])
+        source_address = row_address(context, builder, signature.args[2], args[2], args[3])
+        to = builder.bitcast(target_address, labels.as_pointer())
+        origin = builder.bitcast(source_address, labels.as_pointer())
         old = builder.load(origin, align=8)
         new = repeated(builder, builder.trunc(args[4], labels.element), count)
         one_later = ir.VectorType(ir.IntType(32), count)([count, *range(count - 1)])

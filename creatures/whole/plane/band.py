@@ -37,13 +37,15 @@ class Band(NamedTuple):
 def band_of(pattern: Pattern, corner: Point, height: int, length: int) -> Band | None:
     """None if it has no site on its left side, its bottom or its top."""
     t, h, kinds = pattern.within(corner, (corner[0] + length, corner[1] + height)).T
-    is_left = pattern.courses(0).start(t) == corner[0]
-    is_bottom = pattern.courses(1).start(h) == corner[1]
-    is_top = pattern.courses(1).end(h) == corner[1] + height
+    columns = pattern.courses(0)
+    rows = pattern.courses(1)
+    is_left = columns.start(t) == corner[0]
+    is_bottom = rows.start(h) == corner[1]
+    is_top = rows.end(h) == corner[1] + height
     if not (is_left.any() and is_bottom.any() and is_top.any()):
         return None
-    lengths = pattern.courses(0).end(t) - corner[0]
-    lengths, starts, column = np.unique(lengths, return_index=True, return_inverse=True)
+    ends = columns.end(t) - corner[0]
+    lengths, starts, column = np.unique(ends, return_index=True, return_inverse=True)
     neighbours = _neighbours(pattern, t - corner[0], h - corner[1], kinds)
     sites = np.arange(len(t))
     last = np.maximum(neighbours.max(axis=1), sites)
