@@ -1,5 +1,6 @@
 """Checks of the arguments that users pass."""
 
+import itertools
 import operator
 import reprlib
 from collections.abc import Collection, Iterable, Mapping, Set
@@ -9,6 +10,11 @@ from typing import Any
 from flint import fmpz
 
 SIZE = "t"  # the variable of every function
+MOST_LISTED = 10**6  # items that are drawn from a range or an iterator
+
+
+class TypedDecimal(Fraction):
+    """A decimal from a file or a command. It counts as a float, but keeps the value as typed."""
 
 
 def shown(value: object) -> str:
@@ -35,16 +41,26 @@ def integer(value: Any, name: str, least: int | None = 0) -> int:
 
 
 def integers(values: Any, name: str, least: int | None = None) -> list[int]:
-    return [integer(value, f"each {name}", least) for value in _in_order(values, name)]
+    return [integer(value, f"each {name}", least) for value in in_order(values, name)]
+
+
+def listed(values: Iterable[Any], name: str) -> tuple[Any, ...]:
+    """The items of a collection. A range or an iterator may have no end, and so has a limit."""
+    if isinstance(values, Collection) and not isinstance(values, range):
+        return tuple(values)
+    items = tuple(itertools.islice(values, MOST_LISTED + 1))
+    if len(items) > MOST_LISTED:
+        raise ValueError(f"{name} can have at most {MOST_LISTED:,} items")
+    return items
 
 
 def exact_numbers(values: Any, name: str) -> list[int | Fraction]:
     """Integers, fractions and floats, at their exact values."""
-    numbers = [fraction(value, f"each {name}") for value in _in_order(values, name)]
+    numbers = [fraction(value, f"each {name}") for value in in_order(values, name)]
     return [number.numerator if number.denominator == 1 else number for number in numbers]
 
 
-def _in_order(values: Any, name: str) -> Any:
+def in_order(values: Any, name: str) -> Any:
     """A mapping would give its keys, and a set has no order."""
     is_table = hasattr(values, "columns")
     if is_table or isinstance(values, Mapping | Set | str | bytes | bytearray):

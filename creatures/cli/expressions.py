@@ -9,7 +9,9 @@ from numbers import Real
 from typing import Any
 
 import creatures
-from markov.arguments import shown
+from creatures.limits import MOST_DEPTH
+from markov.arguments import TypedDecimal, shown
+from markov.reading.text import exact_number
 
 _METHODS = "of_size", "including", "excluding", "maximal", "minimal"
 _LARGEST = 10**18  # of a number that arithmetic makes
@@ -44,20 +46,27 @@ def model_in(text: str, vertex: Callable[[Any], Any]) -> "creatures.models.Model
     try:
         with warnings.catch_warnings(action="ignore"):
             tree = ast.parse(text.strip(), mode="eval").body
-        model = _Reader(vertex).value(tree, {})
-    except (SyntaxError, RecursionError):
+        model = _Reader(vertex, text.strip()).value(tree, {})
+    except SyntaxError:
         model = None
+    except (RecursionError, MemoryError):  # the latter is how Python's parser says it
+        raise ValueError(f"a model can be nested at most {MOST_DEPTH} deep") from None
     if not isinstance(model, creatures.models.Model):
         raise ValueError(f"{shown(text)} is no model, such as 'Degrees({{2}}) & Components(1)'")
     return model
 
 
 class _Reader:
-    def __init__(self, vertex: Callable[[Any], Any]) -> None:
+    def __init__(self, vertex: Callable[[Any], Any], text: str) -> None:
         self._vertex = vertex
+        self._text = text
+        self._in_table = False  # of weights, whose decimals are kept as they were typed
 
     def value(self, node: ast.expr, scope: Mapping[str, Any]) -> Any:
         match node:
+            case ast.Constant(float()) if self._in_table:
+                typed = str(ast.get_source_segment(self._text, node)).replace("_", "")
+                return TypedDecimal(exact_number(typed, None, "weight"))
             case ast.Constant(constant):
                 return constant
             case ast.Name(name) if name in scope:
@@ -71,17 +80,24 @@ class _Reader:
                 return self.value(first, scope) and self.value(later, scope)
             case ast.UnaryOp(unary, operand):
                 return _applied(unary, self.value(operand, scope))
-            case ast.BoolOp(word, parts):
-                join = all if isinstance(word, ast.And) else any
-                return join(self.value(part, scope) for part in parts)
+            case ast.BoolOp(word, [*firsts, last]):
+                for value in (self.value(part, scope) for part in firsts):
+                    if bool(value) == isinstance(word, ast.Or):
+                        return value
+                return self.value(last, scope)
             case ast.Subscript(whole, index):
                 return self.value(whole, scope)[self.value(index, scope)]
             case ast.Lambda(parameters, body):
                 names = [parameter.arg for parameter in parameters.args]
-                return lambda *given: self.value(body, dict(zip(names, given, strict=True)))
+                return lambda *given: self.value(
+                    body, {**scope, **dict(zip(names, given, strict=True))}
+                )
             case ast.Call(called, arguments, keywords):
+                self._in_table = isinstance(called, ast.Name) and called.id == "Spins"
                 named = {str(each.arg): self.value(each.value, scope) for each in keywords}
-                return self._call(called, [self.value(each, scope) for each in arguments], named)
+                given = [self.value(each, scope) for each in arguments]
+                self._in_table = False
+                return self._call(called, given, named)
         raise ValueError(f"{shown(ast.unparse(node))} cannot stand in a model")
 
     def _call(self, called: ast.expr, given: list[Any], named: dict[str, Any]) -> Any:
@@ -89,9 +105,8 @@ class _Reader:
             case ast.Name("range"):
                 return range(*given, **named)
             case ast.Name("Joins"):
-                return creatures.models.Joins(
-                    *([*map(self._vertex, own)] for own in given), **named
-                )
+                collections = creatures.models.Joins(*given, **named).collections
+                return creatures.models.Joins(*(map(self._vertex, own) for own in collections))
             case ast.Name("Paths"):
                 named |= dict(zip(["source", "target"], given, strict=False))
                 ends = {end: named.pop(end, None) for end in ("source", "target")}
@@ -109,6 +124,7 @@ class _Reader:
         raise ValueError(f"{shown(ast.unparse(called))} is no model, or method of one")
 
     def _elements(self, model: Any, elements: Any) -> list[Any]:
+        elements = model.including(elements).right.elements  # which checks their form
         if model._chooses == "edges":
             return [(*map(self._vertex, edge[:2]), *edge[2:]) for edge in elements]
         return list(map(self._vertex, elements))
@@ -121,4 +137,5 @@ def _applied(sign: ast.AST, *operands: Any) -> Any:
         raise ValueError("a model has only & | ~, comparisons, and + - * / // % of numbers")
     if abs(result := _ARITHMETIC[type(sign)](*operands)) > _LARGEST:
         raise ValueError(f"a number in the model is over {_LARGEST:.0e}")
-    return result
+    is_decimal = any(isinstance(n, TypedDecimal) for n in operands) and type(sign) is not ast.Div
+    return TypedDecimal(result) if is_decimal else result

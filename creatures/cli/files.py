@@ -30,7 +30,7 @@ from markov import Chain, MarkedGF, RationalGF, from_json
 from markov.describing.matrix import of_entries
 from markov.functions.formats import FUNCTION_FORMATS, SERIES_FORMATS
 from markov.reading.choices import Choices
-from markov.reading.graphs import read_graph
+from markov.reading.graphs import only_graph, read_graph
 from markov.reading.maple import is_maple
 from markov.reading.matrices import read_matrix
 from markov.reading.stored import is_json
@@ -83,7 +83,7 @@ def solve(options: Options) -> None:
 
 
 def _solve(options: Options) -> None:
-    text = read_file(options.file, options.encoding)
+    text = read_file(options.file, options.encoding, options.input_format)
     is_own = (is_json(text) and '"nodes"' not in text) or is_maple(text)
     has_pairs = bool(options.start) and not is_json(text) and not re.search(r"\[\s*\{", text)
     is_graph = bool(options.input_format) or options.matrix or not is_own or has_pairs
@@ -139,7 +139,7 @@ def _graph_chain(text: str, options: Options) -> Chain:
         )
     given = options.start + options.finish
     known = [part for name in given for part in name.split(",")]
-    file = read_graph(text, choices_of(options), True, known)
+    file = read_graph(*only_graph(text, choices_of(options)), True, known)
     report(file.summary, options)
     if file.max_length is not None:
         raise ValueError(

@@ -78,7 +78,8 @@ def graph(options: Options) -> None:
 def _files(
     options: Options, choices: Choices, ends: list[str], **settings: bool
 ) -> Iterator[GraphFile]:
-    for text, own in graph_texts(read_file(options.file, options.encoding), choices):
+    whole = read_file(options.file, options.encoding, options.input_format)
+    for text, own in graph_texts(whole, choices):
         with building(text.count("\n")):
             file = read_graph(text, own, False, ends, **settings)
         report(file.summary, options)

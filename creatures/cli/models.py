@@ -1,6 +1,7 @@
 """The options that name a model, a strip and marks."""
 
 import argparse
+import itertools
 import re
 from collections.abc import Callable, Iterable
 from typing import Any
@@ -9,8 +10,9 @@ import creatures
 from creatures.cli.expressions import model_in
 from creatures.cli.inputs import report
 from creatures.cli.options import Options, Parser, whole, whole_list
+from markov.arguments import listed
 from markov.reading.choices import Choices
-from markov.reading.graphs import read_graph
+from markov.reading.graphs import only_graph, read_graph
 from markov.reading.listing import name_of
 from markov.reading.text import decoded, read_file
 
@@ -46,7 +48,7 @@ def _requirement(text: str) -> tuple[int, int, list[int]]:
 def _numbers(text: str) -> range | list[int]:
     runs = [[whole(end) for end in part.split("..", 1)] for part in text.split(",")]
     ranges = [range(run[0], run[-1] + 1) for run in runs]
-    return ranges[0] if len(ranges) == 1 else [number for own in ranges for number in own]
+    return ranges[0] if len(ranges) == 1 else [*listed(itertools.chain(*ranges), "a list")]
 
 
 def add_what(parser: Parser, name: str, others: Iterable[str]) -> None:
@@ -128,7 +130,7 @@ def strip_of(options: Options) -> "creatures.Strip | None":
     closed = "twisted" if options.twisted else bool(options.closed)
     if options.column is not None:
         refuse_others(options, ["rows", "lattice", "cylinder"], "--column")
-        file = read_graph(read_file(options.column, None), Choices(), False, ())
+        file = read_graph(*only_graph(read_file(options.column), Choices()), False, ())
         report(file.summary, argparse.Namespace(quiet=False))
         return creatures.Strip(file.graph, links=options.link, closed=closed)
     if options.rows is None:

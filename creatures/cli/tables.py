@@ -1,5 +1,6 @@
 """`creatures table` and `creatures eigenvalues`."""
 
+import math
 from collections.abc import Iterator
 from typing import Any
 
@@ -15,6 +16,7 @@ from creatures.cli.models import (
 from creatures.cli.options import Options, add_command, add_run_options, run_of, whole
 from creatures.cli.questions import number, number_text
 from creatures.cli.strips import model_on_strip
+from markov.engine.spectrum import DIGITS
 
 
 def add_commands(commands: Any) -> None:
@@ -81,5 +83,8 @@ def eigenvalues(options: Options) -> None:
     refuse_others(options, ["checkpoint", "scheduler"], "eigenvalues, which keep all their states")
     model, strip = model_on_strip(options)
     with run_of(options) as run:
-        for value in model.eigenvalues(strip, options.count, dict(options.at or ()), run=run):
-            print(f"{value:.12g}")
+        values = model.eigenvalues(strip, options.count, dict(options.at or ()), run=run)
+    places = DIGITS - 1 - math.floor(math.log10(abs(values[0]) or 1))  # those of the largest
+    for value in values:
+        real, imaginary = round(value.real, places), round(value.imag, places)
+        print(f"{complex(real, imaginary) if imaginary else real:.{DIGITS}g}")

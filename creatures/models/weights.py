@@ -2,6 +2,7 @@
 
 import math
 import operator
+from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from decimal import Decimal
@@ -11,7 +12,7 @@ from typing import Any
 from flint import arb, fmpq
 
 from creatures.frontier.values.base import Weigher
-from markov.arguments import shown
+from markov.arguments import TypedDecimal, shown
 from markov.functions.precision import precision
 
 Number = int | Fraction
@@ -67,7 +68,8 @@ class Weights:
         """The pairs with their denominators cleared, and the factor that this puts in a total."""
         pairs = self.pairs(elements)
         cleared = [[int(n * pair[1].denominator) for n in pair] for pair in pairs]
-        return Weigher(cleared), math.prod(taken.denominator for _, taken in pairs)
+        denominators = Counter(taken.denominator for _, taken in pairs)
+        return Weigher(cleared), math.prod(base**times for base, times in denominators.items())
 
     def result(self, total: Number) -> Any:
         """An exact total, in the type that these weights call for."""
@@ -88,13 +90,21 @@ def exact(value: Any, name: str) -> tuple[Number, type]:
         number = Fraction(*value.as_integer_ratio())
     except (OverflowError, ValueError):
         raise ValueError(f"{name} is {value}, which is not finite") from None
-    return number, Fraction if isinstance(value, Fraction | Decimal) else float
+    is_exact = isinstance(value, Fraction | Decimal) and not isinstance(value, TypedDecimal)
+    return number, Fraction if is_exact else float
 
 
 def _check(number: Number, kind: type, role: str, name: str) -> None:
     if role == "chance" and not 0 <= number <= 1:
-        raise ValueError(f"{name} is {kind(number)}, but it must be from 0 to 1")
+        raise ValueError(f"{name} is {_spelt(number, kind)}, but it must be from 0 to 1")
     if kind is float and number < 0:
         raise ValueError(
-            f"{name} is {float(number)}, but a float must not be negative; use fractions"
+            f"{name} is {_spelt(number, kind)}, but a float must not be negative; use fractions"
         )
+
+
+def _spelt(number: Number, kind: type) -> str:
+    """A decimal may lie beyond the range of floats."""
+    return (
+        f"{Decimal(number.numerator) / number.denominator:.17g}" if kind is float else str(number)
+    )

@@ -22,7 +22,7 @@ _TITLES = {
 # Titles for the two ends that could also be the names of vertices.
 _PAIRS = {"u v", "i j", "v1 v2", "x1 x2", "id1 id2", "nodea nodeb", "parent child", "row col"}
 _INDEX_TITLE = r"|unnamed\d+|index|(?:edge|row)?id|rownames?"
-_MOST_TITLES = 10
+_MOST_TITLES, _DOZENS = 10, 24
 _TAKEN_FOR_HEADER = "this line is taken for a header; see --no-header"
 
 
@@ -208,6 +208,8 @@ def positions(table: Table, choices: Choices, for_chain: bool) -> dict[str, int]
             places |= _numbers_of_chain(table, places, spare, undecided)
         else:
             places |= _numbers_of_graph(table, spare, undecided)
+        if not _names_the_ends(table):
+            _check_ends(table, places)
         if not table.header:
             _check_unnamed(table, places, spare)
     if len(set(places.values())) < len(places):
@@ -228,6 +230,11 @@ def _titled(table: Table, role: str) -> int | None:
     return next(iter(exact or places), None)
 
 
+def _names_the_ends(table: Table) -> bool:
+    is_titled = None not in (_titled(table, "source"), _titled(table, "target"))
+    return is_titled or _pair_in(table.header) is not None
+
+
 def _ends(table: Table) -> dict[str, int]:
     source = _titled(table, "source")
     target = _titled(table, "target")
@@ -244,6 +251,55 @@ def _ends(table: Table) -> dict[str, int]:
         is_index = table.counts_rows() and table.width > 2 and not table.has_numbers(1)
         first = int(is_index and not table.has_numbers(2))
     return {"source": first, "target": first + 1}
+
+
+def _fit(table: Table, pair: tuple[int, ...]) -> float:
+    """How much two columns look like ends: they share their names, and no line repeats or loops."""
+    one, other = (set(table.cells(place)) for place in pair)
+    edges = {tuple(row.fields[i] for i in pair) for row in table.body if row.fields[pair[1] :]}
+    return len(one & other) / max(1, len(one | other)) * sum(u != v for u, v in edges)
+
+
+def _possible_ends(table: Table, places: dict[str, int]) -> list[int]:
+    """Not columns with a role, with decimals, with fewer values, or with numbers beside names."""
+    ends = places["source"], places["target"]
+    least = min(len(set(table.cells(place))) for place in ends)
+
+    def is_possible(place: int) -> bool:
+        has_role = place in places.values() or _role(table.label(place)) in ROLES
+        numbers = [*filter(looks_numeric, table.cells(place))]
+        is_unlike = numbers and not (table.has_numbers(ends[0]) and "".join(numbers).isdecimal())
+        return not has_role and not is_unlike and len(set(table.cells(place))) >= least
+
+    return [i for i in range(min(table.width, _DOZENS)) if i in ends or is_possible(i)]
+
+
+def _check_ends(table: Table, places: dict[str, int]) -> None:
+    """Two columns that nothing names are the ends only on evidence."""
+    ends, width = (places["source"], places["target"]), table.width
+    lengths = {len(row.fields) for row in table.body}
+    separators = {len(re.findall("[,;\t]", row.text)) for row in table.body}
+    is_ragged = not table.header and (len(separators) > 1 or separators == {0})
+    if is_ragged and len(lengths) > 1 and width > max(3, len(places)):
+        fault = "the lines differ in length; for lists of neighbours, see --input-format adjlist"
+    elif not table.header and width > (4 if len(table.body) == 1 else _DOZENS):
+        fault = f"a line has {width} columns; for edges in turn, put each on a line of its own"
+    elif width < 3 + (not table.header):
+        return
+    else:
+        fits = {p: _fit(table, p) for p in itertools.combinations(_possible_ends(table, places), 2)}
+        own = fits.pop(ends, 0)
+        is_rivalled = any(fit >= own and fit > 0 for fit in fits.values())
+        is_counting = ends[0] == 0 and len(table.body) > 2 and table.counts_rows()
+        if not (is_counting or is_rivalled if width > 3 else is_counting and is_rivalled):
+            return
+        pairs = [pair for pair in fits if pair[0] or not is_counting]
+        likely = max(pairs, key=fits.__getitem__, default=(1, 2))
+        names = ",".join(table.label(place).strip("'") for place in likely)
+        fault = f"nothing says which columns are the ends; --columns {names} may be meant"
+    raise ReadError(
+        None, f"{fault}. With --columns {ends[0] + 1},{ends[1] + 1}, those are the ends"
+    )
 
 
 def _numbers_of_chain(
@@ -313,5 +369,3 @@ def _check_unnamed(table: Table, places: dict[str, int], spare: list[int]) -> No
             "the lines differ in length; each is one edge, from --columns 1,2. For "
             "lists of neighbours, see --input-format neighbours or adjlist",
         )
-    elif table.width > 4:
-        notice(None, "the columns after the fourth are ignored; see --columns")

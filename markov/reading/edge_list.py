@@ -18,6 +18,7 @@ _ARROW_LINE = re.compile(
 )
 _ATTRIBUTES = re.compile(r"""\{(['"].*)?\}""")
 _HALF_BRACKETED = re.compile(r"\s*(?:[\[({]+[^\[\](){}]+|[^\[\](){}]+[\])}]+[,;]?)\s*")
+_DECIMAL_COMMA = re.compile(r"[+-]?(?![1-9]\d{0,2},\d{3}$)\d+,\d+(?:[eE][+-]?\d+)?")  # not 1,234
 _DIRECTIONS = {"directed": True, "undirected": False, "mutual": False}
 
 
@@ -41,6 +42,8 @@ def edges_in(
         width = table.width
     arrows = arrows or _directions(table, places.values())
     labels = {role: table.label(place) for role, place in places.items()}
+    if "weight" in places:
+        _with_decimal_points(table, places["weight"])
     entries = []
     for (line, fields, _), own in zip(table.body, attributes[-len(table.body) :], strict=True):
         cells = {role: fields[i] for role, i in places.items() if i < len(fields) and fields[i]}
@@ -68,6 +71,16 @@ def edges_in(
     ends = " and ".join(table.label(places[end]) for end in ("source", "target"))
     listing.remarks.append(f"ends in columns {ends}")
     return listing
+
+
+def _with_decimal_points(table: Table, place: int) -> None:
+    """Where a column surely has decimal commas, and no point that could then mark thousands."""
+    cells = table.cells(place)
+    if any(map(_DECIMAL_COMMA.fullmatch, cells)) and not any("." in cell for cell in cells):
+        for _, fields, _ in table.body:
+            fields[place : place + 1] = [
+                cell.replace(",", ".") for cell in fields[place : place + 1]
+            ]
 
 
 def _is_torn(entry: Entry) -> bool:
@@ -129,9 +142,7 @@ def _parsed(text: str, line: int) -> dict[str, str]:
         raise ReadError(line, f"the attributes {shown(text)} are malformed")
     values = {}
     for key, value in zip(tree.keys, tree.values, strict=True):
-        name = str(getattr(key, "value", "")).casefold()
+        name = str(getattr(key, "value", ""))
         spelt = ast.get_source_segment(text, value)
-        if name in values and name in ROLES:
-            raise ReadError(line, f"there are two attributes called {name!r}")
         values[name] = re.sub(r"^(?:np\.\w+\((.*)\)|'(.*)')$", r"\1\2", spelt or "")
     return {name: value for name, value in values.items() if value not in ("", "None", "nan")}

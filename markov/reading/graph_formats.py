@@ -1,6 +1,8 @@
-"""Graphs whose vertices are numbered: DIMACS, Matrix Market, graph6 and sparse6."""
+"""Graphs whose vertices are numbered: DIMACS, Matrix Market, graph6, sparse6 and planar_code."""
 
 import re
+from collections import Counter
+from collections.abc import Iterator
 
 from markov.arguments import shown
 from markov.reading.choices import Choices
@@ -13,6 +15,7 @@ from markov.reading.listing import (
     roles_of_values,
 )
 from markov.reading.text import (
+    PLANAR_CODE,
     ReadError,
     counted,
     exact_integer,
@@ -152,3 +155,36 @@ def graph6_size(line: str) -> tuple[int, int]:
     skip = len(line[:2]) - len(line[:2].lstrip("~"))
     digits = line[skip : (1, 4, 8)[skip]]
     return sum((ord(c) - 63) << 6 * i for i, c in enumerate(digits[::-1])), skip + len(digits)
+
+
+def planar_codes(text: str) -> Iterator[str]:
+    """Each graph of a file, as a character for each number. After a first 0, they have 16 bits."""
+    header = re.match(rf"(?:{PLANAR_CODE}( le| be)?<<)?", text)
+    assert header
+    place, step = header.end(), -1 if header[1] == " le" else 1
+    while place < len(text):
+        width = 1 if ord(text[place]) else 2
+        place += width - 1
+        numbers, zeros = list[int](), 0
+        while not numbers or zeros < numbers[0]:
+            if len(digits := text[place : place + width]) < width:
+                raise ReadError(None, "this planar_code ends within a graph; is the file whole?")
+            numbers.append(int.from_bytes(digits[::step].encode("latin-1")))
+            zeros += numbers[-1] == 0
+            place += width
+        yield "".join(map(chr, numbers))
+
+
+def read_planar_code(text: str, choices: Choices, for_chain: bool) -> Listing:
+    """One of `planar_codes`: the number of vertices, and the neighbours of each, ended by 0."""
+    lists = enumerate(text[1:].split("\0"), 1)
+    arcs = Counter((u, ord(v)) for u, others in lists for v in others)
+    if any(arcs[v, u] != count or (u == v and count % 2) for (u, v), count in arcs.items()):
+        raise ReadError(None, "this is not valid planar_code: its neighbours are not mutual")
+    pairs = (
+        [(u, v)] * (count // 2 if u == v else count) for (u, v), count in arcs.items() if u <= v
+    )
+    entries = [Entry(None, str(u), str(v), {}, False) for own in pairs for u, v in own]
+    roles = roles_of_attributes(entries, choices, for_chain)
+    vertices = numbered_vertices(ord(text[0]), 1)
+    return Listing("planar_code", entries, vertices, roles, is_symmetric=True)

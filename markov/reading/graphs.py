@@ -7,12 +7,13 @@ from collections.abc import Iterable, Iterator
 from typing import Any, NamedTuple
 
 from markov.arguments import shown
-from markov.reading import graph_formats, network_formats, xml_formats
+from markov.reading import dot, graph_formats, network_formats, xml_formats
 from markov.reading.choices import FOR_TABLES, NO_COLUMN, Choices
 from markov.reading.layouts import rivals
 from markov.reading.layouts.plain import Plain
 from markov.reading.listing import BYTES_PER_ITEM, Entry, Listing, attribute
 from markov.reading.text import (
+    PLANAR_CODE,
     ReadError,
     counted,
     exact_number,
@@ -32,16 +33,20 @@ _READERS = {
     "dimacs": graph_formats.read_dimacs,
     "mtx": graph_formats.read_matrix_market,
     "graph6": graph_formats.read_graph6,
+    "planar_code": graph_formats.read_planar_code,
+    "dot": dot.read_dot,
 }
 GRAPH_FORMATS = tuple(dict.fromkeys(["edges", *_READERS, *rivals.READERS]))
 
 _BYTES_PER_CHARACTER = 25  # of a text that has few lines
 _COMMENTS = r"(?:(?:#|%|//).*\n\s*|/\*(?s:.*?)\*/\s*)*+"
-_DIMACS_START = r"(?i:(?:c(?:[ \t].*)?\n\s*|[#%].*\n\s*)*+p[ \t]+)"
+_DIMACS_START = r"(?i:(?:[c#%].*\n\s*)*+p[ \t]+)"
 _SIGNS = {
     "gexf": r"(?:<[?!][^>]*>\s*)*<gexf",
-    "gml": _COMMENTS + r"(?:(?:Creator|Version) .*\n\s*)*graph\s*\[",
-    "pajek": _COMMENTS + r"(?i:\*(?:vertices|network))\b",
+    "gml": _COMMENTS + r'(?:\w+\s+(?:"[^"]*"|[\d.]+)\s+){0,9}graph\s*\[',
+    "dot": _COMMENTS + r'(?i:(?:strict\s+)?(?:di)?graph\s*(?:[\w.]+|"[^"]*")?\s*)\{(?!\')',
+    "planar_code": PLANAR_CODE,
+    "pajek": r"(?:[^*\n].*\n\s*){0,50}+(?i:\*(?:vertices|network))\b",
     "json": r'\{\s*"(?s:.*)(?<=")nodes"\s*:',
     "graphml": r"<[?!a-zA-Z][^>]*>\s*(?:<|$)|<\?xml|<graphml",
     "mtx": r"(?i:%%?MatrixMarket)",
@@ -50,7 +55,6 @@ _SIGNS = {
     "graph6": r">>(?:graph|sparse)|(?::[?-~]+\s*)+\Z",
 }
 _NOT_READ = {
-    "DOT": _COMMENTS + r'(?i:(?:strict\s+)?(?:di)?graph\s*(?:\w+|"[^"]*")?\s*)\{(?![\'}])',
     "a bipartite KONECT file, whose two columns number different vertices": r"%\s*bip\b",
     "DIMACS CNF": _DIMACS_START + "w?cnf ",
     "digraph6": r">>digraph6<<|&[?-~]+\s*\Z",
@@ -59,6 +63,10 @@ _NOT_READ = {
     "UCINET DL": r"(?i:dl[\s,]+n\s*=)",
     "Trivial Graph Format": r"(?:\d+(?: [^\d\n].*)?\n)++#\n\d+ \d",
     "a JSON list of records": r'\[\s*\{\s*"[^"]*"\s*:',
+    "an MDL molfile (RDKit's GetAdjacencyMatrix has its bonds)": r"(?:.*\n){0,3}.*V[23]000",
+    "TNTP (keep the first two columns of its links)": r"(?:~.*\n\s*)*<NUMBER OF [A-Z]+>",
+    "a MATPOWER case (keep the first two columns of mpc.branch)": _COMMENTS
+    + r"(?:function\b(?s:.*?))?mpc\.\w+\s*=",
 }
 
 
@@ -80,13 +88,21 @@ class GraphFile(NamedTuple):
 
 
 def graph_texts(text: str, choices: Choices) -> Iterator[tuple[str, Choices]]:
-    """The text of each graph in a file, and how to read it. Only graph6 has more than one."""
+    """The text of each graph in a file, and how to read it. Few formats have more than one."""
     whole = skipping(text, choices.skip)
-    if (choices.input_format or _format_of(whole)) != "graph6":
+    name = choices.input_format or _format_of(whole)
+    split = {"graph6": graph_formats.graph6_lines, "planar_code": graph_formats.planar_codes}
+    if name not in split:
         yield text, choices
         return
-    for line in graph_formats.graph6_lines(whole):
-        yield line, dataclasses.replace(choices, skip=0, input_format="graph6")
+    for own in split[name](whole):
+        yield own, dataclasses.replace(choices, skip=0, input_format=name)
+
+
+def only_graph(text: str, choices: Choices) -> tuple[str, Choices]:
+    if len(graphs := list(graph_texts(text, choices))) != 1:
+        raise ReadError(None, f"this file has {len(graphs)} graphs; give a file with one")
+    return graphs[0]
 
 
 def read_graph(
@@ -138,8 +154,10 @@ def _graph_of(listing: Listing, choices: Choices, for_chain: bool, is_directed: 
     graph: Any = nx.MultiDiGraph() if is_directed or for_chain else nx.MultiGraph()
     graph.add_nodes_from(() if choices.drop_isolated else listing.vertices)
     graph.graph.update(listing.attributes)
-    both_ways = graph.is_directed() and (listing.is_symmetric or not is_directed)
-    for source, target, numbers in _edges(listing, choices, is_directed, for_chain):
+    are_two_way = listing.is_symmetric or not is_directed
+    is_mixed = listing.is_mixed or any(entry.directed for entry in listing.entries)
+    for (_, source, target, _, is_arc), numbers in _edges(listing, choices, is_directed, for_chain):
+        both_ways = graph.is_directed() and (are_two_way or (is_mixed and is_arc is False))
         copies = 1 if for_chain else numbers.pop("multiplicity", 1)
         if copies != 1:
             make_room(BYTES_PER_ITEM * copies, "this graph")
@@ -198,7 +216,7 @@ def _is_directed(listing: Listing, choices: Choices, for_chain: bool, text: str)
 
 def _edges(
     listing: Listing, choices: Choices, is_directed: bool, for_chain: bool
-) -> list[tuple[str, str, dict[str, Any]]]:
+) -> list[tuple[Entry, dict[str, Any]]]:
     """Each edge with its numbers, after any merging."""
     roles = listing.roles
     for role, label in roles.items():
@@ -223,7 +241,8 @@ def _edges(
     repeats: list[tuple[Entry, bool]] = []
     for entry in listing.entries:
         ends, own = (entry.source, entry.target), numbers(entry)
-        first, theirs = firsts.setdefault(ends if is_directed else frozenset(ends), (entry, own))
+        key = (ends, entry.directed) if is_directed else frozenset(ends)
+        first, theirs = firsts.setdefault(key, (entry, own))
         if first is not entry and choices.merge:
             if own != theirs:
                 raise ReadError(
@@ -232,7 +251,7 @@ def _edges(
             continue
         if first is not entry and own == theirs:
             repeats.append((entry, first.source != entry.source))
-        edges.append((*ends, own))
+        edges.append((entry, own))
     if repeats:
         way = ", the other way round," if all(reverse for _, reverse in repeats) else ""
         notice(

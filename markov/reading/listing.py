@@ -30,6 +30,7 @@ class Listing:
     remarks: list[str] = field(default_factory=list)
     integer: Callable[[str, int | None, str], int] = whole_double
     is_symmetric: bool = False  # its edges have no first end
+    is_mixed: bool = False  # it may have arcs, so an edge that is none goes both ways
     ends: tuple[str, ...] = ()
     max_length: int | None = None
     aliases: list[tuple[str, str]] = field(default_factory=list)  # another name, and its vertex
@@ -43,22 +44,22 @@ def numbered_vertices(count: int, first: int) -> list[str]:
 
 
 def roles_of_attributes(entries: list[Entry], choices: Choices, for_chain: bool) -> dict[str, str]:
-    """For formats whose edges have named attributes. The names are in lower case."""
+    """For formats whose edges have named attributes."""
     if not entries:
         return {}
     names = dict.fromkeys(name for entry in entries for name in entry.values)
-    roles = {role: role for role in ROLES if role in names and for_chain}
+    roles = {r: attribute(r, names, "edges") for r in ROLES if for_chain and _spellings(r, names)}
     for role in ROLES:
         if (chosen := getattr(choices, role)) == NO_COLUMN:
             roles.pop(role, None)
         elif chosen is not None:
-            roles = {r: name for r, name in roles.items() if name != chosen.casefold()}
-            roles[role] = attribute(chosen, names, "edges")
+            taken = attribute(chosen, names, "edges")
+            roles = {r: name for r, name in roles.items() if name != taken} | {role: taken}
     numeric = [n for n in names if all(looks_numeric(e.values.get(n, "1")) for e in entries)]
     unused = [name for name in numeric if name not in roles.values()]
     if for_chain and unused and "weight" not in roles and choices.weight is None:
         notice(None, f"the attribute {shown(unused[0])} is ignored; --weight makes it the weight")
-    elif "multiplicity" in unused and choices.multiplicity is None:
+    elif _spellings("multiplicity", unused) and choices.multiplicity is None:
         notice(None, "the attribute 'multiplicity' is ignored, unless --multiplicity names it")
     return roles
 
@@ -74,9 +75,8 @@ def described(
     roles = roles_of_attributes(entries, choices, for_chain)
     listing = Listing(format, entries, list(vertices), roles, vertex_values=vertices)
     for vertex, values in vertices.items():
-        listing.aliases += [
-            (values[key], vertex) for key in ("label", "name", "id") if key in values
-        ]
+        keys = (key for key in values if key.casefold() in ("label", "name", "id"))
+        listing.aliases += [(values[key], vertex) for key in keys]
     return listing
 
 
@@ -95,11 +95,16 @@ def roles_of_values(entries: list[Entry], choices: Choices, for_chain: bool) -> 
     return {}
 
 
+def _spellings(name: str, names: Collection[str]) -> list[str]:
+    """The name itself, or else those that differ from it only in case."""
+    return [name] if name in names else [n for n in names if n.casefold() == name.casefold()]
+
+
 def attribute(chosen: str, names: Collection[str], owners: str) -> str:
-    if chosen.casefold() not in names:
+    if len(found := _spellings(chosen, names)) != 1:
         listed = ", ".join(map(shown, names)) or "none"
         raise ReadError(None, f"the {owners} have no attribute {shown(chosen)}; they have {listed}")
-    return chosen.casefold()
+    return found[0]
 
 
 def name_of(value: Any) -> str:
@@ -111,6 +116,6 @@ def name_of(value: Any) -> str:
 
 
 def texts_of(attributes: Mapping[str, Any], *others: str) -> dict[str, str]:
-    """The attributes that have a value, apart from some others, with their names in lower case."""
+    """The attributes that have a value, apart from some others."""
     kept = ((name, value) for name, value in attributes.items() if name not in others)
-    return {name.casefold(): str(value) for name, value in kept if value not in (None, "")}
+    return {name: str(value) for name, value in kept if value not in (None, "")}

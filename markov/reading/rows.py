@@ -61,6 +61,8 @@ def rows(text: str, choices: Choices, names: bool = False) -> list[Row]:
 def column_number(name: str, header: list[str], width: int) -> int:
     """The place of the column that a user names, or numbers from 1."""
     places = [i for i, title in enumerate(header) if title.casefold() == name.casefold()]
+    if header.count(name) == 1:
+        places = [header.index(name)]
     if name.isdecimal() and 1 <= int(name) <= width:
         return int(name) - 1
     if len(places) != 1:

@@ -1,6 +1,7 @@
 """From bytes to text, and from text to numbers, however the file was saved."""
 
 import codecs
+import json
 import os
 import re
 import sys
@@ -11,22 +12,18 @@ from contextlib import contextmanager
 from contextvars import ContextVar
 from decimal import Decimal
 from fractions import Fraction
+from typing import Any
 
 from flint import fmpz
 
-from markov.arguments import shown
+from markov.arguments import TypedDecimal, shown
 from markov.running.job import make_room
 
 MAX_BYTES = 256 * 10**6
 _COPIES = 4  # of a text, while it is decoded
 
-_MARKS = (
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF8, "utf-8"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-)
+PLANAR_CODE = ">>planar_code"
+_MOST_EXPONENT = 10_000
 _BINARY = {
     b"PK\3\4": "a workbook or a zip archive; save it as CSV, or unpack it",
     b"\xd0\xcf\x11\xe0": "an Excel workbook; save it as CSV",
@@ -36,7 +33,7 @@ _INVISIBLE = {0xFEFF: None, 0x200B: None, 0xA0: " ", 0x202F: " ", 0x2028: "\n", 
 MISSING_VALUE = (
     r"#[A-Z/0]+[!?]|#?N/A\b|(?i:n/a|nan?|inf(?:inity)?|null|none)\b"  # as programs write it
 )
-_INTEGER = re.compile(r"([+−-]?)([0-9]+)(\.0{1,2})?")
+_INTEGER = re.compile(r"([+−-]?)([0-9]+)(\.0{0,2})?")
 _NUMERIC = re.compile(r"[+−-]?[0-9.][0-9.,' ]*([eE][+-]?[0-9]+)?")
 _DECIMAL = re.compile(r"[+-]?([0-9]+\.?[0-9]*|\.[0-9]+)([eE][+-]?[0-9]+)?")
 _is_quiet = ContextVar("is_quiet", default=False)
@@ -65,8 +62,8 @@ def quietly() -> Iterator[None]:
         _is_quiet.reset(token)
 
 
-def read_file(path: str, encoding: str | None = None) -> str:
-    """The text of a file, or of standard input if the path is "-"."""
+def read_file(path: str, encoding: str | None = None, input_format: str | None = None) -> str:
+    """The text of a file, or of standard input if the path is "-". planar_code keeps its bytes."""
     if path == "-":
         data = sys.stdin.buffer.read(MAX_BYTES + 1)
     else:
@@ -75,6 +72,9 @@ def read_file(path: str, encoding: str | None = None) -> str:
             data = file.read(MAX_BYTES + 1)
     if not data:
         raise ReadError(None, f"{'standard input' if path == '-' else path} is empty")
+    if input_format == "planar_code" or data.startswith(PLANAR_CODE.encode()):
+        _check_length(data)
+        return data.decode("latin-1")
     if encoding is None:
         return decoded(data)
     try:
@@ -85,32 +85,34 @@ def read_file(path: str, encoding: str | None = None) -> str:
 
 def decoded(data: bytes | str) -> str:
     """Text with plain line ends, spaces and accents. Bytes may be UTF-8, UTF-16 or Windows-1252."""
-    if len(data) > MAX_BYTES:
-        raise ReadError(None, f"the input is over the limit of {MAX_BYTES // 10**6} MB")
+    _check_length(data)
     text = data if isinstance(data, str) else _decoded(data)
     text = re.sub(r"\r+\n|\r", "\n", text.rstrip("\x1a\0")).translate(_INVISIBLE)
     if control := re.search("[\0-\x08\x0e-\x1f]", text):
-        raise ReadError(line_of(text, control.start()), "this is not a text file")
+        raise ReadError(line_of(text, control.start()), "this is not a text file; see --encoding")
     return unicodedata.normalize("NFC", text)
+
+
+def _check_length(data: bytes | str) -> None:
+    if len(data) > MAX_BYTES:
+        raise ReadError(None, f"the input is over the limit of {MAX_BYTES // 10**6} MB")
 
 
 def _decoded(data: bytes) -> str:
     if kind := next((name for mark, name in _BINARY.items() if data.startswith(mark)), None):
         raise ReadError(None, f"this is not a text file, but {kind}")
-    encodings = [name for mark, name in _MARKS if data.startswith(mark)][:1]
-    if not encodings and 8 * (start := data[:200]).count(0) > len(start):  # UTF-16 without its mark
-        encodings = ["utf-16-be" if start[::2].count(0) > start[1::2].count(0) else "utf-16-le"]
-    for encoding in encodings or ["utf-8", "cp1252"]:
-        try:
-            text = data.decode(encoding)
-        except UnicodeDecodeError:
-            continue
-        if encoding == "cp1252" and re.search(r"(?m)^[^#%\n]*[^\0-\x7f]", text):
-            notice(
-                None, "this is not UTF-8, so it is read as Windows-1252; --encoding names another"
-            )
-        return text
-    raise ReadError(None, "this is not UTF-8, UTF-16 or Windows-1252; name it with --encoding")
+    try:
+        return data.decode(json.detect_encoding(data), errors="windows-1252")
+    except UnicodeDecodeError:
+        cause = "this is not UTF-8, UTF-16 or Windows-1252; name it with --encoding"
+        raise ReadError(None, cause) from None
+
+
+def _as_windows_1252(error: Any) -> tuple[str, int]:
+    return error.object[error.start : error.end].decode("cp1252"), error.end
+
+
+codecs.register_error("windows-1252", _as_windows_1252)
 
 
 def line_of(text: str, place: int) -> int:
@@ -142,16 +144,18 @@ def whole_double(field: str, line: int | None, role: str) -> int:
     return exact_integer(field, line, role)
 
 
-def exact_number(field: str, line: int | None, role: str) -> int | Fraction | float:
-    """An integer, a fraction such as 2/3, or else a float."""
+def exact_number(field: str, line: int | None, role: str) -> int | Fraction:
+    """An integer, a fraction such as 2/3, or else a decimal."""
     if fraction := re.fullmatch(r"([+-]?[0-9]+)/([0-9]*[1-9][0-9]*)", field):
         return Fraction(*(exact_integer(part, line, role) for part in fraction.groups()))
-    if not _DECIMAL.fullmatch(field):
+    if not (decimal := _DECIMAL.fullmatch(field)):
         raise ReadError(line, f"the {role} {shown(field)} is not a number such as 3, 2/3 or 0.5")
+    if decimal[2] and abs(float(decimal[2][1:])) > _MOST_EXPONENT:
+        raise ReadError(line, f"the {role} {shown(field)} has an exponent over {_MOST_EXPONENT:,}")
     try:
         return whole_double(field, line, role)
     except ReadError:
-        return float(field)
+        return TypedDecimal(Decimal(field))
 
 
 def is_missing(field: str) -> bool:

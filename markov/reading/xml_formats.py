@@ -20,7 +20,7 @@ def read_graphml(text: str, choices: Choices, for_chain: bool) -> Listing:
     if root.find(".//hyperedge") is not None or root.find(".//locator") is not None:
         raise ReadError(None, "GraphML with hyperedges or parts in other files is not read")
     keys = root.findall("key")
-    names = {key.get("id"): key.get("attr.name", key.get("id", "")).casefold() for key in keys}
+    names = {key.get("id"): key.get("attr.name", key.get("id", "")) for key in keys}
 
     def values_of(element: Element) -> dict[str, str]:
         own = (key for key in keys if key.get("for", "all") in (element.tag, "all"))
@@ -39,7 +39,9 @@ def read_graphml(text: str, choices: Choices, for_chain: bool) -> Listing:
         Entry(None, _named(edge, "source"), _named(edge, "target"), values_of(edge), directed)
         for edge, directed in _edges(graphs[0])
     ]
-    if for_chain and any(k.get("for") == "node" and names[k.get("id")] == "weight" for k in keys):
+    if for_chain and any(
+        names[k.get("id")].lower() == "weight" for k in root.findall("*[@for='node']")
+    ):
         notice(None, "the weights of the vertices are ignored; a profile of type I can have them")
     group = next((node for node in root.iter("node") if node.find("graph") is not None), None)
     if group is not None and not choices.drop_isolated:
@@ -63,17 +65,22 @@ def read_gexf(text: str, choices: Choices, for_chain: bool) -> Listing:
         values = {each.get("title", ""): each.findtext("default", "").strip() for each in declared}
         for given in element.findall("attvalues/attvalue"):
             values[titles.get(given.get("for"), "")] = given.get("value", "")
+        if element.tag == "edge" and "weight" not in map(str.casefold, texts_of(values)):
+            values["weight"] = "1"
         return texts_of(values | element.attrib, "id", "source", "target", "type", "networkx_key")
 
-    entries = []
+    entries, kinds = [], set()
     for edge in graph.iter("edge"):
         kind = edge.get("type", graph.get("defaultedgetype", "undirected")).casefold()
         if kind not in ("directed", "undirected", "mutual"):
             raise ReadError(None, f"this is not valid GEXF: an edge's type is {shown(kind)}")
         ends = _named(edge, "source"), _named(edge, "target")
         entries.append(Entry(None, *ends, values_of(edge), kind == "directed"))
+        kinds.add(kind)
     vertices = {_named(node, "id"): values_of(node) for node in graph.iter("node")}
-    return described("GEXF", entries, vertices, choices, for_chain)
+    listing = described("GEXF", entries, vertices, choices, for_chain)
+    listing.is_mixed = "mutual" in kinds
+    return listing
 
 
 def _parsed(text: str, name: str) -> Element:

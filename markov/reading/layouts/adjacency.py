@@ -37,13 +37,7 @@ def evidence(plain: Plain) -> Evidence:
     try:
         table, names, values = _parsed(plain)
     except ReadError:
-        rows = plain.untitled
-        sound = (len(r.fields) == len(rows) and all(map(looks_numeric, r.fields)) for r in rows)
-        return (
-            Evidence.WEAK
-            if sum(sound) >= len(rows) - 1 and len(rows) >= _LEAST_SIZE
-            else Evidence.NONE
-        )
+        return Evidence.NONE
     last = _rows(plain)[-1]
     if names and len(last.fields) > len(table):
         return Evidence.CERTAIN if names[-1] == last.fields[0] and names[1:] else Evidence.NONE

@@ -79,6 +79,17 @@ def as_cells(listing: Listing, plain: Plain) -> Listing:
     return _board("a list of cells", list(cells), plain)
 
 
+def check_for_cells(listing: Listing, plain: Plain) -> None:
+    """Integers under the titles x and y may be cells. They are so if they make a loop."""
+    ends = [(entry.source, entry.target) for entry in listing.entries]
+    is_whole = all(name.removeprefix("-").isdecimal() for pair in ends for name in pair)
+    if is_whole and not plain.choices.columns and plain.rows[0].fields[0]:
+        advice = "x and y may be cells (--input-format cells) or ends (--input-format edges)"
+        if any(x == y for x, y in ends):
+            raise ReadError(None, f"{advice}; say which")
+        notice(None, f"{advice}; they are read as ends")
+
+
 def _board(name: str, cells: list[tuple[int, int]], plain: Plain) -> Listing:
     present = set(cells)
     entries = [

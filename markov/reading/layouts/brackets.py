@@ -99,7 +99,7 @@ def bracketed_rows(text: str) -> tuple[list[Row], bool | None]:
     for item in items:
         if isinstance(item, str):
             raise ReadError(line, f"expected a pair in brackets here or below; found {shown(item)}")
-        if re.search(r"^.\s*,|,\s*,", item.text) or not item.items:
+        if re.search(r"^.\s*,|,\s*,", item.text):
             raise ReadError(item.line, f"{shown(item.text)} has an empty place")
         rows.append(Row(line := item.line, [*map(vertex_name, item.items)], item.text))
     return rows, None

@@ -1,18 +1,21 @@
-"""Edge lists with something round their cells: brackets, rules, or a tag on every line."""
+"""Edge lists with something round their cells: brackets, dashes, rules, or a tag on each line."""
 
 import dataclasses
+import itertools
 import re
 
+from markov.arguments import shown
 from markov.reading.edge_list import edges_in
-from markov.reading.layouts import adjacency
+from markov.reading.layouts import adjacency, neighbours
 from markov.reading.layouts.brackets import bracketed_rows, is_bracketed
 from markov.reading.layouts.plain import Evidence, Plain
-from markov.reading.listing import Listing
+from markov.reading.listing import Entry, Listing, roles_of_attributes
 from markov.reading.rows import Row
 from markov.reading.text import ReadError, looks_numeric, notice
 
 _BARS = "|│┃║"
 _RULE = re.compile(r"(?m)^(?=.*(?:--|==|[─━═]|-\|-|\|:?-))[-=+:|\u2500-\u257f \t,;]+$")
+_DASHES = re.compile(r"\s*(<->|-+>|--|(?<=\d)-(?=\d))\s*")
 _FOOTER = re.compile(r"\(\d+ rows?\)|\d+ rows? in set.*")
 
 
@@ -23,15 +26,48 @@ def evidence_of_pairs(plain: Plain) -> Evidence:
 def read_pairs(plain: Plain) -> Listing:
     rows, is_directed = bracketed_rows(plain.text)
     inner = plain.with_rows(rows)
-    if len(rows) > 2 and not plain.for_board and adjacency.evidence(inner) >= Evidence.CHECKED:
+    is_table = len(rows) > 2 and all(row.fields for row in rows)
+    if is_table and not plain.for_board and adjacency.evidence(inner) >= Evidence.CHECKED:
         return adjacency.read(inner)
-    if odd := next((row for row in rows if len(row.fields) != len(rows[0].fields)), None):
-        raise ReadError(odd.line, f"{odd.text} is not as long as the first pair")
+    if not plain.for_board and neighbours.evidence_of_numbered(inner) >= Evidence.CHECKED:
+        if any(len(row.fields) != 2 for row in rows):
+            return neighbours.read_numbered(inner)
+        notice(None, "these pairs are read as edges; but see --input-format neighbours")
+    if odd := next((row for row in rows if len(row.fields) != (len(rows[0].fields) or 2)), None):
+        advice = "for lists of neighbours, pass --input-format neighbours"
+        raise ReadError(odd.line, f"{odd.text} is not as long as the first pair; {advice}")
     arrows = None if is_directed is None else {row.line: is_directed for row in rows}
     choices = dataclasses.replace(plain.choices, header=bool(plain.choices.header))
     listing = edges_in(rows, choices, plain.for_chain, arrows=arrows)
     listing.format = "pairs in brackets"
     return listing
+
+
+def read_neighbours(plain: Plain) -> Listing:
+    own = plain.with_rows(bracketed_rows(plain.text)[0]) if is_bracketed(plain.text) else plain
+    return neighbours.read_numbered(own)
+
+
+def evidence_of_dashes(plain: Plain) -> Evidence:
+    """Two fields such as 0-1 on every line are more likely the names of the ends."""
+    fields = (field for row in plain.untitled for field in row.fields)
+    if not all(map(_DASHES.search, fields)):
+        return Evidence.NONE
+    are_names = all(len(row.fields) == 2 and not re.search("--|>", row.text) for row in plain.rows)
+    return Evidence.NONE if are_names else Evidence.CERTAIN
+
+
+def read_dashes(plain: Plain) -> Listing:
+    plain.notice_titles()
+    entries = []
+    for line, field in ((row.line, field) for row in plain.untitled for field in row.fields):
+        parts = _DASHES.split(field)
+        if len(parts) < 3 or not all(parts) or parts.count("-") > 1 or re.search(r"\d \d", field):
+            raise ReadError(line, f"{shown(field)} is not an edge such as a--b; see --columns")
+        for ends, dash in zip(itertools.pairwise(parts[::2]), parts[1::2], strict=True):
+            entries.append(Entry(line, *ends, {}, dash.strip("-") == ">"))
+    roles = roles_of_attributes(entries, plain.choices, plain.for_chain)
+    return Listing("edges with dashes", entries, roles=roles)
 
 
 def evidence_of_rules(plain: Plain) -> Evidence:
@@ -80,8 +116,7 @@ def _tagged_rows(plain: Plain) -> list[Row]:
 def evidence_of_tags(plain: Plain) -> Evidence:
     rows = _tagged_rows(plain)
     if (place := _tag_column(rows)) is None:
-        is_spoilt = len(rows) > 3 and _is_tagged_but_for_one(rows)
-        return Evidence.WEAK if is_spoilt else Evidence.NONE
+        return Evidence.NONE
     sources, targets = ({row.fields[i] for row in rows} for i in (1 - place, 2))
     kinds = {looks_numeric(name) for name in sources | targets}
     is_apart = kinds == {not looks_numeric(rows[0].fields[place])}  # a word beside numbers
@@ -92,12 +127,6 @@ def evidence_of_tags(plain: Plain) -> Evidence:
     return (
         Evidence.WEAK if is_apart or (sources & targets and not plain.for_chain) else Evidence.NONE
     )
-
-
-def _is_tagged_but_for_one(rows: list[Row]) -> bool:
-    tags = [row.fields[0] for row in rows if len(row.fields) > 2]
-    most = max(tags[:3], key=tags.count, default="0")
-    return tags.count(most) == len(rows) - 1 and not looks_numeric(most)
 
 
 def read_tagged(plain: Plain) -> Listing:

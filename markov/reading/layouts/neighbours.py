@@ -19,6 +19,7 @@ Lists = list[tuple[int, str, list[str]]]  # a line, its vertex and the neighbour
 
 _NAMED_LINE = re.compile(r"""\s*("[^"]*"|'[^']*'|\([^()]*\)|[^\s:{]+) *:(?:\s+|$|(?=[\[{]))(.*)""")
 _BY_NETWORKX = re.compile(r"\s*#.*\n# GMT ")
+_OTHERS = "--input-format metis needs a blank line for a lone one, or see --input-format adjlist"
 _MOSTLY = 0.7  # of the neighbours
 
 
@@ -71,8 +72,14 @@ def _with_blanks(rows: list[Row], plain: Plain, top: int, count: int) -> list[Ro
     return sorted(rows + blanks[: count - len(rows)])
 
 
+def _has_its_degree(row: Row) -> bool:
+    return row.fields[:1] == [str(len(row.fields) - 1)]
+
+
 def _numbered(plain: Plain) -> Lists:
     rows = plain.untitled
+    if rows and rows[0].fields == [str(len(rows) - 1)] and all(map(_has_its_degree, rows[1:])):
+        rows = [row._replace(fields=row.fields[1:]) for row in rows[1:]] or rows
     numbers = naturals([field for row in rows for field in row.fields])
     if not numbers:
         raise ReadError(None, "each line must list the numbers of a vertex's neighbours")
@@ -172,7 +179,9 @@ def _metis(plain: Plain) -> tuple[Lists, dict[str, dict[str, str]], dict[tuple[s
     own = has_size + has_weight * (header[3] if header[3:] else 1)  # the vertex's own numbers
     rows = _with_blanks(rows, plain, top.line, header[0])
     if len(rows) != header[0]:
-        raise ReadError(top.line, f"{header[0]} vertices are declared, but {len(rows)} listed")
+        raise ReadError(
+            top.line, f"METIS declares {header[0]} vertices, but {len(rows)} are listed; {_OTHERS}"
+        )
     lists, weights = [], {}
     costs: dict[tuple[str, str], str] = {}
     for vertex, row in zip(numbered_vertices(len(rows), 1), rows, strict=True):
@@ -191,15 +200,20 @@ def _metis(plain: Plain) -> tuple[Lists, dict[str, dict[str, str]], dict[tuple[s
 
 
 def evidence_of_metis(plain: Plain) -> Evidence:
+    """No edge list has a line of one number. A file may have lost its last, blank lines."""
+    top, *rows = plain.untitled
+    header, lengths = naturals(top.fields) or [], [len(row.fields) for row in rows]
+    if (
+        len(header) == 2
+        and 1 in lengths
+        and header[0] >= len(rows)
+        and sum(lengths) == 2 * header[1]
+    ):
+        return Evidence.CERTAIN
     try:
         return _evidence_of(_metis(plain)[0])
     except ReadError:
-        header = naturals(plain.untitled[0].fields) or []
-        is_alike = len(header) == 2 and header[0] == len(plain.untitled) - 1 > 2
-        ends = sum(len(row.fields) for row in plain.untitled[1:])
-        is_ragged = ends != 2 * (len(plain.untitled) - 1)
-        is_near = is_alike and is_ragged and abs(ends - 2 * header[1]) <= header[0]
-        return Evidence.WEAK if is_near else Evidence.NONE
+        return Evidence.NONE
 
 
 def read_metis(plain: Plain) -> Listing:

@@ -49,7 +49,7 @@ class Plain:
     def untitled(self) -> list[Row]:
         """The rows from the first that starts with a number, if a title is all that is above."""
         for place, row in enumerate(self.rows[:3]):
-            if looks_numeric(row.fields[0]):
+            if not row.fields or looks_numeric(row.fields[0]):
                 return self.rows[place:]
         return self.rows
 

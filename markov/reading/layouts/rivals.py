@@ -21,7 +21,7 @@ class Layout(NamedTuple):
 
 def _evidence_of_p_line(plain: Plain) -> Evidence:
     """Each challenge has its own word after the p."""
-    top = next((row for row in plain.rows[:1000] if row.fields[0] != "c"), None)
+    top = next((row for row in plain.rows[:1000] if row.fields[0][:1] != "c"), None)
     if not top or not re.fullmatch(r"(?i)p( \S+)?( \d+){1,3}", " ".join(top.fields)):
         return Evidence.NONE
     try:
@@ -51,6 +51,7 @@ _BY_LOOK = [
 ]
 # These are told by the numbers in its rows. The more that one checks, the earlier it stands.
 _BY_STRUCTURE = [
+    Layout("dashes", "edges with dashes", decorated.evidence_of_dashes, decorated.read_dashes),
     Layout("dimacs", "DIMACS", _evidence_of_p_line, _read_p_line),
     Layout("metis", "METIS", neighbours.evidence_of_metis, neighbours.read_metis),
     Layout("matrix", "an adjacency matrix", adjacency.evidence, adjacency.read),
@@ -65,7 +66,7 @@ _BY_STRUCTURE = [
     Layout("tagged", "edges with a tag", decorated.evidence_of_tags, decorated.read_tagged),
 ]
 READERS = {layout.option: layout.read for layout in _BY_LOOK + _BY_STRUCTURE}
-READERS |= {"edges": Plain.as_edges, "cells": _read_cells}
+READERS |= {"edges": Plain.as_edges, "cells": _read_cells, "neighbours": decorated.read_neighbours}
 
 
 def read_plain(plain: Plain) -> Listing:
@@ -76,6 +77,8 @@ def read_plain(plain: Plain) -> Listing:
     names = (name for entry in listing.entries for name in (entry.source, entry.target))
     if plain.for_board and not listing.vertices and not any("," in name for name in names):
         return boards.as_cells(listing, plain)
+    if "ends in columns 'x' and 'y'" in map(str.lower, listing.remarks) and not plain.for_chain:
+        boards.check_for_cells(listing, plain)
     return listing
 
 

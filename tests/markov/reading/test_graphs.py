@@ -140,7 +140,7 @@ def written(write, graph, **options):
 @pytest.mark.parametrize(
     ("text", "message"),
     [
-        ("// roads\nstrict graph G {\n a -- b\n}", "DOT"),
+        ("// roads\nstrict graph G {\n a -- \n}", "not valid DOT"),
         ("1 a\n2 b\n#\n1 2", "Trivial Graph Format"),
         ("p cnf 2 1\n1 2 0", "CNF"),
         ("p edge 3 3\ne 1 2\ne 2 3", "is the file whole"),

@@ -71,6 +71,14 @@ LAYOUTS = {
     "matrix in brackets": ("pairs", 0, lambda g: str(matrix(g).tolist())),
     "neighbours": ("neighbours", 1, lambda g: lines(g[v] for v in g)),
     "neighbours from 0": ("neighbours", 0, lambda g: lines((g[v] for v in g), ",")),
+    "neighbours in brackets": ("neighbours", 0, lambda g: str([[*g[v]] for v in g])),
+    "after degrees": (
+        "neighbours",
+        0,
+        lambda g: f"{len(g)}\n" + lines((g.degree[v], *g[v]) for v in g),
+    ),
+    "dashes": ("dashes", 0, lambda g: ",".join(f"{u}--{v}" for u, v in g.edges)),
+    "dot": ("dot", 1, lambda g: "graph {\n" + lines(g.edges, " -- ") + "}"),
     "after vertices": ("adjlist", 1, lambda g: lines((v, *g[v]) for v in g)),
     "after colons": ("adjlist", 1, lambda g: lines((f"{v}:", *g[v]) for v in g)),
     "dictionary": ("adjlist", 0, lambda g: str(nx.to_dict_of_lists(g))),
@@ -107,6 +115,19 @@ def random_graph(rng, first):
     return nx.convert_node_labels_to_integers(graph, first)
 
 
+def sound_rivals(text):
+    """The other graphs that lines of two numbers spell out in full."""
+    rows = [[*map(int, line.split())] for line in text.splitlines()]
+    (vertices, edges), *rest = rows
+    if edges == len(rest) and max(map(max, rest)) <= vertices:
+        graph = nx.empty_graph(range(1, vertices + 1))
+        graph.add_edges_from(rest)
+        yield shape(graph)
+    arcs = {(u, v) for u, row in enumerate(rows, 1) for v in row}
+    if arcs == {(v, u) for u, v in arcs}:
+        yield shape(nx.Graph(arcs))
+
+
 @pytest.mark.filterwarnings("ignore::FutureWarning")
 @pytest.mark.parametrize("layout", LAYOUTS)
 def test_each_layout_reads_back(layout):
@@ -116,7 +137,9 @@ def test_each_layout_reads_back(layout):
         text = write(graph := random_graph(rng, first))
         assert read(text, input_format=option)[0] == shape(graph), text
         found, warned = read(text)
-        assert found == shape(graph) or (option == "edges" and "format edges" in warned), text
+        if found != shape(graph):  # then both readings are sound, and the user is told
+            assert layout == "edges" and "--input-format edges" in warned, text
+            assert found in sound_rivals(text), text
 
 
 @pytest.mark.parametrize(
@@ -150,9 +173,9 @@ def check_spoiling(read, text, rng):
 
 
 @pytest.mark.filterwarnings("ignore::FutureWarning")
-@pytest.mark.parametrize("layout", sorted(LAYOUTS.keys() - {"adjlist"}))
+@pytest.mark.parametrize("layout", sorted(LAYOUTS.keys() - {"adjlist", "dot"}))
 def test_a_spoilt_graph_is_noticed(layout):
-    """networkx's adjlist has each edge once, so it is sound without any one of them."""
+    """An adjlist has each edge once, and DOT declares nothing. Each is sound however spoilt."""
     _, first, write = LAYOUTS[layout]
     rng = random.Random(layout)
 
