@@ -17,7 +17,8 @@ from typing import Any
 import llvmlite
 import numba
 from numba.core import serialize, types
-from numba.core.caching import CompileResultCacheImpl, NullCache
+from numba.core.caching import CompileResultCacheImpl, NullCache, UserProvidedCacheLocator
+from numba.core.compiler import CompileResult
 from numba.core.runtime import rtsys
 
 from markov.running.memory import excuse_compiler, resident_bytes
@@ -40,13 +41,10 @@ class KernelCache(NullCache):
     def load_overload(self, signature: Any, context: Any) -> Any:
         self._resident, compiled = resident_bytes(), None
         rtsys.initialize(context)  # all that cached code needs; the compiler takes longer to load
-        with contextlib.suppress(Exception):
-            place, path, key = self._entry(signature, context.codegen())
-            data = path.read_bytes()
-            checksum = data[:_CHECKSUM_BYTES]
-            code = data[_CHECKSUM_BYTES:]
-            if checksum == hashlib.sha256(key + code).digest():
-                compiled = place.rebuild(context, pickle.loads(code))
+        for folder in self._folders():
+            with contextlib.suppress(Exception):
+                compiled = _read(folder / self._name(signature, context.codegen()), context)
+                break
         excuse_compiler(self._resident)
         if compiled is None:
             compile_log.info("Compiling for this processor. This happens once.")
@@ -69,25 +67,46 @@ class KernelCache(NullCache):
         excuse_compiler(self._resident)
 
     def _save(self, signature: Any, compiled: Any) -> None:
-        place, path, key = self._entry(signature, compiled.codegen)
+        place = CompileResultCacheImpl(self._function)
+        path = Path(place.locator.get_cache_path()) / self._name(signature, compiled.codegen)
         if place.check_cachable(compiled):
             code = serialize.dumps(place.reduce(compiled))
             with replacing(path) as file:
-                file.write(hashlib.sha256(key + code).digest() + code)
+                file.write(_checksum(path, code) + code)
             for other in path.parent.glob(f"{path.name.rpartition('-')[0]}-*.nbc"):
                 if other != path:  # the same kernel, of another source
                     with contextlib.suppress(OSError):
                         other.unlink()
 
-    def _entry(self, signature: Any, codegen: Any) -> tuple[Any, Path, bytes]:
-        """numba's choice of folder, which honours NUMBA_CACHE_DIR; the entry's file; its key."""
-        place = CompileResultCacheImpl(self._function)
+    def _folders(self) -> Iterator[Path]:
+        """Where a cache belongs, which may be read-only; and numba's choice of one to write in."""
+        source = Path(self._function.__code__.co_filename)
+        if numba.config.CACHE_DIR:
+            own = UserProvidedCacheLocator.get_suitable_cache_subpath(str(source))
+            yield Path(numba.config.CACHE_DIR, own)
+        else:
+            yield source.with_name("__pycache__")
+        with contextlib.suppress(RuntimeError):  # no folder is writable
+            yield Path(CompileResultCacheImpl(self._function).locator.get_cache_path())
+
+    def _name(self, signature: Any, codegen: Any) -> str:
         records = list(_records(signature))
         compiler = sys.version, numba.__version__, llvmlite.__version__, numba.config.BOUNDSCHECK
         kind = _short_hash(str(signature), records, codegen.magic_tuple(), compiler)
         source = _short_hash(self._source, [module_digest(r.__module__) for r in records])
-        name = f"{self._function.__module__}.{self._function.__name__}-{kind}-{source}.nbc"
-        return place, Path(place.locator.get_cache_path()) / name, name.encode()
+        return f"{self._function.__module__}.{self._function.__name__}-{kind}-{source}.nbc"
+
+
+def _checksum(path: Path, code: bytes) -> bytes:
+    return hashlib.sha256(path.name.encode() + code).digest()
+
+
+def _read(path: Path, context: Any) -> Any:
+    data = path.read_bytes()
+    code = data[_CHECKSUM_BYTES:]
+    if data[:_CHECKSUM_BYTES] != _checksum(path, code):
+        raise ValueError(f"{path} is damaged")
+    return CompileResult._rebuild(context, *pickle.loads(code))
 
 
 def _records(arguments: Any) -> Iterator[type]:

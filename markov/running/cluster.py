@@ -10,7 +10,7 @@ from collections.abc import Callable
 from concurrent.futures import CancelledError, Future, wait
 from contextlib import closing
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 from markov.running.allocator import reuse_freed_memory
 from markov.running.machine import cores, memory_limit
@@ -19,11 +19,14 @@ from markov.running.sources import PACKAGES, package_digest
 from markov.running.watch import Watch, pulse, watching
 
 _PATIENCE_SECONDS, _POLL_SECONDS = 1.0, 0.2
-_BELOW_PAUSE = 0.78  # of its limit: at 80% a worker takes no task until its memory falls
+_PAUSE_SECONDS = 10.0  # after which a sweep goes on without a worker that has paused
+_BELOW_PAUSE = 0.975  # of the memory at which a worker takes no more tasks
 _OTHER_CODE = (
     "{} runs other code than this process, so its results are not used; install the same release "
     "of skinny-creatures everywhere, and restart the workers"
 )
+_NO_WORKERS = "the cluster has no workers; waiting for one to join"
+_PAUSED = "the worker at {} has paused, for lack of memory; waiting for it, or for another"
 
 
 class ClusterError(OSError):
@@ -42,6 +45,17 @@ class _Call:
     holds: bool = False  # whether its memory stays in use after it ends
 
 
+class _Worker(NamedTuple):
+    threads: int
+    is_paused: bool
+    executing: int  # tasks, as the scheduler last heard
+
+    @property
+    def holds_up(self) -> bool:
+        """A paused worker finishes its tasks, but begins no other."""
+        return self.is_paused and not self.executing
+
+
 class Cluster:
     def __init__(self, executor: Any, memory: int | None) -> None:
         """`memory` is the limit that the user gave, if any."""
@@ -52,7 +66,7 @@ class Cluster:
         self._memory = None if self._dask else memory
         self._digests = {name: package_digest(name) for name in PACKAGES if name in sys.modules}
         self._asked_at = time.monotonic()
-        self._is_waiting = False
+        self._trouble = ""  # that the user was last told of
         self._pinned: list[Any] = []  # the futures of the latest round
         self.slots: int = getattr(self._executor, "_max_workers", cores())
         self.threads = self.slots  # that work at once
@@ -71,8 +85,11 @@ class Cluster:
         return self._dask is not None
 
     def hosts(self) -> list[str]:
-        """The address of each thread of the workers. It waits until there is one."""
-        while not (threads := self._ask(self._dask.nthreads)):
+        """The address of each thread of the workers that run. It waits until there is one."""
+        demand = None
+        while not (threads := self._running()):
+            # An adaptive cluster starts a worker only for a task that is pending.
+            demand = demand or self._dask.submit(int, key=f"demand-{secrets.token_hex(8)}")
             time.sleep(_POLL_SECONDS)
             pulse()
             self.attend()
@@ -85,18 +102,25 @@ class Cluster:
         calls: list[tuple[Any, ...]],
         hosts: list[str],
     ) -> list[Any] | None:
-        """The results of calls that each run on their own host. None if one of those has gone."""
+        """The results of calls, each on its own host. None if one has gone, or stays paused."""
         from distributed import KilledWorker
 
         self._check_connection()
         tasks = [_Call(self._digests, title, None, function, each, holds=True) for each in calls]
         loop = self._dask.loop.asyncio_loop
         results = asyncio.run_coroutine_threadsafe(self._gathered(tasks, hosts), loop)
+        all_ran_at = time.monotonic()
         try:
             while not wait([results], _POLL_SECONDS).done:
                 pulse()
-                if not set(hosts) <= self._ask(self._dask.nthreads).keys():
+                self.attend()
+                workers = self._workers()
+                if not set(hosts) <= workers.keys():
                     return None  # its task, or its result, would be awaited for ever
+                if not any(workers[host].holds_up for host in hosts):
+                    all_ran_at = time.monotonic()
+                elif time.monotonic() > all_ran_at + _PAUSE_SECONDS:
+                    return None
             return results.result()
         except KilledWorker:
             return None
@@ -130,14 +154,30 @@ class Cluster:
             raise ClusterError("the cluster has dropped a task; is its scheduler alive?") from None
 
     def attend(self) -> None:
-        """While tasks are out: notice a lost scheduler, and say so when there is no worker."""
+        """While tasks are out: notice a lost scheduler, and say so when workers cannot work."""
         self._check_connection()
         if self._dask and time.monotonic() > self._asked_at + _PATIENCE_SECONDS:
-            was_waiting = self._is_waiting
-            self._is_waiting = not self._ask(self._dask.nthreads)
+            workers, told = self._workers(), self._trouble
             self._asked_at = time.monotonic()
-            if self._is_waiting and not was_waiting:
-                warnings.warn("the cluster has no workers; waiting for one to join", stacklevel=1)
+            paused = sorted(address for address, own in workers.items() if own.is_paused)
+            self._trouble = "" if workers else _NO_WORKERS
+            if paused:
+                self._trouble = _PAUSED.format(paused[0])
+            if self._trouble not in ("", told):
+                warnings.warn(self._trouble, stacklevel=1)
+
+    def _running(self) -> dict[str, int]:
+        return {name: own.threads for name, own in self._workers().items() if not own.is_paused}
+
+    def _workers(self) -> dict[str, "_Worker"]:
+        def describe(dask_scheduler: Any) -> Any:  # local, since a scheduler may lack our code
+            workers = dask_scheduler.workers.items()
+            return {
+                a: (w.nthreads, w.status.name == "paused", len(w.executing)) for a, w in workers
+            }
+
+        found = self._ask(self._dask.run_on_scheduler, describe)
+        return {address: _Worker(*own) for address, own in found.items()}
 
     def _check_connection(self) -> None:
         if self._dask and self._dask.status != "running":
@@ -174,16 +214,16 @@ class Cluster:
         self.task_room = min(rooms, default=None)
 
 
-def _dask_limits() -> list[int]:
-    """The limits on memory of the Dask workers in this process."""
+def _dask_managers() -> list[Any]:
+    """The managers of memory of the Dask workers in this process that have a limit."""
     workers = getattr(getattr(sys.modules.get("distributed"), "Worker", None), "_instances", ())
-    return [limit for worker in workers if (limit := worker.memory_manager.memory_limit)]
+    return [worker.memory_manager for worker in workers if worker.memory_manager.memory_limit]
 
 
 @functools.cache
 def worker_memory() -> int:
     """What the tasks in this process may take. It may be a Dask worker with a limit of its own."""
-    return memory_limit(*_dask_limits())
+    return memory_limit(*(manager.memory_limit for manager in _dask_managers()))
 
 
 def _on_worker(call: _Call) -> Any:
@@ -192,8 +232,9 @@ def _on_worker(call: _Call) -> Any:
         raise ClusterError(_OTHER_CODE.format("a worker"))
     reuse_freed_memory(worker_memory())
     title = f"on a worker, {call.title}"
-    if limits := _dask_limits():
-        most = int(_BELOW_PAUSE * min(limits)) if call.holds else worker_memory()
+    if managers := _dask_managers():
+        pause = min(own.memory_limit * (own.memory_pause_fraction or 1) for own in managers)
+        most = int(_BELOW_PAUSE * pause) if call.holds else worker_memory()
         watch: Watch = SharedWatch(title, min(most, worker_memory()))
     else:
         watch = Watch(title, call.memory or worker_memory())

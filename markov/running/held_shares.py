@@ -80,6 +80,7 @@ class HeldExchange(Exchange):
         self._hosts = cluster.hosts()
         self._rounds = 0
         self._was_remote = False
+        self._visited: set[str] = set()  # the hosts that hold something of this exchange
 
     @property
     def workers(self) -> int:
@@ -90,6 +91,7 @@ class HeldExchange(Exchange):
         self.close()
         self._name = secrets.token_hex(8)
         self._hosts = self._cluster.hosts()
+        self._visited = set()
         super().put(inboxes)
 
     def take(self) -> Boxes:
@@ -105,12 +107,15 @@ class HeldExchange(Exchange):
         if not self._was_remote:
             self._inboxes = self.take()
             return super().round(work, *arguments)
+        if not self._visited:  # an adaptive cluster may have retired its idle workers by now
+            self._hosts = self._cluster.hosts()
         self._rounds += 1
         calls = [
-            (self._name, (self._rounds, share), self._hosts, inbox, work, arguments)
+            (self._name, (self._rounds, share), self._hosts, self._visited, inbox, work, arguments)
             for share, inbox in enumerate(self._inboxes)
         ]
         results = self._on_hosts(_do_share, calls)
+        self._visited = self._visited | set(self._hosts[: len(calls)])
         self._inboxes = delivered([outboxes for outboxes, _ in results])
         return [summary for _, summary in results]
 
@@ -153,13 +158,16 @@ def surviving_losses(attempt: Callable[[], Outcome], position: Callable[[], int]
             return attempt()
         except SharesLost:
             losses.append(position())
-    raise ClusterError(f"workers died {_MOST_LOSSES} times at one place; are they short of memory?")
+    raise ClusterError(
+        f"workers died or paused {_MOST_LOSSES} times at one place; are they short of memory?"
+    )
 
 
 def _do_share(
     name: str,
     place: tuple[int, int],
     hosts: list[str],
+    visited: set[str],
     inbox: list[Any],
     work: Work,
     arguments: tuple[Any, ...],
@@ -169,6 +177,8 @@ def _do_share(
     worker, (number, share) = get_worker(), place
     worker.handlers.setdefault(_HANDLER, _hand_over)
     with _lock:
+        if worker.address in visited and name not in _memos:  # it has restarted at its old address
+            raise SharesLost
         memo = _memos.setdefault(name, {}).setdefault(share, {})
         held = _parcels.setdefault(name, {})
         for key in [key for key in held if key[0] < number - 1]:
@@ -195,6 +205,12 @@ def _is_bulky(box: list[Any]) -> bool:
     return sum(parcel.values.nbytes for parcel in box if hasattr(parcel, "outline")) > _BULKY_BYTES
 
 
+def _box_of(held: _Held) -> list[Any]:
+    if held.exchange not in _parcels:
+        raise SharesLost
+    return _parcels[held.exchange][held.key]
+
+
 def _collect(inbox: list[Any]) -> list[Any]:
     """On a worker: the parcels that an inbox has or stands for."""
     from distributed import get_worker
@@ -204,7 +220,7 @@ def _collect(inbox: list[Any]) -> list[Any]:
         if not isinstance(item, _Held):
             parcels.append(type(item)(*map(_plain, item)))
         elif item.worker == get_worker().address:
-            parcels += _parcels[item.exchange][item.key]
+            parcels += _box_of(item)
         else:
             parcels += _ask(item, None)
     return parcels
@@ -227,9 +243,11 @@ def _ask(held: _Held, index: int | None) -> list[Any]:
     worker = get_worker()
     ask = getattr(worker.rpc(held.worker), _HANDLER)
     try:
-        bundle: _Bundle = sync(worker.loop, ask, held=tuple(held), index=index)
+        bundle: _Bundle | None = sync(worker.loop, ask, held=tuple(held), index=index)
     except OSError:
         raise SharesLost from None
+    if bundle is None:  # the answer of a restarted worker, which lacks the handler
+        raise SharesLost
     return bundle.opened()
 
 
@@ -238,7 +256,7 @@ def _hand_over(held: Any, index: int | None) -> Any:
     from distributed.protocol import to_serialize
 
     held = _Held(held[0], held[1], tuple(held[2]))
-    box = _parcels[held.exchange][held.key]
+    box = _box_of(held)
     if index is not None:
         box = [box[index].portable()]
     elif not isinstance(box, _Packed) and _is_bulky(box):
@@ -248,6 +266,8 @@ def _hand_over(held: Any, index: int | None) -> Any:
 
 
 def _recall(name: str, share: int, key: str) -> _Bundle:
+    if name not in _memos:
+        raise SharesLost
     return _Bundle([_memos[name][share][key]])
 
 

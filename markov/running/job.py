@@ -15,8 +15,8 @@ from typing import Any, NamedTuple
 from markov.arguments import shown
 from markov.running.checkpoint import Checkpoint, Result
 from markov.running.cluster import Cluster
-from markov.running.machine import cores, memory_limit, within_process_limits
-from markov.running.memory import parse_bytes
+from markov.running.machine import cores, memory_limit, process_ceiling, within_process_limits
+from markov.running.memory import parse_bytes, process_bytes
 from markov.running.progress import Progress
 from markov.running.run import Run
 from markov.running.watch import Watch, baseline, is_watched, pulse, reserve, watching
@@ -169,9 +169,9 @@ def start_job(run: Run | None, title: str) -> Iterator[Job]:
     if not isinstance(run, Run | None):
         raise TypeError(f"run must be a markov.Run, not {shown(run)}")
     run = run or Run()
-    limit = memory_limit() if run.memory is None else within_process_limits(parse_bytes(run.memory))
     with closing(Progress(title, run.progress)) as progress:
-        watch = Watch(title, limit, baseline(), advance=progress.advance)
+        watch = _watch_of(title, run.memory)
+        watch.advance = progress.advance
         job = Job(run, watch, progress)
         with job._threads, watching(watch):
             yield job
@@ -182,7 +182,13 @@ def make_room(extra: float, title: str) -> None:
     if is_watched():
         reserve(extra)
     elif extra > _SURELY_FITS:
-        Watch(title, memory_limit()).reserve(extra)
+        _watch_of(title, None).reserve(extra)
+
+
+def _watch_of(title: str, memory: int | float | str | None) -> Watch:
+    if memory is None:
+        return Watch(title, memory_limit(), baseline(), ceiling=process_ceiling(process_bytes()))
+    return Watch(title, within_process_limits(parse_bytes(memory)), baseline())
 
 
 def _claimed(running: dict[Future[Any], tuple[int, Task]]) -> float:

@@ -32,6 +32,12 @@ def memory_limit(*others: int) -> int:
     return within_process_limits(int(_SHARE_OF_MACHINE * least))
 
 
+def process_ceiling(held: int) -> int:
+    """The most that a process which holds so much may come to hold, by default."""
+    least = min([psutil.virtual_memory().total, *container_limits()])
+    return held + int(_SHARE_OF_MACHINE * max(0, least - held))
+
+
 def within_process_limits(limit: int) -> int:
     """Lower a limit to what `ulimit -v` and `ulimit -d` leave. Past them, flint would abort."""
     process = psutil.Process()

@@ -52,6 +52,10 @@ def process_bytes() -> int:
     return int(_process(os.getpid()).memory_info().rss)
 
 
+def compiler_bytes() -> int:
+    return _compiler_bytes
+
+
 def resident_bytes() -> int:
     """The memory of this process, apart from what the compiler took."""
     return process_bytes() - _compiler_bytes

@@ -16,7 +16,7 @@ class Run:
     workers: how many tasks run at once. The default is one for each core that the process may use.
     checkpoint: a folder for finished work. The same call with the same folder resumes.
     memory: the most that the job may add to the process, in bytes or as "8GB". The default is 85%
-        of the machine's memory, or of its container's.
+        of what the process has left of the machine's memory, or of its container's.
     progress: whether to show a bar. The default shows one in a terminal or a notebook.
     executor: a `concurrent.futures` executor, or a Dask `Client`, to use instead of threads.
 

@@ -12,7 +12,7 @@ from contextlib import contextmanager
 from contextvars import ContextVar
 from dataclasses import dataclass, field
 
-from markov.running.memory import MemoryLimitError, format_bytes, resident_bytes
+from markov.running.memory import MemoryLimitError, compiler_bytes, format_bytes, resident_bytes
 
 _SECONDS_BETWEEN_MEASUREMENTS = 0.05
 _SECONDS_PER_SLICE = 0.1
@@ -30,18 +30,24 @@ class Watch:
     stop: threading.Event = field(default_factory=threading.Event)
     advance: Callable[[float], None] = lambda _: None
     measured_at: float = 0.0
+    ceiling: int | None = None  # on the whole process: a container counts the compiler's part too
 
     def room(self) -> int:
-        return self.limit - max(0, resident_bytes() - self.baseline)
+        return self._limit_now() - max(0, resident_bytes() - self.baseline)
+
+    def _limit_now(self) -> int:
+        if self.ceiling is None:
+            return self.limit
+        return min(self.limit, max(0, self.ceiling - self.baseline - compiler_bytes()))
 
     def reserve(self, extra: float) -> None:
         self.measured_at = time.monotonic()
         room = self.room()
         if extra > room:
-            need = format_bytes(min(extra, 1e100) + self.limit - room)
+            need = format_bytes(min(extra, 1e100) + self._limit_now() - room)
             raise MemoryLimitError(
                 f"{self.title} needs an estimated {need} of memory, "
-                f"but the limit is {format_bytes(self.limit)}"
+                f"but the limit is {format_bytes(self._limit_now())}"
             )
 
     def close(self) -> None:

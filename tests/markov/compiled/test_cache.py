@@ -30,11 +30,11 @@ print(c.call(), c.again(), sum(c.call.stats.cache_hits.values()))
 def run(tmp_path):
     (tmp_path / "creatures_caller.py").write_text(CALLER)
 
-    def run(value, largest_file=resource.RLIM_INFINITY):
+    def run(value, largest_file=resource.RLIM_INFINITY, before=""):
         """Whether the cache was used, and what was said."""
         (tmp_path / "creatures_callee.py").write_text(CALLEE.format(value))
         done = subprocess.run(
-            [sys.executable, "-B", "-c", SCRIPT],
+            [sys.executable, "-B", "-c", before + SCRIPT],
             cwd=tmp_path,
             env={**os.environ, "NUMBA_CACHE_DIR": str(tmp_path / "cache")},
             preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (largest_file,) * 2),
@@ -52,6 +52,12 @@ def test_a_failed_write_after_a_change_to_a_helper(run):
     is_cached, said = run(2, largest_file=2000)
     assert not is_cached and said.count("cannot be cached (File too large)") == 1
     assert run(2) == (False, "")
+
+
+def test_a_cache_that_cannot_be_written_is_still_read(run, tmp_path):
+    run(1)
+    refusal = "import tempfile\ntempfile.TemporaryFile = lambda **_: open('.')\n"
+    assert run(1, before=refusal) == (True, "")
 
 
 def test_damaged_and_misplaced_entries(run, tmp_path):

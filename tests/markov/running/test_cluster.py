@@ -5,8 +5,11 @@ import os
 import platform
 import shutil
 import signal
+import socket
 import subprocess
 import sys
+import time
+import warnings
 from pathlib import Path
 
 import networkx as nx
@@ -20,6 +23,7 @@ from creatures.frontier import numbered, route
 from creatures.models import DominatingSets, Forests, IndependentSets
 from creatures.whole.finite_lattice import sweep
 from markov import MemoryLimitError, Run
+from markov.running import cluster as clusters
 from markov.running.cluster import Cluster
 from markov.running.job import Job, Task, start_job
 
@@ -159,6 +163,68 @@ def test_a_dead_worker_costs_only_the_work_since_the_snapshot(name, cluster, rou
         monkeypatch.setattr(Job, "wants_snapshot", lambda *_, **__: shared() % 3 == 0)
         assert count(Run(executor=client)) == expected
     assert not victims and whole / 2 < shared() <= whole + 5
+
+
+def test_an_adaptive_cluster_starts_a_worker_for_a_sweep(cluster, rounds):
+    count, expected = COUNTS["sets"]
+    cluster.adapt(minimum=0, maximum=1, interval="100ms", wait_count=100)
+    with Client(cluster) as client, warnings.catch_warnings(action="ignore"):
+        assert count(Run(executor=client)) == expected
+
+
+@pytest.mark.parametrize("victim", [0, 1])
+def test_a_worker_restarts_on_its_old_port(victim, cluster, rounds, monkeypatch, tmp_path):
+    count, expected = COUNTS["sets"]
+    honest, workers = Cluster.pinned, {}
+
+    def start(port):
+        module = "-m", "distributed.cli.dask_worker", cluster.scheduler_address, "--no-nanny"
+        local = "--host", "127.0.0.1", "--no-dashboard", "--local-directory", tmp_path / "dask"
+        options = *module, *local, "--nthreads", 1, "--worker-port", port
+        workers[port] = stack.enter_context(process(*options, stderr=subprocess.DEVNULL))
+
+    def restarting(self, title, function, calls, hosts):
+        if len(rounds) == 5:
+            port = int(hosts[victim].rpartition(":")[2])
+            workers[port].kill()
+            while len(client.nthreads()) == 2:
+                time.sleep(0.05)
+            start(port)
+            client.wait_for_workers(2)
+        return honest(self, title, function, calls, hosts)
+
+    with contextlib.ExitStack() as stack, Client(cluster) as client:
+        with (
+            socket.create_server(("127.0.0.1", 0)) as a,
+            socket.create_server(("127.0.0.1", 0)) as b,
+        ):
+            ports = [free.getsockname()[1] for free in (a, b)]
+        for port in ports:
+            start(port)
+        client.wait_for_workers(2)
+        monkeypatch.setattr(Cluster, "pinned", restarting)
+        assert count(Run(executor=client)) == expected
+    assert len(rounds) > 6
+
+
+def test_a_sweep_names_a_paused_worker_and_goes_on_without_it(cluster, rounds, monkeypatch):
+    count, expected = COUNTS["sets"]
+    honest = Cluster.pinned
+
+    def pause(dask_worker):
+        dask_worker.memory_manager.memory_pause_fraction = 1e-6
+
+    def pausing(self, title, function, calls, hosts):
+        if len(rounds) == 5:
+            client.run(pause, workers=hosts[:1])
+            while client.run(lambda dask_worker: dask_worker.status.name)[hosts[0]] != "paused":
+                time.sleep(0.05)
+        return honest(self, title, function, calls, hosts)
+
+    monkeypatch.setattr(clusters, "_PAUSE_SECONDS", 2)
+    with started(cluster, 2) as client, pytest.warns(UserWarning, match="has paused"):
+        monkeypatch.setattr(Cluster, "pinned", pausing)
+        assert count(Run(executor=client)) == expected
 
 
 def test_a_snapshot_from_a_cluster_resumes_on_threads(cluster, rounds, monkeypatch, tmp_path):

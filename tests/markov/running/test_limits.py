@@ -8,7 +8,9 @@ import warnings
 import pytest
 
 from creatures import count_animals, count_sap, count_saw
-from markov.running.job import Job
+from markov.running import machine
+from markov.running.job import Job, start_job
+from markov.running.memory import process_bytes
 
 CAPPED = """
 import networkx as nx
@@ -66,3 +68,9 @@ def test_a_long_job_estimates_its_time_before_any_task(call, monkeypatch):
         pytest.raises(UserWarning, match=r"will take an estimated [\d,]+ (hours|days|years)"),
     ):
         call()
+
+
+def test_the_default_limit_leaves_out_what_the_process_holds(monkeypatch):
+    monkeypatch.setattr(machine, "container_limits", lambda: [process_bytes() + 10**8])
+    with start_job(None, "a job") as job:
+        assert 7 * 10**7 < job.room() < 9 * 10**7
