@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from markov.arguments import exact_numbers, shown
+from markov.arguments import TypedDecimal, exact_numbers, in_order, shown
 from markov.array import Array
 from markov.functions.amplitude import amplitude_of
 from markov.functions.approximants import MOST_TERMS, Equation, equations
@@ -29,6 +29,7 @@ _OUTLIER = 4  # median deviations
 _WIDEST_SPREAD = 0.02, 0.5  # of the growth, as a share; and of the power
 _WIDEST_LONE_POWER = 0.02
 _WORST_RATIO = 0.05
+_FULL_MANTISSA, _ROUNDING = 2**50, Fraction(1, 2**46)
 _NEAR_POWER, _NEAR_SPREADS = 0.1, 20  # how far a known power may be from its estimate
 _NO_SINGULARITY = "these terms show no dominant singularity on the positive axis"
 
@@ -114,7 +115,9 @@ def analyse(terms: Iterable[Any], growth: Any = None, power: Any = None) -> Esti
       C      0.564189583547756...
       recurrence (n)*a(n) + (2 - 4*n)*a(n - 1) = 0 for n >= 1 (guessed; 8 spare terms)
     """
+    terms = list(in_order(terms, "term"))
     given = exact_numbers(terms, "term")
+    exact = next((n for n, term in enumerate(terms) if _may_be_rounded(term)), len(terms))
     known = _Known(_finite(growth, "growth"), _finite(power, "power"))
     if known.growth is not None and known.growth <= 0:
         raise ValueError(f"growth must be positive and finite, not {known.growth}")
@@ -123,6 +126,8 @@ def analyse(terms: Iterable[Any], growth: Any = None, power: Any = None) -> Esti
     series = _Series(*(stripped(whole) if any(whole) else ([], 0, 1)), scale, (*given,))
     with start_job(None, "the analysis"):
         recurrence, found = _by_recurrence(*series[:3])
+        if not recurrence and series.shift < exact < len(terms):
+            recurrence, found = _by_exact_terms(series, exact)
         if recurrence:
             return _from_recurrence(series, recurrence, found, known)
         return _from_approximants(series, known)
@@ -217,6 +222,22 @@ def _by_recurrence(
             return None, None
         return recurrence, asymptotics(recurrence, terms, shift, period)
     return linear.recurrence(), linear.asymptotics()
+
+
+def _may_be_rounded(term: Any) -> bool:
+    is_decimal = isinstance(term, float | np.floating | TypedDecimal)
+    return is_decimal and abs(term.as_integer_ratio()[0]) >= _FULL_MANTISSA
+
+
+def _by_exact_terms(
+    series: _Series, exact: int
+) -> tuple[PolynomialRecurrence | None, Asymptotics | None]:
+    """A recurrence of the terms before a(exact), if the rest follow it to within their rounding."""
+    terms, shift, period = series[:3]
+    recurrence, found = _by_recurrence(terms[: -((shift - exact) // period)], shift, period)
+    if recurrence and recurrence._holds(terms, shift, period, _ROUNDING):
+        return recurrence, found
+    return None, None
 
 
 def _finite(number: Any, name: str) -> float | None:

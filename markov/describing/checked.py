@@ -4,6 +4,7 @@ numba's integers wrap round at 64 bits. A compiler pass here replaces each opera
 built-in function that does arithmetic, by one that works in a wider integer and checks the result.
 """
 
+import inspect
 import math
 import operator
 import types as python_types
@@ -252,15 +253,25 @@ def _rewritten(statement: Any, code: Any, scope: Any) -> list[Any]:
         original = value.fn
         operands = [value.value] if kind == "unary" else [value.lhs, value.rhs]
         call = ir.Expr.call(scope.make_temp(place), operands, (), place)
-    elif kind == "call" and not value.kws:
+    elif kind == "call":
         original = _object_in(value.func, code)
+        _refuse_passed([*value.args, *dict(value.kws).values()], code)
         call = ir.Expr.call(scope.make_temp(place), value.args, (), place, vararg=value.vararg)
     else:
         return []
     if not callable(original) or original not in _CHECKED:
         return []
+    if kind == "call" and value.kws:
+        call.args = inspect.signature(original).bind(*value.args, **dict(value.kws)).args
     statement.value = call
     return [ir.Assign(ir.Global("checked", _CHECKED[original], place), call.func, place)]
+
+
+def _refuse_passed(arguments: list[Any], code: Any) -> None:
+    """Whatever takes `abs` or `operator.mul` as an argument would call it unchecked."""
+    for passed in (_object_in(argument, code) for argument in arguments):
+        if isinstance(passed, python_types.BuiltinFunctionType) and passed in _CHECKED:
+            raise TypingError(f"{passed.__name__} is passed to a function; call it in a loop")
 
 
 def _object_in(variable: Any, code: Any) -> Any:

@@ -34,10 +34,14 @@ class PolynomialRecurrence:
     def order(self) -> int:
         return len(self.coefficients) - 1
 
-    def _holds(self, terms: list[int], shift: int, period: int) -> bool:
-        parts = list(enumerate(self.coefficients[::period]))
-        places = range((self.start - shift) // period, len(terms))
-        return not any(sum(c(shift + period * m) * terms[m - i] for i, c in parts) for m in places)
+    def _holds(self, terms: list[int], shift: int, period: int, slack: Fraction | int = 0) -> bool:
+        """Each sum may miss 0 by the share `slack` of its largest part."""
+        coefficients = list(enumerate(self.coefficients[::period]))
+        for m in range((self.start - shift) // period, len(terms)):
+            parts = [int(c(shift + period * m)) * terms[m - i] for i, c in coefficients]
+            if abs(sum(parts)) > slack * max(map(abs, parts)):
+                return False
+        return True
 
     def __repr__(self) -> str:
         parts = [
@@ -138,20 +142,37 @@ def asymptotics(
         far.append(
             -sum(c(n) * far[-i] for i, c in enumerate(coefficients) if i) / coefficients[0](n)
         )
-    found = _extrapolated(far, leading, _GAP)
-    # Terms that swing with a period which divides one gap would look smooth along it.
-    again = _extrapolated(far, leading, _GAP - 1)
-    if not found or not again or abs(found[1] - again[1]) > _MOST_DOUBT:
-        return None
-    root, power, doubt = found
+    # Terms that swing with a period which divides one gap would look smooth along it. So two
+    # gaps must agree; or all the classes modulo one, as they do if the swing dies away.
+    last = len(far) - 1
+    for courses in [(last, _GAP), (last, _GAP - 1)], [(last - k, _GAP) for k in range(_GAP)]:
+        if found := _along(courses, far, leading, shift, period):
+            return found
+    return None
+
+
+def _along(
+    courses: list[tuple[int, int]], far: list[fmpq], leading: fmpz_poly, shift: int, period: int
+) -> Asymptotics | None:
+    """If the terms give the same along each course, which is a last place and a gap."""
+    fits: list[tuple[arb, float, float]] = []
+    for last, gap in courses:
+        fit = _extrapolated(far[: last + 1], leading, gap)
+        if not fit or (fits and abs(fit[1] - fits[0][1]) > _MOST_DOUBT):
+            return None
+        fits.append(fit)
+    root, power, doubt = fits[0]
     with precision(256):
         growth = root.root(period)
         limits = []
-        for gap in _GAP, _GAP - 1:
-            sizes = [shift + period * (len(far) - 1 - gap * k) for k in range(_NODES)]
+        for last, gap in courses:
+            sizes = [shift + period * (last - gap * k) for k in range(_NODES)]
             quotients = [far[(n - shift) // period] / (arb(n) ** power * growth**n) for n in sizes]
             limits.append(_at_infinity(sizes, quotients))
-        error = abs(limits[0] - limits[1]) + abs(limits[0]) * doubt * arb(sizes[0]).log()
+        scatter = max(abs(limit - limits[0]).mid() for limit in limits)
+        if len(courses) > 2 and scatter > _MOST_DOUBT * abs(limits[0]):
+            return None
+        error = scatter + abs(limits[0]) * doubt * arb(sizes[0]).log()
         return Asymptotics(float(growth), power, doubt, limits[0], error)
 
 

@@ -187,3 +187,23 @@ def test_the_command_reads_fractions_when_told(tmp_path, capsys):
     assert main(["analyse", str(path)]) == 1
     assert main(["analyse", str(path), "--real", "--power", "0"]) == 0
     assert "-0.142857" in capsys.readouterr().out
+
+
+@pytest.mark.parametrize(
+    ("terms", "growth", "power", "amplitude"),
+    [
+        ([3.0**n for n in range(40)], 3, 0, 1),
+        ([2.5**n for n in range(40)], 2.5, 0, 1),
+        ([math.comb(2 * n, n) / (n + 1) for n in range(40)], 4, -1.5, math.pi**-0.5),
+        ([math.comb(n, n // 2) for n in range(40)], 2, -0.5, (2 / math.pi) ** 0.5),
+        ([float(math.comb(n, n // 2)) for n in range(80)], 2, -0.5, (2 / math.pi) ** 0.5),
+    ],
+)
+def test_rounded_floats_and_a_weaker_singularity(terms, growth, power, amplitude):
+    found = analyse(terms)
+    assert (found.growth, found.power, found.amplitude) == pytest.approx((growth, power, amplitude))
+
+
+def test_floats_that_leave_their_recurrence_do_not_get_it():
+    with pytest.raises(ValueError, match="no dominant singularity"):
+        analyse([3.0**n * (1 + (n > 35)) for n in range(40)])

@@ -1,3 +1,4 @@
+import functools
 import itertools
 import operator
 
@@ -103,10 +104,22 @@ def test_an_overflow_is_refused_in_any_state(multiplicity):
         line_with(multiplicity)
 
 
+@pytest.mark.parametrize(
+    "multiplicity",
+    [
+        lambda n: sum([2**62, 2**62, 2**62, 2**62, n], start=0),
+        lambda n: functools.reduce(operator.mul, [2**32, 2**32 + n]),
+    ],
+)
+def test_no_form_of_a_call_escapes_the_check(multiplicity):
+    with pytest.raises((ValueError, TypeError), match="compiled=False"):
+        line_with(multiplicity)
+
+
 def test_checked_arithmetic_is_pythons():
     def mixed(n):
         total = (-n >> 70) + (5 >> n) + abs(-n) ** 3 + -n // 7 + -n % 7 + ~n + (n > 3 & 1)
-        total += sum([k * k for k in range(n)]) + divmod(n, 5)[1] + round(n / 3)
+        total += sum([k * k for k in range(n)], start=1) + divmod(n, 5)[1] + round(n / 3)
         return total + int(TOP_BIT[0] >> n - 1) + (n * 2**56 & 0xFFFFFFFFFFFFFFFF) % 1009
 
     assert line_with(mixed) == mixed(64)
