@@ -230,10 +230,12 @@ def _packed(
     return arrays, label
 
 
-def column_moves(plan: Plan, label: Label, job: Job) -> list[Leg]:
-    """The legs of the middle column, on all the states that can come before one."""
-    plan = dataclasses.replace(plan, whole=None, last=None)
-    return [leg for leg in _explore(plan, label, job, None)[0] if leg.phase is plan.middle]
+def column_moves(plan: Plan, label: Label, job: Job) -> list[list[Leg]]:
+    """The legs of the first, the middle and the last column."""
+    legs, _ = _explore(dataclasses.replace(plan, whole=None), label, job, None)
+    return [
+        [leg for leg in legs if leg.phase is own] for own in (plan.first, plan.middle, plan.last)
+    ]
 
 
 def automaton(plan: Plan) -> tuple[list[int], list[tuple[int, int, Array]]]:

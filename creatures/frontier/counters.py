@@ -10,7 +10,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from creatures.frontier.state import State, only_if, with_notes
-from markov.arguments import integer, shown
+from creatures.limits import MOST_COUNTED
+from markov.arguments import integer, listed, shown
 from markov.compiled.jit import Array, helper
 
 Numbers = range | frozenset[int] | Callable[[int], Any]
@@ -38,8 +39,8 @@ def as_numbers(value: Any, name: str) -> Numbers:
         return ordered
     if isinstance(value, str | Mapping):
         raise TypeError(f"{name} must be a number or a collection of them, not {shown(value)}")
-    listed = value if isinstance(value, Iterable) else [value]
-    return frozenset(integer(number, name) for number in listed)
+    items = listed(value, name) if isinstance(value, Iterable) else [value]
+    return frozenset(integer(number, name) for number in items)
 
 
 def allows(numbers: Numbers, number: int) -> bool:
@@ -54,6 +55,11 @@ def counter_for(numbers: Numbers | None, limit: int | None, name: str) -> Counte
     """None allows any number. `limit` is the most that can be reached, which on a strip is None."""
     if callable(numbers) and limit is None:
         raise ValueError(f"on a strip, {name} must be a number or a collection, not a function")
+    if limit is None and _greatest(numbers) > MOST_COUNTED:
+        raise ValueError(
+            f"on a whole strip, {name} can be at most {MOST_COUNTED:,}, since each value up to it "
+            "needs states of its own; a series has no such limit"
+        )
     end = _NO_END if limit is None else limit
     if numbers is None:
         runs = [[0, end]]
@@ -72,6 +78,21 @@ def counter_for(numbers: Numbers | None, limit: int | None, name: str) -> Counte
     else:
         cap = runs[-1][1] + 1 if runs else 0
     return Counter(np.array(runs, np.int64).reshape(-1, 2), cap, runs[-1][1] if runs else -1)
+
+
+def _greatest(numbers: Numbers | None) -> int:
+    if isinstance(numbers, range):
+        return numbers[-1] if numbers else 0
+    return max(numbers, default=0) if isinstance(numbers, frozenset) else 0
+
+
+def clipped(numbers: Any, limit: int) -> Any:
+    """Numbers that go past MOST_COUNTED, without those past a limit that no count can reach."""
+    if _greatest(numbers) <= MOST_COUNTED:
+        return numbers
+    if isinstance(numbers, range):
+        return range(numbers.start, min(numbers.stop, limit + 1), numbers.step)
+    return frozenset(number for number in numbers if number <= limit)
 
 
 def _runs_of(ascending: Iterable[int]) -> list[list[int]]:

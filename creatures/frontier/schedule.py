@@ -108,6 +108,16 @@ class Phase:
     def with_events(self, events: Iterable[Event]) -> "Phase":
         return replace(self, events=list(events))
 
+    def segment(self, first: int, stop: int) -> "Phase":
+        """The stages from `first` up to `stop`, as a phase of their own."""
+        stages = self.stages[first:stop]
+        own = slice(stages[0].start, stages[-1].start + len(stages[-1].events))
+        phase = Phase(
+            self.events[own], self.subjects[own], self.frontiers[own], self.slots, self.places
+        )
+        phase.stages = [stage._replace(start=stage.start - own.start) for stage in stages]
+        return phase
+
     def event_by_event(self) -> "Phase":
         """With a stage for each event."""
         phase = self.with_events(self.events)

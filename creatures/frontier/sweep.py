@@ -16,6 +16,7 @@ from creatures.frontier.route import Route
 from creatures.frontier.schedule import Phase, Plan
 from creatures.frontier.shares import Crossing, Share, advance
 from creatures.frontier.values.base import Values, Weigher
+from creatures.legacy.third_sweeps import saved_with_weights
 from markov.running.checkpoint import Result
 from markov.running.exchange import Exchange
 from markov.running.held_shares import open_exchange, surviving_losses
@@ -55,14 +56,17 @@ class Sweep:
     def name(self) -> str:
         if not self._job.checkpoint:
             return ""
-        weights = f", weights {self._weigher.digest}" if self._weigher else ""
+        weights = f", weights in turn {self._weigher.digest(self._plan)}" if self._weigher else ""
         return f"{self._plan.digest}, {self._values.name}{weights}{self._suffix}"
 
     def total(self, start: Layer | None = None) -> Any:
         """The value of a finite graph, from the start or from a layer of it."""
+        return self._total(self.last_layer(start))
+
+    def last_layer(self, start: Layer | None = None) -> list[Share]:
         phase, job, name = self._plan.whole, self._job, self.name
         assert phase
-        saved = job.load(name)
+        saved = job.load(name) or saved_with_weights(self._plan, self._values, self._weigher, job)
         self._snapshot = Layer.restored(saved) if saved else start or self._snapshot
         job.progress.stage("stages", len(phase.stages))
         job.progress.advance(self._snapshot.done)
@@ -72,7 +76,11 @@ class Sweep:
                 lambda: self._snapshot.done,
             )
         job.save(name, Layer(len(phase.stages), shares).stored())
-        return self._total(shares)
+        return shares
+
+    @property
+    def has_columns(self) -> bool:
+        return bool(self._job.checkpoint and self._job.checkpoint.has(self.term_name(1)))
 
     def term_name(self, columns: int) -> str:
         return f"{self.name}, {columns} columns"

@@ -127,6 +127,10 @@ class Strip(Drawable):
     def _identity(self) -> Hashable:
         return self.rows, self.lattice, tuple(self._edges), tuple(self._links), self.closed
 
+    def _most_elements(self, columns: int) -> int:
+        """No fewer than the vertices, or the edges, of so many columns."""
+        return columns * max(len(self.rows), len(self._edges) + len(self._links))
+
     @property
     def _twist(self) -> range:
         """The row at which each link from the last column arrives, in place of its own."""

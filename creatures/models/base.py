@@ -45,6 +45,11 @@ class Definition(abc.ABC):
         return None
 
     @property
+    def _values(self) -> int:
+        """The choices at each element."""
+        return 2
+
+    @property
     def _takes_arrows(self) -> bool:
         return False
 
@@ -65,6 +70,10 @@ class Definition(abc.ABC):
 
     def _on_columns(self, strip: Strip, columns: int) -> Self:
         """The model that counts in `strip.graph(columns)` what this one counts on the strip."""
+        return self
+
+    def _within(self, columns: int, strip: Strip) -> Self:
+        """The same on so many columns or fewer, without the counts that could not occur there."""
         return self
 
     def _shortcut(self, graph: Any, marked: bool, job: Job) -> fmpz_poly | None:

@@ -6,6 +6,7 @@ whose operand has died, with a note of that.
 
 import abc
 import dataclasses
+import functools
 import itertools
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
@@ -19,6 +20,7 @@ from creatures.frontier.schedule import END, SHIFT, Event, Phase
 from creatures.frontier.state import Coding, State, gained, only_if, with_notes
 from creatures.frontier.step import step_of
 from creatures.lattices.strip import Strip
+from creatures.limits import MOST_DEPTH, MOST_EXTREMES
 from creatures.models.local import LocalModel, Ruling, Setting
 from markov.compiled.jit import Array, helper, shared
 
@@ -90,6 +92,8 @@ def _not_step(rule: _Not, event: Event, state: State, choice: int) -> State:
 class Compound(LocalModel):
     """A model whose fields include other models. What they need of a graph, it needs."""
 
+    _depth = _extremes = 1
+
     @property
     def _named_operands(self) -> dict[str, LocalModel]:
         return {name: value for name, value in vars(self).items() if isinstance(value, LocalModel)}
@@ -130,15 +134,30 @@ class Compound(LocalModel):
         operands = {name: operand._on_columns(strip, columns) for name, operand in named}
         return dataclasses.replace(self, **operands)  # type: ignore[type-var]
 
+    def _within(self, columns: int, strip: Strip) -> Self:
+        named = self._named_operands.items()
+        operands = {name: operand._within(columns, strip) for name, operand in named}
+        return dataclasses.replace(self, **operands)  # type: ignore[type-var]
+
+    def _check_depth(self, extremes: int = 0) -> None:
+        """For `__post_init__`. `extremes` is 1 for `maximal()` and `minimal()`."""
+        inner = [each for each in self._operands if isinstance(each, Compound)]
+        self._set("_depth", 1 + max((each._depth for each in inner), default=0))
+        self._set("_extremes", extremes + max((each._extremes for each in inner), default=0))
+        if self._depth > MOST_DEPTH:
+            raise ValueError(f"a model can be nested at most {MOST_DEPTH} deep")
+        if self._extremes > MOST_EXTREMES:
+            raise ValueError(f"maximal() and minimal() can be nested at most {MOST_EXTREMES} deep")
+
     def _roles_in_graph(self, graph: Any) -> Callable[[Any], int]:
-        return self._joint_roles([each._roles_in_graph(graph) for each in self._operands], graph)
+        roles = [each._roles_in_graph(graph) for each in self._operands]
+        joint = _joint_roles(roles, graph)
+        return {vertex: joint(vertex) for vertex in graph}.__getitem__
 
     def _roles_in_strip(self, strip: Strip) -> Roles:
-        return self._joint_roles([each._roles_in_strip(strip) for each in self._operands], strip)
-
-    def _joint_roles(self, roles: list[Callable[..., int]], where: Any) -> Callable[..., int]:
-        pairs = list(zip(roles, self._role_bits(where), strict=True))
-        return lambda *vertex: sum(role(*vertex) << bits.offset for role, bits in pairs)
+        return functools.cache(
+            _joint_roles([e._roles_in_strip(strip) for e in self._operands], strip)
+        )
 
     def _role_bits(self, where: Any) -> list[Bits]:
         return packed_bits([greatest_role(operand, where) for operand in self._operands])
@@ -157,6 +176,7 @@ class _Operator(Compound):
                 f"{self._symbol} cannot combine sets of {kinds[0]} with sets of {kinds[1]}, as "
                 f"{nouns} are; Induced(…) makes a condition on edges into one on vertices"
             )
+        self._check_depth()
 
     def __repr__(self) -> str:
         left, *right = self._operands
@@ -212,11 +232,23 @@ class Not(_Operator):
         return Ruling(_Not(*parts), coding, labels, all(sparse))
 
 
-def greatest_role(model: LocalModel, where: Any) -> int:
+def _joint_roles(roles: list[Callable[..., int]], where: Any) -> Callable[..., int]:
+    pairs = list(zip(roles, packed_bits([_greatest(own, where) for own in roles]), strict=True))
+    return lambda *vertex: sum(role(*vertex) << bits.offset for role, bits in pairs)
+
+
+def _greatest(role: Callable[..., int], where: Any) -> int:
     if not isinstance(where, Strip):
-        return max(map(model._roles_in_graph(where), where), default=0)
+        return max(map(role, where), default=0)
     places = itertools.product(range(len(where.rows)), (False, True), (False, True))
-    return max(itertools.starmap(model._roles_in_strip(where), places))
+    return max(itertools.starmap(role, places))
+
+
+def greatest_role(model: LocalModel, where: Any) -> int:
+    is_strip = isinstance(where, Strip)
+    return _greatest(
+        model._roles_in_strip(where) if is_strip else model._roles_in_graph(where), where
+    )
 
 
 def packed_bits(greatest: list[int]) -> list[Bits]:

@@ -1,11 +1,18 @@
 """Sets of edges by their components: how many there are, and what one of them meets."""
 
 from collections.abc import Callable, Iterable
-from dataclasses import dataclass
-from typing import Any, NamedTuple
+from dataclasses import dataclass, replace
+from typing import Any, NamedTuple, Self
 
 from creatures.frontier.columns import Roles
-from creatures.frontier.counters import Counter, as_numbers, counted, counter_for, is_allowed
+from creatures.frontier.counters import (
+    Counter,
+    as_numbers,
+    clipped,
+    counted,
+    counter_for,
+    is_allowed,
+)
 from creatures.frontier.fields import Field, field_of, side_by_side, with_field
 from creatures.frontier.groups import (
     GROUP_COST,
@@ -35,7 +42,7 @@ from creatures.lattices.strip import Strip
 from creatures.models.induced import Induced
 from creatures.models.local import LocalModel, Setting
 from creatures.models.model import Model
-from markov.arguments import flag, shown
+from markov.arguments import flag, listed, shown
 from markov.compiled.jit import Array
 
 _FOUND = 1  # the note that a component has met every collection
@@ -89,6 +96,9 @@ class Components(LocalModel):
         self._set("isolated", flag(self.isolated, "isolated"))
         if self.counts is not None:
             self._set("counts", as_numbers(self.counts, "the number of components"))
+
+    def _within(self, columns: int, strip: Strip) -> Self:
+        return replace(self, counts=clipped(self.counts, strip._most_elements(columns)))
 
     def _rule(self, setting: Setting) -> tuple[_Components, Coding]:
         counter = counter_for(self.counts, setting.vertices, "the number of components")
@@ -161,7 +171,7 @@ class Joins(LocalModel):
         for own in collections:
             if isinstance(own, str) or not isinstance(own, Iterable):
                 raise TypeError(f"Joins takes lists of vertices, such as [{shown(own)}]")
-        self._set("collections", tuple(map(tuple, collections)))
+        self._set("collections", tuple(listed(own, "a collection of Joins") for own in collections))
 
     def _checked(self, graph: Any) -> Any:
         graph = super()._checked(graph)

@@ -32,6 +32,7 @@ class Extreme(Compound):
 
     def __post_init__(self) -> None:
         self.model._set_of(f"{self._word}()")
+        self._check_depth(extremes=1)
 
     def __repr__(self) -> str:
         return f"{self.model}.{self._word}()"

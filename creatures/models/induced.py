@@ -107,6 +107,7 @@ class Induced(Compound):
             raise TypeError(f"Induced takes a model, such as Cycles(), not {shown(self.model)}")
         if self.model._set_of("Induced") != "edges":
             raise TypeError(f"Induced takes sets of edges, but {self.model._noun} choose vertices")
+        self._check_depth()
 
     def _merges_images(self, strip: Strip) -> bool:
         """The symmetries are found with parallel edges as one."""

@@ -70,10 +70,6 @@ class LocalModel(Model):
     def _chooses(self) -> str | None:
         return "edges" if self._on_edges else "vertices"
 
-    @property
-    def _values(self) -> int:
-        return 2
-
     def _choices(self, kind: int, role: int) -> int:
         return self._values if kind == (EDGE if self._on_edges else ENTER) else 1
 

@@ -1,10 +1,17 @@
 """All sets, and the conditions that look at no more than which elements a set has."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, NamedTuple, Self
 
-from creatures.frontier.counters import Counter, as_numbers, counted, counter_for, is_allowed
+from creatures.frontier.counters import (
+    Counter,
+    as_numbers,
+    clipped,
+    counted,
+    counter_for,
+    is_allowed,
+)
 from creatures.frontier.order import Cost
 from creatures.frontier.schedule import EDGE, END, ENTER, Event
 from creatures.frontier.state import Coding, State, gained, only_if, with_notes
@@ -12,9 +19,13 @@ from creatures.frontier.step import step_of
 from creatures.lattices.strip import Strip
 from creatures.models.combining import taken
 from creatures.models.local import LocalModel, Ruling, Setting
-from markov.arguments import shown
+from markov.arguments import listed, shown
 
 _NO_CODES = 1  # a vertex has only the code 0
+
+
+class _NoEdge(TypeError, ValueError):
+    """Such as a vertex, where an edge is due."""
 
 
 class _Size(NamedTuple):
@@ -110,6 +121,9 @@ class Sized(_Narrowed):
     def __repr__(self) -> str:
         return f"{self._all}.of_size({self.sizes})"
 
+    def _within(self, columns: int, strip: Strip) -> Self:
+        return replace(self, sizes=clipped(self.sizes, strip._most_elements(columns)))
+
     def _rule(self, setting: Setting) -> Ruling:
         return _sized(self.sizes, setting, self._on_edges)
 
@@ -122,8 +136,15 @@ class Fixed(_Narrowed):
     def __post_init__(self) -> None:
         if isinstance(self.elements, str) or not isinstance(self.elements, Iterable):
             raise TypeError(f"{self._verb} takes a list of {self.kind}, not {shown(self.elements)}")
-        own = (tuple(e) if self._on_edges and isinstance(e, list) else e for e in self.elements)
-        self._set("elements", tuple(own))
+        elements = listed(self.elements, self._verb)
+        if self._on_edges:
+            elements = tuple(tuple(e) if isinstance(e, list) else e for e in elements)
+            for odd in (e for e in elements if not isinstance(e, tuple) or len(e) not in (2, 3)):
+                raise _NoEdge(
+                    f"this model chooses edges, so {self._verb} takes a list of pairs such as "
+                    f"[(1, 2)]; {shown(odd)} is no edge"
+                )
+        self._set("elements", elements)
 
     def __repr__(self) -> str:
         return f"{self._all}.{self._verb}({shown(list(self.elements))})"

@@ -4,14 +4,13 @@ from collections.abc import Mapping, Sequence
 from fractions import Fraction
 from typing import Any, ClassVar
 
-import numpy as np
 from flint import arb
 
 from creatures.frontier.chains import Gain, Leg, strip_chain
 from creatures.frontier.schedule import Plan
 from creatures.frontier.step import extra_of, gains_of, size_of
 from creatures.frontier.sweep import Sweep
-from creatures.frontier.transfer import column_operator
+from creatures.frontier.transfer import as_floats, column_operator
 from creatures.lattices.strip import Strip, as_strip
 from creatures.legacy.second_sweeps import adopt_columns, has_columns, has_sweeps
 from creatures.models.base import values_for
@@ -25,13 +24,14 @@ from markov.describing.multiplicities import terms_in
 from markov.engine.answers import function_of, series_of
 from markov.engine.arrays import FINISH, START, Arrays, Kind
 from markov.engine.growth import growth
+from markov.engine.krylov import Operator
 from markov.engine.polynomial import from_terms, monomial
-from markov.engine.spectrum import Operator, largest_eigenvalues
+from markov.engine.spectrum import largest_eigenvalues
 from markov.running.job import Job, start_job
 from markov.running.run import Run
 
 _FEW_COLUMNS = 24  # up to which it is quicker, and far leaner, to sweep them than to build a chain
-_FEW_ROWS = 8  # which are swept by columns, however few those are
+_FEW_ROWS, _FEW_STATES = 8, 10**5  # which are swept by columns, however few those are
 
 
 class OnStrips(OnGraphs):
@@ -50,7 +50,7 @@ class OnStrips(OnGraphs):
         upto, strip = integer(upto, "upto"), as_strip(strip)
         marks = self._marks(marks)
         with start_job(run, f"the series of {self._noun}") as job:
-            return self._series(upto, strip, marks, job)
+            return self._within(upto, strip)._series(upto, strip, marks, job)
 
     def gf(
         self,
@@ -90,9 +90,8 @@ class OnStrips(OnGraphs):
     ) -> Chain:
         """The chain whose series is `series`. Its vertices are numbers, and a column weighs 1.
 
-        States that are images under a symmetry of the strip are merged, and those that lead to no
-        object are dropped. So its matrix has only some of the transfer matrix's eigenvalues; use
-        `eigenvalues` for them all.
+        States that are images under a symmetry of the strip are merged. So its matrix has only
+        some of the transfer matrix's eigenvalues; use `eigenvalues` for the other sectors.
 
         strip: a `Strip`.
         marks: as for `count`. They become variables in the multiplicities.
@@ -117,8 +116,10 @@ class OnStrips(OnGraphs):
         """The largest eigenvalues of one column's step on the states of the frontier.
 
         No symmetry is merged, so all sectors are there, and equal values appear as often as they
-        occur. They are floats, or complex where they must be, by falling modulus. They are not
-        enclosures: a simple one is good to about 12 digits of the largest.
+        occur. States that no object passes through add only zeros. The values are floats, or
+        complex where they must be, by falling modulus, and of equal moduli the positive comes
+        first. They are not enclosures, but are good to about 12 digits of the largest; where
+        rounding allows fewer, there is an `ArithmeticError`.
 
         strip: a `Strip` that is not closed.
         k: how many.
@@ -129,7 +130,10 @@ class OnStrips(OnGraphs):
         if strip.closed:
             raise ValueError("a closed strip has no transfer matrix of its own; give the open one")
         with start_job(run, f"the eigenvalues of {self._noun}") as job:
-            return largest_eigenvalues(self._transfer(strip, point, job), k)
+            operator, states = self._transfer(strip, point, job)
+            if k > states:
+                raise ValueError(f"{k} eigenvalues are more than the {states} states")
+            return largest_eigenvalues(operator, k)
 
     def table(
         self,
@@ -205,12 +209,12 @@ class OnStrips(OnGraphs):
         terms = {n: terms_in(self._term(strip, n, marks, job), "a count") for n in lengths}
         return [Kind(n, from_terms(terms[n]), 1) for n in terms]
 
-    def _transfer(self, strip: Strip, point: dict[str, Fraction], job: Job) -> Operator:
-        size = float(point.get("size", 1))
-        extra = float(next((point[mark] for mark in point if mark != "size"), 1))
+    def _transfer(self, strip: Strip, point: dict[str, Fraction], job: Job) -> tuple[Operator, int]:
+        size = point.get("size", 1)
+        extra = next((point[mark] for mark in point if mark != "size"), 1)
 
         def weights_of(_: Leg, gains: Array) -> Array:
-            return np.asarray(size ** size_of(gains) * extra ** extra_of(gains))
+            return as_floats([size ** size_of(g) * extra ** extra_of(g) for g in gains.tolist()])
 
         plan = self._marked(tuple(point))._on_strip(strip, merges=False)
         return column_operator(plan, gains_of, weights_of, self._ENDED, job)
@@ -227,13 +231,14 @@ class OnStrips(OnGraphs):
         self, upto: int, strip: Strip, marks: tuple[str, ...], job: Job
     ) -> bool:
         """Whether the frontier is smaller along the rows of so many columns."""
-        if strip.closed or len(strip.rows) <= max(_FEW_ROWS, upto):
+        is_small = self._values ** min(len(strip.rows), 99) <= _FEW_STATES
+        if strip.closed or len(strip.rows) <= upto or (len(strip.rows) <= _FEW_ROWS and is_small):
             return False
         try:
             plan = self._on_strip(strip)
         except MemoryError:
             return True
-        if has_columns(plan, bool(marks), job):
+        if has_columns(plan, bool(marks), job) or Sweep(plan, values_for(marks), job).has_columns:
             return False
         try:
             across = self._on_columns(strip, upto)._on_graph(strip.graph(upto)).plan

@@ -7,11 +7,18 @@ to be joined in any case.
 
 import math
 from collections.abc import Callable, Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, NamedTuple, Self
 
 from creatures.frontier.columns import Column
-from creatures.frontier.counters import Counter, as_numbers, counted, counter_for, is_allowed
+from creatures.frontier.counters import (
+    Counter,
+    as_numbers,
+    clipped,
+    counted,
+    counter_for,
+    is_allowed,
+)
 from creatures.frontier.fields import Field, field_of, side_by_side, with_field
 from creatures.frontier.groups import (
     GROUPS,
@@ -209,6 +216,10 @@ class Partitions(LocalModel):
         if self.population is not None:
             raise ValueError("population has no meaning on a strip; use it on strip.graph(n)")
         return self
+
+    def _within(self, columns: int, strip: Strip) -> Self:
+        most = strip._most_elements(columns)
+        return replace(self, parts=clipped(self.parts, most), sizes=clipped(self.sizes, most))
 
     def _column_of(self, strip: Strip) -> Column:
         self._on_columns(strip, 1)

@@ -22,10 +22,11 @@ from creatures.frontier.schedule import EDGE, ENTER, Event, Phase, Plan
 from creatures.frontier.state import Coding, State, code, gained, only_if, put
 from creatures.frontier.step import step_of, trail_of
 from creatures.frontier.sweep import Sweep
-from creatures.frontier.transfer import column_operator
+from creatures.frontier.transfer import as_floats, column_operator
 from creatures.frontier.values.base import Weigher, products
 from creatures.frontier.values.floats import Floats
 from creatures.lattices.strip import Strip
+from creatures.legacy.third_sweeps import has_chain_series
 from creatures.models.base import values_for
 from creatures.models.local import Setting, ValueModel
 from creatures.models.on_graphs import as_polynomial
@@ -36,12 +37,13 @@ from markov.arguments import chosen_marks
 from markov.compiled.jit import Array
 from markov.engine.answers import series_of
 from markov.engine.arrays import Arrays
+from markov.engine.krylov import Operator
 from markov.engine.polynomial import value_at
-from markov.engine.spectrum import Operator
 from markov.functions.precision import precision
 from markov.running.job import Job
 
 _NO_BOND = -1
+_FEW_COLUMNS = 12  # which are counted one by one, since the chain can be far larger
 
 
 class _Spins(NamedTuple):
@@ -147,11 +149,13 @@ class Spins(ValueModel):
         return given.kind(Fraction(total, scale))
 
     def _series(self, upto: int, strip: Strip, marks: tuple[str, ...], job: Job) -> list[Any]:
-        if self._given.kind is int and (marks or not self._given.has_negative):
+        is_whole = self._given.kind is int and (marks or not self._given.has_negative)
+        if is_whole and (upto > _FEW_COLUMNS or has_chain_series(upto, job)):
             arrays = self._arrays(strip, marks, job)
             return series_of(arrays, upto, False, arrays.digest, job)
-        terms = [self._term(strip, columns, marks, job) for columns in range(upto + 1)]
-        return [0 * terms[0], *terms[1:]]
+        # The longest comes first, so that a refusal comes at once.
+        *terms, empty = (self._term(strip, columns, marks, job) for columns in range(upto, -1, -1))
+        return [0 * empty, *reversed(terms)]
 
     def _function(self, strip: Strip, marks: tuple[str, ...], proof: bool, job: Job) -> Any:
         if marks or not self._given.has_negative:
@@ -179,19 +183,22 @@ class Spins(ValueModel):
             0
         ]
 
-    def _transfer(self, strip: Strip, point: dict[str, Fraction], job: Job) -> Operator:
+    def _transfer(self, strip: Strip, point: dict[str, Fraction], job: Job) -> tuple[Operator, int]:
         tables = self._given.with_size("size" in point)
-        entries, fields = ([float(value_at(entry, point)) for entry in own] for own in tables)
+        entries, fields = ([value_at(entry, point) for entry in own] for own in tables)
         is_straight = strip._links == [(row, row) for row in range(len(strip.rows))]
         if is_straight and min(*entries, *fields) > 0 and len(fields) > 1:
+            numbers = self._given.entries
             bond = np.array(
-                [[entries[self._given.entries[e]] for e in row] for row in self._given.bond]
+                [as_floats([entries[numbers[e]] for e in row]) for row in self._given.bond]
             )
-            return spin_operator(bond, np.array(fields), len(strip.rows), strip._edges, job)
+            operator = spin_operator(bond, as_floats(fields), len(strip.rows), strip._edges, job)
+            return operator, operator.size
         plan = self._on_strip(strip, merges=False)
         weigher = self._weighed(plan, entries, fields)
 
         def weights_of(leg: Leg, trails: Array) -> Array:
-            return np.array(products(weigher.options(leg.phase, leg.stage)), float)[trails]
+            table = products(weigher.options(leg.phase, leg.stage))
+            return as_floats([table[trail] for trail in trails.tolist()])
 
         return column_operator(plan, trail_of, weights_of, 0, job)

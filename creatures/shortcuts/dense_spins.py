@@ -12,7 +12,7 @@ import numpy as np
 
 from markov.compiled.bits import window
 from markov.compiled.jit import Array, helper, kernel
-from markov.engine.spectrum import Operator
+from markov.engine.krylov import Operator
 from markov.running.job import Job
 from markov.running.watch import pulse, reserve
 

@@ -5,6 +5,7 @@ matchings have one sign in the Pfaffian of the signed adjacency matrix, whose sq
 determinant. In a bipartite graph the Pfaffian is itself a determinant, of half the size.
 """
 
+import itertools
 import math
 from collections.abc import Mapping
 from fractions import Fraction
@@ -47,13 +48,22 @@ def _connected(graph: Any, plane: Any, job: Job) -> Fraction:
         signed[u, v] = graph.edges[u, v]["weight"]
         signed[v, u] = -signed[u, v]
     is_bipartite = nx.is_bipartite(graph)
-    sides = nx.bipartite.sets(graph) if is_bipartite else (graph, graph)
+    sides = _sides(graph) if is_bipartite else (graph, graph)
     rows, columns = ({vertex: index for index, vertex in enumerate(side)} for side in sides)
     if len(rows) != len(columns):
         return Fraction(0)
     entries = {(rows[u], columns[v]): entry for (u, v), entry in signed.items() if u in rows}
     total = abs(determinant(len(rows), entries, job))
     return total if is_bipartite else Fraction(*map(math.isqrt, total.as_integer_ratio()))
+
+
+def _sides(graph: Any) -> tuple[list[Any], list[Any]]:
+    """Each in order of distance from a remote vertex, which keeps the entries near the diagonal."""
+    import networkx as nx
+
+    *_, (remote, *_) = nx.bfs_layers(graph, [next(iter(graph))])
+    layers = list(nx.bfs_layers(graph, [remote]))
+    return [*itertools.chain(*layers[::2])], [*itertools.chain(*layers[1::2])]
 
 
 def _arrows(graph: Any, plane: Any) -> set[tuple[Any, Any]]:

@@ -10,6 +10,7 @@ from markov.compiled.jit import helper
 
 PRECISION = 31
 _MANTISSA = 2**32 - 1
+_SHORT_BITS = 4096
 
 
 def ceiling_of(count: int) -> int:
@@ -22,6 +23,13 @@ def ceiling_of(count: int) -> int:
 def scaled_value(ceiling: int) -> int:
     """2^PRECISION times the value of a ceiling, which is an integer."""
     return (ceiling & _MANTISSA) << (ceiling >> 32)
+
+
+def in_proportion(ceilings: list[int]) -> list[int]:
+    """Integers in the ratios of some ceilings, which stay short however large those are."""
+    least = min(ceiling >> 32 for ceiling in ceilings if ceiling)
+    common = max(0, least - _SHORT_BITS) << 32
+    return [scaled_value(ceiling - common) if ceiling else 0 for ceiling in ceilings]
 
 
 ONE = ceiling_of(1)

@@ -14,7 +14,7 @@ import numpy as np
 from markov.arguments import integer, shown
 from markov.compiled.jit import Array, kernel
 from markov.engine.arrays import FINISH, START, Arrays
-from markov.engine.ceilings import ONE, ceiling_of, ceiling_product, ceiling_sum, scaled_value
+from markov.engine.ceilings import ONE, ceiling_of, ceiling_product, ceiling_sum, in_proportion
 from markov.engine.polynomial import norm
 from markov.running.watch import reserve, slices
 
@@ -54,15 +54,17 @@ class Sampler:
         arrays, ceiling = self.arrays, self._ceilings.item
         path, state, left = [], START, self.size
         while state != FINISH:
-            ticket = rng.randrange(scaled_value(ceiling(left, state)))
-            for edge in range(arrays.first.item(state), arrays.first.item(state + 1)):
-                kind = arrays.kind.item(edge)
-                target = arrays.target.item(edge)
-                weight, copies = arrays.kinds[kind].weight, self._counts[kind]
-                each = scaled_value(ceiling(left - weight, target)) if weight <= left else 0
+            edges = range(arrays.first.item(state), arrays.first.item(state + 1))
+            moves = [(arrays.kind.item(edge), arrays.target.item(edge)) for edge in edges]
+            rests = [(left - arrays.kinds[kind].weight, target) for kind, target in moves]
+            ceilings = [ceiling(rest) if rest[0] >= 0 else 0 for rest in rests]
+            whole, *shares = in_proportion([ceiling(left, state), *ceilings])
+            ticket = rng.randrange(whole)
+            for edge, (kind, _), rest, each in zip(edges, moves, rests, shares, strict=True):
+                copies = self._counts[kind]
                 if ticket < each * copies:
                     path.append((edge, ticket // each))
-                    state, left = target, left - weight
+                    left, state = rest
                     break
                 ticket -= each * copies
             else:

@@ -1,107 +1,119 @@
 """The largest eigenvalues of an operator on floats, each as often as it occurs.
 
-A Krylov method meets only one copy of a repeated eigenvalue, but for rounding. So the eigenvectors
-that have been found are projected out, and the search is made again, until it finds nothing larger.
+The operator is balanced, and scaled so that its largest eigenvalue is about 1. Unless it is
+symmetric, rounding can still move an eigenvalue far. So they are all found twice, in two scalings
+whose errors are unrelated, and are refused if the two differ.
 """
 
-from collections.abc import Callable
-from typing import Any, NamedTuple
+import math
+from typing import Any
 
 import numpy as np
 
 from markov.compiled.jit import Array
+from markov.engine.krylov import Operator, ranked, searched
 from markov.running.watch import reserve
 
+DIGITS = 12  # of the largest eigenvalue, to which all are right
+
 _FEW_STATES = 400  # whose matrix is written out
-_TOLERANCE, _ROUGH = 1e-13, 1e-3  # of the search; and of one that only looks for a missed value
-_MOST_RESTARTS = 300
-_LEAST_BASIS = 12
-_SAME = 1e-9  # share of the largest value, within which two are equal, or one is real
-
-
-class Operator(NamedTuple):
-    size: int
-    apply: Callable[[Array], Array]
-    is_symmetric: bool = False
+_AGREEMENT = 5 * 10.0**-DIGITS
+_JORDAN = 1e-6  # how far rounding may part the two values of a Jordan block
+_SPARE_VALUES = 4  # that are sought when a block may straddle the last one asked for
+_MOST_BALANCING, _BALANCED, _ROUGHLY_BALANCED, _MANY_STATES = 200, 1, 8, 10**5  # ratios are in bits
+_LEAST_SCALE = 1e-280  # below which underflow could matter
 
 
 def largest_eigenvalues(operator: Operator, count: int) -> list[Any]:
-    if count > operator.size:
-        raise ValueError(f"{count} eigenvalues are more than the {operator.size} states")
-    operator = operator._replace(apply=_finite(operator.apply))
-    if operator.size <= max(_FEW_STATES, 4 * count):
-        reserve(40 * operator.size**2)
-        matrix = np.array([operator.apply(row) for row in np.eye(operator.size)])
-        values = np.linalg.eigvalsh(matrix) if operator.is_symmetric else np.linalg.eigvals(matrix)
-    else:
-        values = _searched(operator, count)
-    grain = _SAME * abs(values).max() or 1.0
-    plain = [z.real if abs(z.imag) <= grain else z for z in map(complex, values)]
-    plain.sort(key=lambda z: -abs(z))
-    # Among those of one modulus, the positive one comes first.
-    ties = np.cumsum(np.diff(np.abs(plain), prepend=abs(plain[0])) < -grain).tolist()
-    ranked = sorted(zip(ties, plain, strict=True), key=lambda p: (p[0], -p[1].real, -p[1].imag))
-    return [value for _, value in ranked[:count]]
+    """By falling modulus. Of equal moduli, the positive one comes first."""
+    if not operator.size:
+        return [0.0] * count
+    operator = operator.checked()
+    scales = np.ones(operator.size) if operator.is_symmetric else _balancing(operator)
+    rng = np.random.default_rng(0)
+    unit = _rough_norm(operator.scaled(scales, 1), rng)
+    wanted = min(count, operator.size)
+    values = _confirmed(operator, scales, unit, wanted, rng)
+    largest = abs(values).max()
+    if (largest or 1) * unit * scales.min() < _LEAST_SCALE:
+        raise ArithmeticError("the weights are too small for floats; multiply them by a constant")
+    plain = [_plain(z, _AGREEMENT * largest) * unit for z in values[:wanted].tolist()]
+    return plain + [0.0] * (count - wanted)
 
 
-def _finite(apply: Callable[[Array], Array]) -> Callable[[Array], Array]:
-    def checked(vector: Array) -> Array:
-        if not np.isfinite((image := apply(vector)).sum()):
-            raise OverflowError("the weights are too large for floats; divide them by a constant")
-        return image
-
-    return checked
+def _plain(value: complex, grain: float) -> Any:
+    real = value.real if abs(value.real) > grain / 10 else 0.0
+    return complex(real, value.imag) if abs(value.imag) > grain else real
 
 
-def _searched(operator: Operator, count: int) -> Array:
-    rng = np.random.default_rng(0)  # a start with no symmetry has a part in every sector
-    values, vectors = _search(operator, count, rng.standard_normal(operator.size), _TOLERANCE)
-    while count > 1:
-        basis = _real_basis(vectors)
-        rest = _without(operator, basis)
-        least, grain = np.sort(abs(values))[-count], _SAME * abs(values).max()
-        rough, start = _search(rest, 1, rng.standard_normal(operator.size), _ROUGH)
-        if abs(rough[0]) < (1 - 10 * _ROUGH) * least:
+def _balancing(operator: Operator) -> Array:
+    """Osborne's scales of the states, under which each row weighs about as much as its column."""
+    assert operator.magnitudes
+    scales = np.ones(operator.size)
+    enough = _BALANCED if operator.size < _MANY_STATES else _ROUGHLY_BALANCED
+    for _ in range(_MOST_BALANCING):
+        rows, columns = operator.magnitudes(scales, 1 / scales)
+        with np.errstate(all="ignore"):
+            ratios = np.log2(rows) - np.log2(columns) - 2 * np.log2(scales)
+        ratios[~np.isfinite(ratios)] = 0
+        if abs(ratios).max() < enough:
             break
-        more, others = _search(rest, 1, start.real.ravel() + start.imag.ravel(), _TOLERANCE)
-        if abs(more[0]) <= least + grain:
-            break
-        values, vectors = np.append(values, more), np.hstack([basis, others])
-    return values
+        scales *= np.exp2(ratios / 3)  # half would overshoot, since all the states move at once
+        scales = np.maximum(scales / scales.max(), _LEAST_SCALE)
+    return scales
 
 
-def _search(operator: Operator, count: int, start: Array, tolerance: float) -> tuple[Array, Array]:
-    """A complex value comes with its conjugate."""
-    from scipy.sparse import linalg
-
-    size, apply, is_symmetric = operator
-    basis = min(size, max(_LEAST_BASIS if is_symmetric else 2 * _LEAST_BASIS, 3 * count))
-    reserve(8 * size * (basis + 6 * count + 8))
-    solve = linalg.eigsh if is_symmetric else linalg.eigs
-    matrix = linalg.LinearOperator((size, size), lambda vector: apply(vector.ravel()), dtype=float)
-    try:
-        values, vectors = solve(
-            matrix, count, v0=start, ncv=basis, tol=tolerance, maxiter=_MOST_RESTARTS
-        )
-    except linalg.ArpackError as error:
-        raise ArithmeticError(f"the search for eigenvalues did not converge: {error}") from None
-    lone = [z.conjugate() for z in values if z.imag and z.conjugate() not in values]
-    return np.append(values, lone), vectors
+def _rough_norm(operator: Operator, rng: np.random.Generator) -> float:
+    """A power of 2, so that scaling by it rounds nothing."""
+    largest = abs(operator.apply(rng.uniform(0.5, 1, operator.size))).max()
+    return math.ldexp(1, math.frexp(max(largest, _LEAST_SCALE / 4))[1] - 1)
 
 
-def _real_basis(vectors: Array) -> Array:
-    """Orthonormal, of the real space that these and their conjugates span."""
-    from scipy.linalg import orth
+def _confirmed(
+    operator: Operator, scales: Array, unit: float, count: int, rng: np.random.Generator
+) -> Array:
+    for sought in count, min(count + _SPARE_VALUES, operator.size):
+        values, basis = _solved(operator.scaled(scales, unit), sought, rng, None)
+        if operator.is_symmetric:
+            return values
+        factors = rng.uniform(1, 1.5, operator.size)
+        hint = None if basis is None else basis.sum(axis=1) / factors
+        hint = hint if sought == count else None
+        again, _ = _solved(operator.scaled(scales * factors, unit), len(values), rng, hint)
+        if _are_among(values[:count], again):
+            return values
+        joined = ranked(_with_blocks_joined(values, again))
+        if _are_among(joined[:count], _with_blocks_joined(again, values)):
+            return joined
+    raise ArithmeticError(
+        f"rounding moves these eigenvalues by more than 1e-{DIGITS} of the largest; ask for "
+        "fewer, or use the exact function"
+    )
 
-    parts = np.hstack([vectors.real, vectors.imag[:, vectors.imag.any(axis=0)]])
-    return np.asfortranarray(orth(parts, _SAME))
+
+def _solved(
+    operator: Operator, count: int, rng: np.random.Generator, hint: Array | None
+) -> tuple[Array, Array | None]:
+    """At least so many values, ranked; and after a search, the space of their eigenvectors."""
+    if operator.size > max(_FEW_STATES, 4 * count):
+        return searched(operator, count, rng, hint)
+    reserve(40 * operator.size**2)
+    matrix = np.array([operator.apply(row) for row in np.eye(operator.size)])
+    solve = np.linalg.eigvalsh if operator.is_symmetric else np.linalg.eigvals
+    return ranked(solve(matrix)), None
 
 
-def _without(operator: Operator, basis: Array) -> Operator:
-    """On the quotient by an invariant space, which has all the other eigenvalues."""
+def _are_among(values: Array, others: Array) -> bool:
+    distances = abs(values[:, None] - others).min(axis=1)
+    return bool(distances.max() <= _AGREEMENT * abs(values).max())
 
-    def apply(vector: Array) -> Array:
-        image = operator.apply(vector)
-        return np.asarray(image - basis @ (basis.T @ image))
 
-    return operator._replace(apply=apply)
+def _with_blocks_joined(values: Array, others: Array) -> Array:
+    """Rounding parts the equal values of a Jordan block, but leaves their mean as it was.
+
+    So each value that is not among the others gives way to the mean of those very near it.
+    """
+    largest = abs(values).max()
+    is_moved = abs(values[:, None] - others).min(axis=1) > _AGREEMENT * largest
+    is_near = abs(values[:, None] - values) <= _JORDAN * largest
+    return np.where(is_moved, is_near @ values / is_near.sum(axis=1), values)

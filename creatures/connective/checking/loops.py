@@ -98,8 +98,9 @@ def _first_fault(claim: _Claim, automaton: Automaton, work: _Work, start: int) -
                     return state
                 factor = (factor * loops >> _LOOP) + 1
             supply += ((factor >> _LOOP - _FACTOR) + 1) * automaton.weights[target]
-        if supply > claim.growth * automaton.weights[state]:
-            return state
+            # Each term is about 2^60 at most, and the bound 2^62, so the sum cannot overflow.
+            if supply > claim.growth * automaton.weights[state]:
+                return state
     return -1
 
 

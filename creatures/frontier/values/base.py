@@ -2,13 +2,12 @@
 
 import abc
 import hashlib
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
-from functools import cached_property
 from typing import Any
 
 from creatures.frontier.links import Parcel
-from creatures.frontier.schedule import Phase, Stage
+from creatures.frontier.schedule import Phase, Plan, Stage
 from markov.compiled.jit import Array
 
 Options = list[Sequence[Any]]  # for each event of a trail, the number that goes with each choice
@@ -53,11 +52,16 @@ class Weigher:
     def options(self, phase: Phase, stage: Stage) -> Options:
         return [self.numbers[subject] for _, subject in phase.choosing(stage)]
 
-    @cached_property
-    def digest(self) -> str:
-        ratios = (number.as_integer_ratio() for row in self.numbers for number in row)
-        text = " ".join(f"{top:x}/{bottom:x}" for top, bottom in ratios)
-        return hashlib.sha256(text.encode()).hexdigest()[:32]
+    def digest(self, plan: Plan) -> str:
+        """Of the numbers in the order of the events, which is all that a sweep sees of them."""
+        choosing = (self.options(phase, stage) for phase in plan.phases for stage in phase.stages)
+        return digest_of(numbers for options in choosing for numbers in options)
+
+
+def digest_of(rows: Iterable[Sequence[Any]]) -> str:
+    ratios = (number.as_integer_ratio() for row in rows for number in row)
+    text = " ".join(f"{top:x}/{bottom:x}" for top, bottom in ratios)
+    return hashlib.sha256(text.encode()).hexdigest()[:32]
 
 
 class Unweighed(Weigher):

@@ -18,7 +18,7 @@ from scipy.stats import chisquare
 from creatures import Strip, draw, gf_saw, models
 from creatures.models import Spins
 from creatures.pictures.layout import Layout
-from markov.engine import spectrum
+from markov.engine import krylov, spectrum
 
 x, h = sympy.symbols("x h")
 
@@ -223,7 +223,7 @@ def test_a_marked_series_is_pickled():
 
 
 def test_a_search_that_does_not_converge_gives_no_value(monkeypatch):
-    monkeypatch.setattr(spectrum, "_MOST_RESTARTS", 1)
+    monkeypatch.setattr(krylov, "_MOST_RESTARTS", 1)
     with pytest.raises(ArithmeticError, match="did not converge"):
         Spins([[2.4, 1], [1, 2.4]]).eigenvalues(Strip(12, cylinder=True), 6)
 
