@@ -12,6 +12,7 @@ test: .venv/.test
 # A quick part of the tests, with each dependency at the least version that pyproject.toml allows.
 test-least: .venv-least/.installed
 	.venv-least/bin/python -m pytest -q -n auto README.md tests/markov/reading \
+		tests/creatures/reading \
 		tests/markov/test_chain.py tests/markov/test_rational.py tests/markov/test_threads.py \
 		tests/markov/running/test_cluster.py tests/creatures/cli
 

@@ -13,8 +13,8 @@ from pathlib import Path
 import networkx as nx
 
 from creatures import count_paths
+from creatures.reading.graphs import read_graph
 from markov.reading.choices import Choices
-from markov.reading.graphs import read_graph
 
 
 def give_up(*_: object) -> None:

@@ -11,8 +11,8 @@ import networkx as nx
 from harness import clock, job, main
 
 from creatures import chromatic_polynomial
-from creatures.frontier import numbered, order
 from creatures.models import Components, Matchings, polynomials
+from creatures.plans import numbered, order
 from markov import Run
 
 SEQUENCES = {

@@ -1,16 +1,16 @@
 """The public names of `creatures`."""
 
 from creatures import models
-from creatures.certificates import CertificateError
-from creatures.connective.bound import ConnectiveBound
-from creatures.connective.checking.verify import verify_connective
-from creatures.connective.methods import connective_bound
+from creatures.bounds.certificates import CertificateError
+from creatures.bounds.connective.bound import ConnectiveBound
+from creatures.bounds.connective.checking.verify import verify_connective
+from creatures.bounds.connective.methods import connective_bound
+from creatures.bounds.klarner.bound import KlarnerBound
+from creatures.bounds.klarner.checker import verify_certificate
+from creatures.bounds.klarner.renewal import renewal_bound
+from creatures.bounds.klarner.search import cylinder_bound, klarner_bound
+from creatures.bounds.klarner.simple import family_bound
 from creatures.grids.counts import gf_grid_cycles, gf_grid_paths, grid_cycles, grid_paths
-from creatures.klarner.bound import KlarnerBound
-from creatures.klarner.checker import verify_certificate
-from creatures.klarner.renewal import renewal_bound
-from creatures.klarner.search import cylinder_bound, klarner_bound
-from creatures.klarner.simple import family_bound
 from creatures.lattices.lattice import Lattice
 from creatures.lattices.strip import Strip
 from creatures.models.paths import count_cycles, count_paths

@@ -10,7 +10,7 @@ import pytest
 from known import KNOWN
 
 import creatures
-from creatures.klarner import search
+from creatures.bounds.klarner import search
 from creatures.models.base import Definition
 from markov import Chain, RationalGF, Run, from_json
 from markov.running import job

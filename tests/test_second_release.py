@@ -15,8 +15,8 @@ from flint import fmpz_mpoly_ctx
 
 import creatures
 from creatures import Strip, models
-from creatures.frontier import shares
-from creatures.shortcuts import walker
+from creatures.questions.shortcuts import walker
+from creatures.sweep import shares
 from markov import MarkedGF, Run, from_json
 from markov.running import job
 from markov.running.checkpoint import Checkpoint

@@ -26,11 +26,11 @@ from creatures.cli.options import (
     run_of,
     whole,
 )
+from creatures.reading.graphs import only_graph, read_graph
 from markov import Chain, MarkedGF, RationalGF, from_json
 from markov.describing.matrix import of_entries
 from markov.functions.formats import FUNCTION_FORMATS, SERIES_FORMATS
 from markov.reading.choices import Choices
-from markov.reading.graphs import only_graph, read_graph
 from markov.reading.maple import is_maple
 from markov.reading.matrices import read_matrix
 from markov.reading.stored import is_json

@@ -21,10 +21,10 @@ from creatures.cli.options import Options, add_command, add_run_options, run_of,
 from creatures.cli.questions import add_questions, answer, check_question, is_weighed
 from creatures.lattices.strip import SEAMS
 from creatures.models import Model, Tilings
+from creatures.reading.graphs import GraphFile, graph_texts, read_graph
 from markov.functions.formats import digits, polynomial_text
 from markov.functions.multivariate import ring
 from markov.reading.choices import Choices
-from markov.reading.graphs import GraphFile, graph_texts, read_graph
 from markov.reading.text import read_file, whole_double
 from markov.running.collector import building
 from markov.running.run import Run

@@ -8,8 +8,8 @@ from contextlib import contextmanager
 from typing import Any
 
 from creatures.cli.options import Options, Parser, whole
+from creatures.reading.graphs import GRAPH_FORMATS
 from markov.reading.choices import NO_COLUMN, Choices
-from markov.reading.graphs import GRAPH_FORMATS
 from markov.reading.terms import TERM_FORMATS, read_terms
 from markov.reading.text import decoded, read_file
 from markov.running.job import start_job

@@ -6,7 +6,8 @@ from typing import Any
 
 import creatures
 from creatures import Animals, KlarnerBound
-from creatures.certificates import rounded
+from creatures.bounds.certificates import rounded
+from creatures.bounds.connective.bound import claim
 from creatures.cli.inputs import add_terms_options, choices_of, terms_in
 from creatures.cli.models import refuse_others
 from creatures.cli.options import (
@@ -18,7 +19,6 @@ from creatures.cli.options import (
     whole,
     whole_list,
 )
-from creatures.connective.bound import claim
 from markov import Run
 from markov.reading.choices import Choices
 from markov.running.files import peek

@@ -10,10 +10,10 @@ import creatures
 from creatures.cli.expressions import model_in
 from creatures.cli.inputs import report
 from creatures.cli.options import Options, Parser, whole, whole_list
+from creatures.reading.graphs import only_graph, read_graph
+from creatures.reading.listing import name_of
 from markov.arguments import listed
 from markov.reading.choices import Choices
-from markov.reading.graphs import only_graph, read_graph
-from markov.reading.listing import name_of
 from markov.reading.text import decoded, read_file
 
 # For each model, its class and its options.

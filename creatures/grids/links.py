@@ -15,7 +15,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from creatures.frontier.motzkin import closer_above
+from creatures.brackets.motzkin import closer_above
 from markov.compiled.bits import below, bit, window
 from markov.compiled.jit import Array, helper, kernel
 from markov.running.watch import pulse

@@ -14,7 +14,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from creatures.frontier.motzkin import motzkin_number
+from creatures.brackets.motzkin import motzkin_number
 from creatures.grids.links import Links, link_tables
 from markov.compiled.jit import Array, shared
 

@@ -13,21 +13,21 @@ from typing import Any
 import numpy as np
 from flint import fmpz_poly
 
-from creatures.frontier.numbered import Numbered
-from creatures.frontier.order import adjacency, connected_orders, edge_order
-from creatures.frontier.path_step import (
+from creatures.legacy.limbs import from_limbs
+from creatures.legacy.second_sweeps import saved_layer
+from creatures.plans.numbered import Numbered
+from creatures.plans.order import adjacency, connected_orders, edge_order
+from creatures.plans.schedule import EDGE, Boundary, Plan, schedule
+from creatures.rules.path_step import (
     MAY_START,
     MUST_START,
     STARTED,
     UNBOUNDED,
     Pieces,
 )
-from creatures.frontier.schedule import EDGE, Boundary, Plan, schedule
-from creatures.frontier.shares import Share
-from creatures.frontier.sweep import Layer, Sweep
-from creatures.frontier.values.counts import Counts
-from creatures.legacy.limbs import from_limbs
-from creatures.legacy.second_sweeps import saved_layer
+from creatures.sweep.layers import Layer, Sweep
+from creatures.sweep.shares import Share
+from creatures.sweep.values.counts import Counts
 from markov.compiled.wide import integers_of
 from markov.running.checkpoint import Result
 from markov.running.job import Job

@@ -8,7 +8,7 @@ import math
 
 import numpy as np
 
-from creatures.frontier.helix import NO_STATE, Helix, arranged, fill, key_of, new_scratch
+from creatures.bounds.klarner.helix import NO_STATE, Helix, arranged, fill, key_of, new_scratch
 from markov.compiled.bits import bit
 from markov.compiled.jit import Array, kernel
 from markov.running.watch import slices

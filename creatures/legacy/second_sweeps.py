@@ -10,12 +10,12 @@ from typing import Any
 
 import numpy as np
 
-from creatures.frontier.numbered import Numbered, Scheduler
-from creatures.frontier.order import Cost, adjacency, edge_order, estimate, vertex_orders
-from creatures.frontier.schedule import STEP_NAMES, Phase, Plan
-from creatures.frontier.shares import Share
-from creatures.frontier.sweep import Layer, Sweep
 from creatures.legacy.limbs import from_limbs
+from creatures.plans.numbered import Numbered, Scheduler
+from creatures.plans.order import Cost, adjacency, edge_order, estimate, vertex_orders
+from creatures.plans.schedule import STEP_NAMES, Phase, Plan
+from creatures.sweep.layers import Layer, Sweep
+from creatures.sweep.shares import Share
 from markov.running.checkpoint import Result
 from markov.running.job import Job
 

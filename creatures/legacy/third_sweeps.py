@@ -6,8 +6,8 @@ event was about. So one name could stand for several jobs. It is trusted only wh
 
 import re
 
-from creatures.frontier.schedule import Plan
-from creatures.frontier.values.base import Values, Weigher, digest_of
+from creatures.plans.schedule import Plan
+from creatures.sweep.values.base import Values, Weigher, digest_of
 from markov.running.checkpoint import Result
 from markov.running.job import Job
 

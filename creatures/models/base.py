@@ -7,15 +7,15 @@ from typing import Any, NamedTuple, Self
 
 from flint import fmpz_poly
 
-from creatures.frontier.numbered import Arrange, arranged
-from creatures.frontier.schedule import Choice, Plan
-from creatures.frontier.sweep import Layer, Sweep
-from creatures.frontier.values.base import Values, Weigher
-from creatures.frontier.values.counts import Counts
-from creatures.frontier.values.polynomials import Polynomials
 from creatures.lattices.strip import SEAMS, Strip
 from creatures.legacy.second_sweeps import as_released, has_sweeps, saved_layer
-from creatures.models.weights import Number, Weighing
+from creatures.plans.numbered import Arrange, arranged
+from creatures.plans.schedule import Choice, Plan
+from creatures.questions.weights import Number, Weighing
+from creatures.sweep.layers import Layer, Sweep
+from creatures.sweep.values.base import Values, Weigher
+from creatures.sweep.values.counts import Counts
+from creatures.sweep.values.polynomials import Polynomials
 from markov.arguments import chosen_marks, flag, shown
 from markov.running.job import Job
 

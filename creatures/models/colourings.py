@@ -6,11 +6,11 @@ from typing import Any, NamedTuple
 
 from flint import fmpz_poly
 
-from creatures.frontier.schedule import EDGE, ENTER, Event
-from creatures.frontier.state import Coding, State, code, gained, only_if, put
-from creatures.frontier.step import step_of
 from creatures.models.local import Setting, ValueModel
 from creatures.models.polynomials import colourings_by_forests
+from creatures.plans.schedule import EDGE, ENTER, Event
+from creatures.rules.state import Coding, State, code, gained, only_if, put
+from creatures.rules.step import step_of
 from markov.arguments import integer
 from markov.running.job import Job
 

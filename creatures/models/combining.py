@@ -12,16 +12,16 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Any, NamedTuple, Self
 
-from creatures.frontier.columns import Roles
-from creatures.frontier.fields import side_by_side, with_field
-from creatures.frontier.order import Cost
-from creatures.frontier.parts import Bits, Part, step_within, with_part_permuted, without_part
-from creatures.frontier.schedule import END, SHIFT, Event, Phase
-from creatures.frontier.state import Coding, State, gained, only_if, with_notes
-from creatures.frontier.step import step_of
 from creatures.lattices.strip import Strip
 from creatures.limits import MOST_DEPTH, MOST_EXTREMES
 from creatures.models.local import LocalModel, Ruling, Setting
+from creatures.plans.columns import Roles
+from creatures.plans.order import Cost
+from creatures.plans.schedule import END, SHIFT, Event, Phase
+from creatures.rules.fields import side_by_side, with_field
+from creatures.rules.parts import Bits, Part, step_within, with_part_permuted, without_part
+from creatures.rules.state import Coding, State, gained, only_if, with_notes
+from creatures.rules.step import step_of
 from markov.compiled.jit import Array, helper, shared
 
 _MOST_BITS = 62

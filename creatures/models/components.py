@@ -4,8 +4,13 @@ from collections.abc import Callable, Iterable
 from dataclasses import dataclass, replace
 from typing import Any, NamedTuple, Self
 
-from creatures.frontier.columns import Roles
-from creatures.frontier.counters import (
+from creatures.lattices.strip import Strip
+from creatures.models.induced import Induced
+from creatures.models.local import LocalModel, Setting
+from creatures.models.model import Model
+from creatures.plans.columns import Roles
+from creatures.plans.schedule import EDGE, END, ENTER, LEAVE, SHIFT, Event
+from creatures.rules.counters import (
     Counter,
     as_numbers,
     clipped,
@@ -13,8 +18,8 @@ from creatures.frontier.counters import (
     counter_for,
     is_allowed,
 )
-from creatures.frontier.fields import Field, field_of, side_by_side, with_field
-from creatures.frontier.groups import (
+from creatures.rules.fields import Field, field_of, side_by_side, with_field
+from creatures.rules.groups import (
     GROUP_COST,
     GROUPS,
     joined,
@@ -24,8 +29,7 @@ from creatures.frontier.groups import (
     with_new_group,
     without,
 )
-from creatures.frontier.schedule import EDGE, END, ENTER, LEAVE, SHIFT, Event
-from creatures.frontier.state import (
+from creatures.rules.state import (
     Coding,
     State,
     code,
@@ -37,11 +41,7 @@ from creatures.frontier.state import (
     put,
     with_notes,
 )
-from creatures.frontier.step import step_of
-from creatures.lattices.strip import Strip
-from creatures.models.induced import Induced
-from creatures.models.local import LocalModel, Setting
-from creatures.models.model import Model
+from creatures.rules.step import step_of
 from markov.arguments import flag, listed, shown
 from markov.compiled.jit import Array
 

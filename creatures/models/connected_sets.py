@@ -7,9 +7,11 @@ set is INSIDE, or, if connection matters, in a group.
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
-from creatures.frontier.groups import joined, renamed, with_new_group, without
-from creatures.frontier.schedule import EDGE, END, ENTER, LEAVE, Event
-from creatures.frontier.state import (
+from creatures.models.local import Setting, VertexModel
+from creatures.plans.schedule import EDGE, END, ENTER, LEAVE, Event
+from creatures.rules.groups import joined, renamed, with_new_group, without
+from creatures.rules.minimal_domination import minimal_domination
+from creatures.rules.state import (
     Coding,
     State,
     code,
@@ -19,9 +21,7 @@ from creatures.frontier.state import (
     put,
     with_notes,
 )
-from creatures.frontier.step import step_of
-from creatures.models.local import Setting, VertexModel
-from creatures.models.minimal_domination import minimal_domination
+from creatures.rules.step import step_of
 from markov.compiled.jit import helper
 
 OUTSIDE, NEEDY, INSIDE = range(3)

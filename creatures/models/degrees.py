@@ -6,12 +6,12 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from creatures.frontier.counters import allows, as_numbers
-from creatures.frontier.order import Cost
-from creatures.frontier.schedule import EDGE, LEAVE, Event
-from creatures.frontier.state import Coding, State, code, gained, only_if, put
-from creatures.frontier.step import step_of
 from creatures.models.local import LocalModel, Setting
+from creatures.plans.order import Cost
+from creatures.plans.schedule import EDGE, LEAVE, Event
+from creatures.rules.counters import allows, as_numbers
+from creatures.rules.state import Coding, State, code, gained, only_if, put
+from creatures.rules.step import step_of
 from markov.compiled.jit import Array
 from markov.running.watch import pulse, reserve
 

@@ -4,13 +4,13 @@ import itertools
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
-from creatures.frontier.rivals import DEAD, Table, extreme_table
-from creatures.frontier.schedule import Event
-from creatures.frontier.state import Coding, State, gained, only_if, with_notes
-from creatures.frontier.step import step_of
 from creatures.lattices.strip import Strip
 from creatures.models.combining import Compound, taken
 from creatures.models.local import Ruling, Setting, planned
+from creatures.plans.schedule import Event
+from creatures.rules.rivals import DEAD, Table, extreme_table
+from creatures.rules.state import Coding, State, gained, only_if, with_notes
+from creatures.rules.step import step_of
 
 
 class _Tabled(NamedTuple):

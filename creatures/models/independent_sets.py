@@ -3,11 +3,11 @@
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
-from creatures.frontier.schedule import EDGE, ENTER, LEAVE, Event
-from creatures.frontier.state import Coding, State, code, gained, only_if, put
-from creatures.frontier.step import step_of
 from creatures.models.connected_sets import INSIDE, NEEDY, OUTSIDE, dominated
 from creatures.models.local import Setting, VertexModel
+from creatures.plans.schedule import EDGE, ENTER, LEAVE, Event
+from creatures.rules.state import Coding, State, code, gained, only_if, put
+from creatures.rules.step import step_of
 
 
 class _Independent(NamedTuple):

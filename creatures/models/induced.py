@@ -10,17 +10,17 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
-from creatures.frontier.columns import Roles
-from creatures.frontier.fields import Field, field_of, side_by_side, with_field, with_field_permuted
-from creatures.frontier.order import Cost
-from creatures.frontier.parts import Bits, Part, bits_of, step_within, with_part_permuted
-from creatures.frontier.schedule import EDGE, ENTER, LEAVE, Event, Phase
-from creatures.frontier.state import Coding, State, code, gained, only_if, put
-from creatures.frontier.step import step_of
 from creatures.lattices.strip import Strip
 from creatures.models.combining import Compound, greatest_role, joint_labels
 from creatures.models.local import Ruling, Setting, in_order
 from creatures.models.model import Model
+from creatures.plans.columns import Roles
+from creatures.plans.order import Cost
+from creatures.plans.schedule import EDGE, ENTER, LEAVE, Event, Phase
+from creatures.rules.fields import Field, field_of, side_by_side, with_field, with_field_permuted
+from creatures.rules.parts import Bits, Part, bits_of, step_within, with_part_permuted
+from creatures.rules.state import Coding, State, code, gained, only_if, put
+from creatures.rules.step import step_of
 from markov.arguments import shown
 from markov.compiled.bits import below
 from markov.compiled.jit import Array, helper, shared

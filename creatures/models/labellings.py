@@ -14,10 +14,10 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from creatures.frontier.schedule import EDGE, ENTER, LEAVE, Event
-from creatures.frontier.state import Coding, State, code, dead, gained, only_if, put
-from creatures.frontier.step import step_of
 from creatures.models.local import Setting, ValueModel, value_count
+from creatures.plans.schedule import EDGE, ENTER, LEAVE, Event
+from creatures.rules.state import Coding, State, code, dead, gained, only_if, put
+from creatures.rules.step import step_of
 from markov.arguments import shown
 from markov.compiled.jit import Array
 from markov.running.watch import pulse

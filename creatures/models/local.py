@@ -7,16 +7,16 @@ from collections import Counter
 from collections.abc import Callable, Iterable, Sequence
 from typing import Any, NamedTuple
 
-from creatures.frontier.columns import Column, Roles, looking_ahead, looking_back, round_a_ring
-from creatures.frontier.forecast import reserve_frontier
-from creatures.frontier.numbered import Arrange, Numbered, arranged
-from creatures.frontier.order import Cost
-from creatures.frontier.schedule import EDGE, ENTER, MOST_CHOICES, Choice, Phase, Plan, schedule
-from creatures.frontier.state import Coding
 from creatures.lattices.strip import Strip
 from creatures.models.base import Prepared
 from creatures.models.model import Model
 from creatures.models.samples import EdgeSet, Labelling, VertexSet, within
+from creatures.plans.columns import Column, Roles, looking_ahead, looking_back, round_a_ring
+from creatures.plans.numbered import Arrange, Numbered, arranged
+from creatures.plans.order import Cost
+from creatures.plans.schedule import EDGE, ENTER, MOST_CHOICES, Choice, Phase, Plan, schedule
+from creatures.rules.state import Coding
+from creatures.sweep.forecast import reserve_frontier
 from markov.arguments import integer, shown
 from markov.running.collector import building
 

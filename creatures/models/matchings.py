@@ -5,14 +5,14 @@ from typing import Any, NamedTuple
 
 from flint import fmpz_poly
 
-from creatures.frontier.schedule import EDGE, LEAVE, Event
-from creatures.frontier.slot_lists import neighbours_at_leaving, tabled
-from creatures.frontier.state import NOWHERE, Coding, State, code, gained, only_if, put
-from creatures.frontier.step import step_of
 from creatures.lattices.strip import Strip
 from creatures.models.local import EdgeModel, Ruling, Setting
-from creatures.models.weights import Number, Weighing
-from creatures.shortcuts.kasteleyn import perfect_matchings
+from creatures.plans.schedule import EDGE, LEAVE, Event
+from creatures.questions.shortcuts.kasteleyn import perfect_matchings
+from creatures.questions.weights import Number, Weighing
+from creatures.rules.slot_lists import neighbours_at_leaving, tabled
+from creatures.rules.state import NOWHERE, Coding, State, code, gained, only_if, put
+from creatures.rules.step import step_of
 from markov.compiled.jit import Array
 from markov.running.job import Job
 

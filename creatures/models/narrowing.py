@@ -4,7 +4,12 @@ from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from typing import Any, NamedTuple, Self
 
-from creatures.frontier.counters import (
+from creatures.lattices.strip import Strip
+from creatures.models.combining import taken
+from creatures.models.local import LocalModel, Ruling, Setting
+from creatures.plans.order import Cost
+from creatures.plans.schedule import EDGE, END, ENTER, Event
+from creatures.rules.counters import (
     Counter,
     as_numbers,
     clipped,
@@ -12,13 +17,8 @@ from creatures.frontier.counters import (
     counter_for,
     is_allowed,
 )
-from creatures.frontier.order import Cost
-from creatures.frontier.schedule import EDGE, END, ENTER, Event
-from creatures.frontier.state import Coding, State, gained, only_if, with_notes
-from creatures.frontier.step import step_of
-from creatures.lattices.strip import Strip
-from creatures.models.combining import taken
-from creatures.models.local import LocalModel, Ruling, Setting
+from creatures.rules.state import Coding, State, gained, only_if, with_notes
+from creatures.rules.step import step_of
 from markov.arguments import listed, shown
 
 _NO_CODES = 1  # a vertex has only the code 0

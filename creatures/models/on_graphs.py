@@ -8,15 +8,15 @@ from typing import TYPE_CHECKING, Any
 
 from flint import fmpq, fmpq_mpoly_ctx
 
-from creatures.frontier.chains import Diagram
-from creatures.frontier.marginals import chosen_weights
-from creatures.frontier.sweep import Sweep
-from creatures.frontier.values.base import Weigher
-from creatures.frontier.values.counts import Counts
-from creatures.frontier.values.floats import Floats
 from creatures.models.base import Definition, Reader, values_for
-from creatures.models.best import Best, Contest
-from creatures.models.weights import Weights
+from creatures.questions.best import Best, Contest
+from creatures.questions.marginals import chosen_weights
+from creatures.questions.weights import Weights
+from creatures.sweep.chains import Diagram
+from creatures.sweep.layers import Sweep
+from creatures.sweep.values.base import Weigher
+from creatures.sweep.values.counts import Counts
+from creatures.sweep.values.floats import Floats
 from markov.engine.sample import Latest, generator
 from markov.functions.multivariate import ring
 from markov.running.job import Job, start_job

@@ -6,15 +6,15 @@ from typing import Any, ClassVar
 
 from flint import arb
 
-from creatures.frontier.chains import Gain, Leg, strip_chain
-from creatures.frontier.schedule import Plan
-from creatures.frontier.step import extra_of, gains_of, size_of
-from creatures.frontier.sweep import Sweep
-from creatures.frontier.transfer import as_floats, column_operator
 from creatures.lattices.strip import Strip, as_strip
 from creatures.legacy.second_sweeps import adopt_columns, has_columns, has_sweeps
 from creatures.models.base import values_for
 from creatures.models.on_graphs import OnGraphs, as_polynomial
+from creatures.plans.schedule import Plan
+from creatures.rules.step import extra_of, gains_of, size_of
+from creatures.sweep.chains import Gain, Leg, strip_chain
+from creatures.sweep.layers import Sweep
+from creatures.sweep.transfer import as_floats, column_operator
 from markov.arguments import flag, integer, point_of
 from markov.chain import Chain
 from markov.compiled.jit import Array

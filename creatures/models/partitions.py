@@ -10,8 +10,14 @@ from collections.abc import Callable, Iterable
 from dataclasses import dataclass, replace
 from typing import Any, NamedTuple, Self
 
-from creatures.frontier.columns import Column
-from creatures.frontier.counters import (
+from creatures.lattices.strip import Strip
+from creatures.models.local import LocalModel, Setting, in_order
+from creatures.models.samples import Partition, within
+from creatures.plans.columns import Column
+from creatures.plans.numbered import Numbered
+from creatures.plans.order import Cost
+from creatures.plans.schedule import EDGE, END, ENTER, LEAVE, Choice, Event
+from creatures.rules.counters import (
     Counter,
     as_numbers,
     clipped,
@@ -19,8 +25,8 @@ from creatures.frontier.counters import (
     counter_for,
     is_allowed,
 )
-from creatures.frontier.fields import Field, field_of, side_by_side, with_field
-from creatures.frontier.groups import (
+from creatures.rules.fields import Field, field_of, side_by_side, with_field
+from creatures.rules.groups import (
     GROUPS,
     joined,
     leader,
@@ -28,10 +34,7 @@ from creatures.frontier.groups import (
     with_new_group,
     without,
 )
-from creatures.frontier.numbered import Numbered
-from creatures.frontier.order import Cost
-from creatures.frontier.schedule import EDGE, END, ENTER, LEAVE, Choice, Event
-from creatures.frontier.state import (
+from creatures.rules.state import (
     Coding,
     State,
     code,
@@ -42,10 +45,7 @@ from creatures.frontier.state import (
     only_if,
     put,
 )
-from creatures.frontier.step import step_of
-from creatures.lattices.strip import Strip
-from creatures.models.local import LocalModel, Setting, in_order
-from creatures.models.samples import Partition, within
+from creatures.rules.step import step_of
 from markov.arguments import integer, shown, unfloated
 from markov.compiled.bits import bit, lowest_bit
 from markov.compiled.jit import Array, helper

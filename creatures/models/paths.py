@@ -13,10 +13,21 @@ from typing import TYPE_CHECKING, Any
 
 from flint import fmpz_poly
 
-from creatures.frontier.columns import Roles
-from creatures.frontier.numbered import Numbered
-from creatures.frontier.order import Cost
-from creatures.frontier.path_step import (
+from creatures.lattices.strip import Strip
+from creatures.legacy.first_paths import resumed
+from creatures.models.base import Prepared
+from creatures.models.local import EdgeModel, Setting
+from creatures.plans.columns import Roles
+from creatures.plans.numbered import Numbered
+from creatures.plans.order import Cost
+from creatures.questions.shortcuts import walker
+from creatures.questions.shortcuts.blocks import Ends, cycles_by_blocks, merged, paths_by_blocks
+from creatures.questions.shortcuts.listing import listed_cycles, listed_paths
+from creatures.questions.shortcuts.strong_components import (
+    cycles_by_components,
+    paths_by_components,
+)
+from creatures.rules.path_step import (
     COMPLETE,
     MAY_START,
     MAY_STOP,
@@ -25,15 +36,7 @@ from creatures.frontier.path_step import (
     UNBOUNDED,
     Pieces,
 )
-from creatures.frontier.state import Coding
-from creatures.lattices.strip import Strip
-from creatures.legacy.first_paths import resumed
-from creatures.models.base import Prepared
-from creatures.models.local import EdgeModel, Setting
-from creatures.shortcuts import walker
-from creatures.shortcuts.blocks import Ends, cycles_by_blocks, merged, paths_by_blocks
-from creatures.shortcuts.listing import listed_cycles, listed_paths
-from creatures.shortcuts.strong_components import cycles_by_components, paths_by_components
+from creatures.rules.state import Coding
 from markov.arguments import integer, shown
 from markov.running.job import Job
 from markov.running.run import Run

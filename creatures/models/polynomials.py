@@ -8,17 +8,17 @@ from typing import TYPE_CHECKING, Any, NamedTuple, Self
 
 from flint import fmpz_mpoly, fmpz_poly
 
-from creatures.frontier.groups import GROUP_COST, GROUPS, joined, renamed, with_new_group, without
-from creatures.frontier.numbered import Numbered, Scheduler
-from creatures.frontier.order import Cost, best_order
-from creatures.frontier.periods import with_periods
-from creatures.frontier.schedule import EDGE, ENTER, LEAVE, SHIFT, Event, Phase
-from creatures.frontier.slot_lists import tabled, undecided_edges
-from creatures.frontier.state import NOWHERE, Coding, State, code, gained, only_if
-from creatures.frontier.step import step_of
 from creatures.models.base import Prepared
 from creatures.models.local import EdgeModel, Ruling, Setting
-from creatures.models.weights import Weights
+from creatures.plans.numbered import Numbered, Scheduler
+from creatures.plans.order import Cost, best_order
+from creatures.plans.periods import with_periods
+from creatures.plans.schedule import EDGE, ENTER, LEAVE, SHIFT, Event, Phase
+from creatures.questions.weights import Weights
+from creatures.rules.groups import GROUP_COST, GROUPS, joined, renamed, with_new_group, without
+from creatures.rules.slot_lists import tabled, undecided_edges
+from creatures.rules.state import NOWHERE, Coding, State, code, gained, only_if
+from creatures.rules.step import step_of
 from markov.compiled.jit import Array
 from markov.functions.multivariate import ring
 from markov.running.job import Job, start_job

@@ -8,7 +8,7 @@ from functools import cached_property
 from itertools import combinations
 from typing import Any
 
-from creatures.models.weights import KINDS, exact
+from creatures.questions.weights import KINDS, exact
 from markov.arguments import shown
 from markov.describing.multiplicities import Multiplicities, is_polynomial
 from markov.engine.polynomial import Polynomial, monomial

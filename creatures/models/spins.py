@@ -14,25 +14,25 @@ from typing import Any, NamedTuple
 import numpy as np
 from flint import arb, fmpq
 
-from creatures.frontier.chains import Leg, weighted_chain
-from creatures.frontier.columns import Column
-from creatures.frontier.numbered import Numbered
-from creatures.frontier.order import Cost
-from creatures.frontier.schedule import EDGE, ENTER, Event, Phase, Plan
-from creatures.frontier.state import Coding, State, code, gained, only_if, put
-from creatures.frontier.step import step_of, trail_of
-from creatures.frontier.sweep import Sweep
-from creatures.frontier.transfer import as_floats, column_operator
-from creatures.frontier.values.base import Weigher, products
-from creatures.frontier.values.floats import Floats
 from creatures.lattices.strip import Strip
 from creatures.legacy.third_sweeps import has_chain_series
 from creatures.models.base import values_for
 from creatures.models.local import Setting, ValueModel
 from creatures.models.on_graphs import as_polynomial
 from creatures.models.spin_tables import SpinTables
-from creatures.models.weights import Weights
-from creatures.shortcuts.dense_spins import spin_operator
+from creatures.plans.columns import Column
+from creatures.plans.numbered import Numbered
+from creatures.plans.order import Cost
+from creatures.plans.schedule import EDGE, ENTER, Event, Phase, Plan
+from creatures.questions.shortcuts.dense_spins import spin_operator
+from creatures.questions.weights import Weights
+from creatures.rules.state import Coding, State, code, gained, only_if, put
+from creatures.rules.step import step_of, trail_of
+from creatures.sweep.chains import Leg, weighted_chain
+from creatures.sweep.layers import Sweep
+from creatures.sweep.transfer import as_floats, column_operator
+from creatures.sweep.values.base import Weigher, products
+from creatures.sweep.values.floats import Floats
 from markov.arguments import chosen_marks
 from markov.compiled.jit import Array
 from markov.engine.answers import series_of

@@ -14,8 +14,14 @@ from typing import Any, NamedTuple, Self
 import numpy as np
 from numba.cpython.unsafe.tuple import tuple_setitem
 
-from creatures.frontier.numbered import Arrange, arranged
-from creatures.frontier.schedule import (
+from creatures.lattices.seams import Seams
+from creatures.lattices.strip import TWISTED, Strip
+from creatures.models.base import Prepared
+from creatures.models.model import Model
+from creatures.models.pieces import Cell, Piece, as_cell, as_piece, images
+from creatures.models.samples import Tiling, within
+from creatures.plans.numbered import Arrange, arranged
+from creatures.plans.schedule import (
     EDGE,
     END,
     ENTER,
@@ -26,7 +32,7 @@ from creatures.frontier.schedule import (
     Phase,
     Plan,
 )
-from creatures.frontier.state import (
+from creatures.rules.state import (
     Coding,
     State,
     code,
@@ -37,13 +43,7 @@ from creatures.frontier.state import (
     put,
     with_words,
 )
-from creatures.frontier.step import step_of, take_step
-from creatures.lattices.seams import Seams
-from creatures.lattices.strip import TWISTED, Strip
-from creatures.models.base import Prepared
-from creatures.models.model import Model
-from creatures.models.pieces import Cell, Piece, as_cell, as_piece, images
-from creatures.models.samples import Tiling, within
+from creatures.rules.step import step_of, take_step
 from markov.arguments import shown
 from markov.compiled.jit import Array
 from markov.running.watch import pulse

@@ -5,13 +5,13 @@ from typing import Any, NamedTuple
 
 from flint import fmpz_poly
 
-from creatures.frontier.groups import GROUP_COST, joined, renamed, with_new_group, without
-from creatures.frontier.schedule import EDGE, END, ENTER, LEAVE, SHIFT, Event
-from creatures.frontier.state import Coding, State, code, gained, has_code_from, only_if, with_notes
-from creatures.frontier.step import step_of
 from creatures.models.local import EdgeModel, Setting
-from creatures.models.weights import Number, Weighing
-from creatures.shortcuts.kirchhoff import spanning_trees
+from creatures.plans.schedule import EDGE, END, ENTER, LEAVE, SHIFT, Event
+from creatures.questions.shortcuts.kirchhoff import spanning_trees
+from creatures.questions.weights import Number, Weighing
+from creatures.rules.groups import GROUP_COST, joined, renamed, with_new_group, without
+from creatures.rules.state import Coding, State, code, gained, has_code_from, only_if, with_notes
+from creatures.rules.step import step_of
 from markov.running.job import Job
 
 _COMPLETE = 1  # the note that a tree has left the frontier

@@ -14,7 +14,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from creatures.frontier.cells import (
+from creatures.brackets.cells import (
     Cells,
     components,
     grown,
@@ -23,7 +23,7 @@ from creatures.frontier.cells import (
     shifted,
     without_cell,
 )
-from creatures.frontier.motzkin import motzkin_number
+from creatures.brackets.motzkin import motzkin_number
 from markov.compiled.bits import below, bit, highest_bit, popcount
 from markov.compiled.jit import Array, helper, kernel
 from markov.engine.arrays import Kind

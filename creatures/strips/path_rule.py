@@ -15,7 +15,7 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from creatures.frontier.arcs import (
+from creatures.brackets.arcs import (
     Arcs,
     cleared,
     crossing,
@@ -25,7 +25,7 @@ from creatures.frontier.arcs import (
     paired,
     shifted,
 )
-from creatures.frontier.motzkin import motzkin_number
+from creatures.brackets.motzkin import motzkin_number
 from markov.compiled.bits import below, bit, highest_bit, lowest_bit, mirrored, popcount, signed
 from markov.compiled.jit import Array, helper, kernel
 from markov.engine.arrays import Kind

@@ -8,16 +8,16 @@ import itertools
 from dataclasses import dataclass, replace
 from typing import Any
 
-from creatures.frontier.chains import Gain, strip_chain
-from creatures.frontier.columns import Roles
-from creatures.frontier.numbered import Numbered
-from creatures.frontier.path_step import MAY_START, MAY_STOP, Pieces
-from creatures.frontier.schedule import EDGE, ENTER, LEAVE, Phase, Plan
-from creatures.frontier.state import Coding
 from creatures.lattices.strip import Strip
 from creatures.models.connected_sets import CONNECTED_CODING, Connected
 from creatures.models.local import Setting, VertexModel
 from creatures.models.paths import PieceModel
+from creatures.plans.columns import Roles
+from creatures.plans.numbered import Numbered
+from creatures.plans.schedule import EDGE, ENTER, LEAVE, Phase, Plan
+from creatures.rules.path_step import MAY_START, MAY_STOP, Pieces
+from creatures.rules.state import Coding
+from creatures.sweep.chains import Gain, strip_chain
 from markov.engine.arrays import Arrays, Kind
 from markov.engine.polynomial import monomial
 from markov.running.job import Job

@@ -5,8 +5,6 @@
    warning, and a file with two readings is refused. Both name the option that decides.
 3. Each reader says what it read.
 
-text ─> rows ─> layouts, edge_list ────────────────────┐
-     ─> graph_formats, network_formats, xml_formats ───┴─> listing ─> graphs
-     ─> printed, rows ─> terms
+text ─> printed, rows ─> terms, matrices
      ─> maple, stored
 """

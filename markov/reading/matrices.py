@@ -4,10 +4,18 @@ import dataclasses
 import re
 from typing import NamedTuple
 
+from markov.arguments import shown
 from markov.reading.choices import FOR_TABLES, Choices
-from markov.reading.graph_formats import matrix_market
 from markov.reading.rows import Row, rows
-from markov.reading.text import ReadError, is_missing, looks_numeric, notice, skipping, whole_double
+from markov.reading.text import (
+    ReadError,
+    exact_number,
+    is_missing,
+    looks_numeric,
+    notice,
+    skipping,
+    whole_double,
+)
 
 _READING = "separator", "skip", "header", "comments"
 
@@ -39,6 +47,42 @@ def read_matrix(text: str, choices: Choices) -> MatrixFile:
         if (value := whole_double(field, row.line, "entry"))
     ]
     return MatrixFile(len(table), entries, f"a matrix: {len(table)} by {len(table)}{remark}")
+
+
+def matrix_market(text: str) -> tuple[int, list[tuple[int, int, int, str]], bool]:
+    """A square matrix: its size, its cells that are not 0, and whether they are only half of it.
+
+    A cell is its line, its row and column from 0, and its text.
+    """
+    banner, *lines = ((n, s.split()) for n, s in enumerate(text.split("\n"), 1) if s.strip())
+    kind = [word.lower() for word in banner[1][1:]]
+    if len(kind) != 4 or kind[2] == "complex" or kind[3] not in ("general", "symmetric"):
+        raise ReadError(1, "a Matrix Market file must be real, and general or symmetric")
+    is_dense = kind[1] == "array"
+    is_symmetric = kind[3] == "symmetric"
+    lines = [(line, words) for line, words in lines if not words[0].startswith("%")]
+    if not lines or len(lines[0][1]) != (2 if is_dense else 3):
+        raise ReadError(None, "this is not valid Matrix Market: its line of sizes is missing")
+    (top, sizes), *lines = lines
+    size, columns, *listed = (whole_double(word, top, "size") for word in sizes)
+    if columns != size:
+        raise ReadError(top, f"the matrix is {size} by {columns}; it must be square")
+    declared = listed[0] if listed else size * (size + 1) // 2 if is_symmetric else size**2
+    if declared != len(lines):
+        raise ReadError(top, f"{shown(declared)} entries are declared, but {len(lines)} listed")
+    places = ((i, j) for j in range(size) for i in range(j if is_symmetric else 0, size))
+    width = 1 if is_dense else 2 if kind[2] == "pattern" else 3
+    number = whole_double if kind[2] == "integer" else exact_number
+    cells = []
+    for line, words in lines:
+        if len(words) != width:
+            raise ReadError(line, "this is not valid Matrix Market: the line has the wrong length")
+        i, j = next(places) if is_dense else (whole_double(w, line, "index") - 1 for w in words[:2])
+        if not (0 <= i < size and 0 <= j < size):
+            raise ReadError(line, f"an index is not one of 1 to {size}")
+        if number(value := "1" if width == 2 else words[-1], line, "entry"):
+            cells.append((line, i, j, value))
+    return size, cells, is_symmetric
 
 
 def square_table(table: list[Row], header: bool | None) -> tuple[list[Row], list[str], str]:

@@ -16,7 +16,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from creatures.frontier.cells import Cells, is_alone, joined, mirror_image, with_cell, without_cell
+from creatures.brackets.cells import Cells, is_alone, joined, mirror_image, with_cell, without_cell
 from creatures.whole.finite_lattice.layer import (
     BOTTOM,
     FLAGS,

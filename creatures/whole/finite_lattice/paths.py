@@ -14,8 +14,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from creatures.frontier.arcs import Arcs, cleared, crossing, mirror_image, moved, paired, shifted
-from creatures.frontier.motzkin import closer_above, opener_below
+from creatures.brackets.arcs import Arcs, cleared, crossing, mirror_image, moved, paired, shifted
+from creatures.brackets.motzkin import closer_above, opener_below
 from creatures.whole.finite_lattice.layer import (
     BOTTOM,
     FLAGS,

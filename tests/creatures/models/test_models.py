@@ -12,7 +12,7 @@ from random_models import MAKERS, random_graph, random_strip, random_tilings
 from scipy.stats import chisquare
 
 from creatures import Strip, models
-from creatures.frontier import route, shares
+from creatures.sweep import route, shares
 from markov import Run
 from markov.running.job import Job
 

@@ -6,9 +6,10 @@ import sympy
 from hypothesis import given
 from hypothesis import strategies as st
 
+from creatures.reading import graphs
 from markov import Chain, from_json
 from markov.functions.formats import SERIES_FORMATS, series_text
-from markov.reading import graphs, terms
+from markov.reading import terms
 from markov.reading.choices import Choices
 from markov.reading.text import decoded
 

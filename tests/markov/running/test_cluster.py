@@ -19,8 +19,9 @@ from distributed import Client, LocalCluster
 from known import KNOWN
 
 from creatures import count_animals, count_saw, grid_paths
-from creatures.frontier import numbered, route
 from creatures.models import DominatingSets, Forests, IndependentSets
+from creatures.plans import numbered
+from creatures.sweep import route
 from creatures.whole.finite_lattice import sweep
 from markov import MemoryLimitError, Run
 from markov.running import cluster as clusters

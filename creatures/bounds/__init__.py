@@ -1,0 +1,1 @@
+"""Proved bounds on growth constants, and their certificates."""

@@ -1,0 +1,62 @@
+"""`connective_bound`, and which method serves which lattice."""
+
+import dataclasses
+import warnings
+from collections.abc import Iterator
+
+from creatures.bounds.connective import search, spans
+from creatures.bounds.connective.bound import ConnectiveBound, claim
+from creatures.bounds.connective.bridges import STRIPS
+from creatures.bounds.connective.checking.verify import check, checked_side, is_hypercubic
+from creatures.lattices.built_in import as_lattice
+from creatures.lattices.lattice import Lattice
+from markov.arguments import integer, shown, unfloated
+from markov.running.job import Job, start_job
+from markov.running.run import Run
+
+
+def connective_bound(
+    side: str, states: int = 10**5, lattice: str | Lattice = "square", *, run: Run | None = None
+) -> ConnectiveBound:
+    """The best proved bound on the connective constant that the search finds with so many states.
+
+    Ctrl-C ends the search, and returns the best bound so far.
+
+    side: "upper", for any lattice; or "lower", for the square, triangular and hypercubic ones.
+    states: the budget. Each takes about 650 bytes, or 25 for a lower bound in the plane.
+    lattice: a name or a `Lattice`.
+    run: a `markov.Run`. A search stays on this machine.
+
+    >>> 2.6 < connective_bound("lower", 10**4).value < connective_bound("upper", 1000).value < 2.7
+    True
+    """
+    side, lattice = checked_side(side), as_lattice(lattice)
+    budget = integer(unfloated(states), "states", least=100)
+    best = None
+    with start_job(run, f"the {side} bound from {shown(budget)} states") as job:
+        try:
+            for bound in _bounds(side, lattice, budget, job):
+                if best is None or (bound.value < best.value) == (side == "upper"):
+                    best = bound
+                    job.progress.note(claim(side, best.value))
+        except KeyboardInterrupt:
+            if best is None:
+                raise
+            warnings.warn("interrupted; this is the best bound so far", stacklevel=2)
+            best = dataclasses.replace(best, interrupted=True)
+        assert best
+        header, arrays = best._certificate
+        if header["method"] != "bridges":  # an automaton is searched in floats
+            check(header, arrays, side, lattice, job)
+    return best
+
+
+def _bounds(side: str, lattice: Lattice, budget: int, job: Job) -> Iterator[ConnectiveBound]:
+    if side == "upper" or is_hypercubic(lattice):
+        return search.Search(side, lattice, budget, job).bounds()
+    if any(lattice is as_lattice(name) for name in STRIPS):
+        return spans.bounds(lattice, budget, job)
+    raise ValueError(
+        f"there is no lower bound for the {lattice.name} lattice: bridges serve the square and "
+        "triangular lattices, and erased loops the hypercubic ones of 3 to 5 dimensions"
+    )

@@ -1,0 +1,1 @@
+"""Plane frontiers as words of brackets, for the engines of walks, polygons and animals."""

@@ -1,0 +1,1 @@
+"""Where a model is counted, as events in a good order."""

@@ -1,0 +1,73 @@
+"""The weight of all the runs that make each choice: one sweep forwards, and one back.
+
+Every layer is kept, with its links. The runs through a move weigh what reaches its source, times
+its own factor, times what its target can still become.
+"""
+
+from collections import defaultdict
+from typing import Any
+
+import numpy as np
+
+from creatures.plans.schedule import Plan
+from creatures.rules.step import Passage, source_of, trail_of
+from creatures.sweep.forecast import look_ahead
+from creatures.sweep.links import Parcel, batches_from, linked
+from creatures.sweep.values.base import Weigher
+from creatures.sweep.values.counts import Counts
+from creatures.sweep.values.floats import Floats
+from markov.compiled.jit import Array
+from markov.running.job import Job
+from markov.running.watch import pulse
+
+_BYTES_PER_STATE = 200  # at the least, over the few layers that are as wide as the widest
+
+
+def chosen_weights(
+    plan: Plan, values: Counts | Floats, weigher: Weigher, job: Job
+) -> tuple[Any, dict[int, Any]]:
+    """The total weight; and for each subject, that of the runs whose choice there is 1."""
+    phase = plan.whole
+    assert phase
+    job.progress.stage("there and back", 2 * len(phase.stages))
+    layers, moves = _forwards(plan, values, weigher)
+    total = values.total([layers[-1]])
+    future = np.repeat(values.first(), len(layers.pop()), axis=0)
+    weights: dict[int, Any] = defaultdict(int)
+    for stage in reversed(phase.stages[: len(moves)]):
+        past, (source, trail, target) = layers.pop(), moves.pop()
+        factors = values.table(weigher.options(phase, stage))
+        trails = np.arange(stage.ways, dtype=np.int32)
+        through = values.sums_of_products(stage.ways, trail, (past, source), (future, target))
+        through = values.sums_of_products(stage.ways, trails, (through, trails), (factors, trails))
+        for own, weight in enumerate(values.numbers(through)):
+            for event, subject, choice in phase.choices_in(stage, own):
+                if event.choices > 1 and choice:
+                    weights[subject] += weight
+        future = values.sums_of_products(len(past), source, (future, target), (factors, trail))
+        pulse(1)
+    return total, weights
+
+
+def _forwards(
+    plan: Plan, values: Counts | Floats, weigher: Weigher
+) -> tuple[list[Array], list[tuple[Array, Array, Array]]]:
+    """The values of each layer; and the source, trail and target of each move between them."""
+    phase, like = plan.whole, plan.form.ones
+    assert phase
+    keys, layers, moves = np.zeros((1, len(like)), np.int64), [values.first()], []
+    for stage in phase.stages:
+        (batches,) = batches_from(Passage.of(plan, phase, stage), (keys, layers[-1]), like, 1)
+        if not batches:
+            return [values.first()[:0]], []
+        parcels = [Parcel(*batch.moves, layers[-1][batch.start : batch.stop]) for batch in batches]
+        keys, targets, _ = linked(parcels, like, len(keys))
+        table = values.table(weigher.options(phase, stage))
+        layers.append(values.gathered(table, parcels, targets, len(keys)))
+        source = np.concatenate([batch.start + source_of(batch.moves.tags) for batch in batches])
+        trail = np.concatenate([trail_of(batch.moves.tags) for batch in batches])
+        links = np.concatenate(targets)
+        moves.append((source.astype(np.int32), trail.astype(np.int32), np.maximum(links, ~links)))
+        look_ahead(plan, stage.frontier, len(keys), _BYTES_PER_STATE)
+        pulse(1)
+    return layers, moves

@@ -1,0 +1,1 @@
+"""Taking the states of the frontier through a plan: a layer at a time, or all at once."""

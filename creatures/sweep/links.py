@@ -1,0 +1,221 @@
+"""The moves of a stage as parcels for the shares of the next layer, and their links to its states.
+
+A state's owner is a hash of some of its slots: those that the next stages leave alone. So most
+followers stay in their share, and in the order of their sources.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from creatures.rules.step import (
+    Followers,
+    Passage,
+    batch_size,
+    moves_from,
+    source_of,
+    with_source,
+)
+from markov.compiled.bits import row_tuple, shift_down, signed
+from markov.compiled.jit import Array, helper, kernel
+from markov.compiled.table import (
+    ABSENT,
+    Table,
+    find,
+    home_slot,
+    new_table,
+    number_from,
+    prefetch_ahead,
+    with_room,
+)
+from markov.running.recycling import recycled
+from markov.running.watch import pulse
+
+_MIXER = 0x1E3779B97F4A7C15  # odd, with no pattern in its bits
+_BATCH_BYTES = 1 << 23  # of the values of a batch's sources
+
+
+class Parcel(NamedTuple):
+    """Some moves, and the values of the states that their tags name as sources."""
+
+    keys: Array
+    tags: Array
+    values: Array  # or from another machine, what `np.asarray` fetches
+    token: int = 0  # if it is not 0, the moves are recorded. When they come again they have no keys
+
+    def portable(self) -> "Parcel":
+        """With only the values that its moves need, to go to another machine."""
+        tags, sources = self._renumbered()
+        return self._replace(tags=tags, values=self.values.take(sources, axis=0))
+
+    def outline(self) -> tuple["Parcel", tuple[int, ...]]:
+        """The portable parcel without its values, which can follow later; and their shape."""
+        tags, sources = self._renumbered()
+        shape = len(sources), *self.values.shape[1:]
+        return self._replace(tags=tags, values=self.values[:0]), shape
+
+    def _renumbered(self) -> tuple[Array, Array]:
+        tags, sources = np.empty_like(self.tags), np.empty(len(self.tags), np.int64)
+        return tags, sources[: _renumber_sources(self.tags, tags, sources)]
+
+
+class Batch(NamedTuple):
+    """The moves from the states `start` to `stop` of one share to those of another."""
+
+    start: int
+    stop: int
+    moves: Followers
+
+
+class Linked(NamedTuple):
+    """A share's states, and for each parcel the state that each move goes to.
+
+    The first move to state i has ~i, which tells the values that its row is still blank.
+    """
+
+    keys: Array
+    targets: list[Array]
+    table: Table | None = None
+
+
+def batches_from(
+    passage: Passage, share: tuple[Array, Array], mask: tuple[int, ...], shares: int
+) -> list[list[Batch]]:
+    """For each share of the next layer, the moves to it from these keys and values."""
+    keys, values = share
+    most = max(1, min(batch_size(passage.stage), _BATCH_BYTES // max(1, values[:1].nbytes)))
+    boxes: list[list[Batch]] = [[] for _ in range(shares)]
+    for start, found in moves_from(passage, keys, most):
+        stop = start + most
+        ordered, ends = _by_owner(found, mask, shares)
+        for box, first, last in zip(boxes, [0, *ends[:-1]], ends, strict=True):
+            if last > first:
+                moves = Followers(ordered.keys[first:last], ordered.tags[first:last])
+                box.append(Batch(start, stop, moves))
+    return boxes
+
+
+def _by_owner(moves: Followers, mask: tuple[int, ...], shares: int) -> tuple[Followers, list[int]]:
+    """A copy of the moves in order of their owners, and where those of each owner end."""
+    keys = recycled(moves.keys.shape, purpose="keys")
+    tags = recycled(moves.tags.shape, purpose="tags")
+    if shares == 1:
+        keys[:] = moves.keys
+        tags[:] = moves.tags
+        return Followers(keys, tags), [len(tags)]
+    ends = np.zeros(shares, np.int64)
+    _sort_by_owner(moves, mask, np.empty(len(tags), np.int32), Followers(keys, tags), ends)
+    return Followers(keys, tags), ends.tolist()
+
+
+def linked(parcels: list[Parcel], like: tuple[int, ...], expected: int) -> Linked:
+    """Number the states that the parcels lead to. About `expected` are likely."""
+    left = sum(len(parcel.tags) for parcel in parcels)
+    capacity = min(left, expected + max(len(parcel.tags) for parcel in parcels))
+    table, targets = new_table(capacity, len(like)), []
+    for parcel in parcels:
+        used, count = int(table.used[0]), len(parcel.tags)
+        if used + count > len(table.keys):
+            most = min(used + left, 2 * used + count)
+            table = with_room(table, most - used, most)
+        targets.append(own := recycled((count,), np.int32, "links"))
+        _link(table, parcel.keys, like, own)
+        left -= count
+        pulse()
+    return Linked(table.keys[: table.used[0]], targets, table)
+
+
+def in_order_of(keys: Array, share: Linked, like: tuple[int, ...]) -> Linked | None:
+    """The share with its states numbered as these are, if they are the same states."""
+    if share.table is None or len(keys) != len(share.keys):
+        return None
+    numbers = np.empty(len(keys), np.int32)
+    if not _find_all(share.table, keys, like, numbers):
+        return None
+    for targets in share.targets:
+        _renumber_targets(targets, numbers)
+    return Linked(keys, share.targets)
+
+
+@helper
+def state_of(link: int) -> int:
+    return link ^ link >> 63
+
+
+@helper
+def kept_by(link: int) -> int:
+    """A mask of all the bits, or of none if the row of this link's state is still blank."""
+    return ~(link >> 63)
+
+
+@helper
+def _owner(keys: Array, row: int, mask: tuple[int, ...], shares: int) -> int:
+    key, mixed = row_tuple(keys, row, mask), 0
+    for word in range(len(mask)):
+        mixed = (mixed + (key[word] & mask[word])) * _MIXER
+    return shift_down((mixed ^ shift_down(mixed, 32)) * _MIXER, 40) * shares >> 24
+
+
+@kernel
+def _sort_by_owner(
+    moves: Followers, mask: tuple[int, ...], owners: Array, ordered: Followers, ends: Array
+) -> None:
+    """A counting sort. The owners have a loop of their own, which the compiler vectorises."""
+    for row in range(len(owners)):
+        owners[row] = _owner(moves.keys, row, mask, len(ends))
+    for owner in owners:
+        ends[owner] += 1
+    start = 0
+    for share in range(len(ends)):  # each is its share's start, until the moves are placed
+        count = ends[share]
+        ends[share] = start
+        start += count
+    for row in range(len(owners)):
+        place = ends[owners[row]]
+        ends[owners[row]] = place + 1
+        for word in range(len(mask)):
+            ordered.keys[place, word] = moves.keys[row, word]
+        ordered.tags[place] = moves.tags[row]
+
+
+@kernel
+def _link(table: Table, keys: Array, like: tuple[int, ...], targets: Array) -> None:
+    used = table.used[0]
+    for move in range(len(keys)):  # its home slot, until it has its target
+        targets[move] = home_slot(table, row_tuple(keys, move, like))
+    for move in range(len(keys)):
+        prefetch_ahead(table, targets, move)
+        state = number_from(table, signed(targets[move]), row_tuple(keys, move, like), used)
+        is_new = signed(state == used)
+        targets[move] = state ^ -is_new
+        used += is_new
+    table.used[0] = used
+
+
+@kernel
+def _find_all(table: Table, keys: Array, like: tuple[int, ...], numbers: Array) -> bool:
+    for row in range(len(keys)):
+        state = find(table, row_tuple(keys, row, like))
+        if state == ABSENT:
+            return False
+        numbers[state] = row
+    return True
+
+
+@kernel
+def _renumber_targets(targets: Array, numbers: Array) -> None:
+    for move in range(len(targets)):
+        link = signed(targets[move])
+        targets[move] = numbers[state_of(link)] ^ ~kept_by(link)
+
+
+@kernel
+def _renumber_sources(tags: Array, renumbered: Array, sources: Array) -> int:
+    """The moves from one source are together. Returns how many sources there are."""
+    count, last = 0, -1
+    for move in range(len(tags)):
+        source = source_of(tags[move])
+        count += source != last
+        sources[count - 1] = last = source
+        renumbered[move] = with_source(tags[move], count - 1)
+    return count

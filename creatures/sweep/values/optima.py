@@ -1,0 +1,114 @@
+"""The least cost of the ways to a state, and how many ways have it.
+
+A row is the cost, in a fixed number of carried limbs, and then the count, in as many as it needs.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from creatures.rules.step import size_of, source_of, trail_of
+from creatures.sweep.links import Parcel, kept_by, state_of
+from creatures.sweep.values.base import Options, Values, sums
+from creatures.sweep.values.counts import LOOK_AHEAD, with_enough_limbs
+from markov.compiled import wide
+from markov.compiled.bits import below, prefetch, signed, window
+from markov.compiled.jit import Array, helper, kernel
+from markov.compiled.wide import LIMB_BITS, carry, excess, is_due
+
+
+@dataclass(frozen=True)
+class Optima(Values):
+    """A move costs the numbers of its choices, and `per_size` in the top limb for its size."""
+
+    cost_limbs: int = 1
+    per_size: int = 0
+
+    @property
+    def name(self) -> str:
+        return f"least costs in {self.cost_limbs} limbs, {self.per_size} for each size"
+
+    def first(self) -> Array:
+        return np.array([[0] * self.cost_limbs + [1]])
+
+    def table(self, options: Options | None) -> Array:
+        return wide.rows_of(sums(options or []), self.cost_limbs)
+
+    def gathered(
+        self, table: Array, parcels: list[Parcel], targets: list[Array], states: int
+    ) -> Array:
+        def add(values: Array, own: Array, tags: Array, sources: Array) -> bool:
+            sources = wide.widened(sources, values.shape[1])
+            return _add_moves((values, sources), (own, tags), table, self.per_size)
+
+        words = max(parcel.values.shape[1] for parcel in parcels)
+        return with_enough_limbs((states, words), parcels, targets, add)
+
+    def total(self, arrays: list[Array]) -> tuple[int, int] | None:
+        """The least cost and its count, or None if there is no way."""
+        costs, counts = list[int](), list[int]()
+        for array in arrays:
+            costs += wide.integers_of(array[:, : self.cost_limbs])
+            counts += wide.integers_of(array[:, self.cost_limbs :])
+        if not costs:
+            return None
+        least = min(costs)
+        return least, sum(count for cost, count in zip(costs, counts, strict=True) if cost == least)
+
+
+@helper
+def _compared(limbs: int, term: Array, price: Array, top: int, total: Array) -> int:
+    """A number with the sign of term + price − total. `top` is added to the price's top limb."""
+    rest = carried = 0
+    for place in range(limbs - 1):
+        limb = term[place] + price[place] - total[place] + carried
+        rest |= limb & below(LIMB_BITS)
+        carried = limb >> LIMB_BITS
+    place = limbs - 1
+    return 2 * (term[place] + price[place] + top - total[place] + carried) + (rest != 0)
+
+
+@helper
+def _add_rows(
+    limbs: tuple[int, int],
+    arrays: tuple[Array, Array],
+    moves: tuple[Array, Array],
+    prices: Array,
+    per_size: int,
+) -> bool:
+    """The choice between two costs is made by masks, since no branch could foresee it."""
+    (costs, words), (values, sources), (targets, tags) = limbs, arrays, moves
+    is_short, last, is_priced = False, len(targets) - 1, len(prices) > 1
+    for move in range(len(targets)):
+        prefetch(values, state_of(signed(targets[min(move + LOOK_AHEAD, last)])))
+        link, tag = signed(targets[move]), tags[move]
+        total, term = values[state_of(link)], sources[source_of(tag)]
+        price, top = prices[trail_of(tag) if is_priced else 0], per_size * size_of(tag)
+        order = _compared(costs, term, price, top, total)
+        keeps = kept_by(link) & ~(order >> 63)
+        takes = ~kept_by(link) | (order - 1) >> 63
+        for place in range(costs):
+            cost = term[place] + price[place] + (top if place == costs - 1 else 0)
+            total[place] = total[place] & keeps | cost & ~keeps
+        if costs > 1:
+            carry(window(total, 0, costs))
+        excesses = 0
+        for place in range(costs, words):
+            total[place] = (total[place] & keeps) + (term[place] & takes)
+            excesses |= excess(total[place])
+        if is_due(excesses):
+            is_short |= carry(window(total, costs, words - costs))
+    return is_short
+
+
+@kernel
+def _add_moves(
+    arrays: tuple[Array, Array], moves: tuple[Array, Array], prices: Array, per_size: int
+) -> bool:
+    """The loop is compiled for the usual numbers of limbs, and is then unrolled."""
+    costs, words = prices.shape[1], arrays[0].shape[1]
+    if costs == 1 and words == 2:
+        return _add_rows((1, 2), arrays, moves, prices, per_size)
+    if costs == 1 and words == 3:
+        return _add_rows((1, 3), arrays, moves, prices, per_size)
+    return _add_rows((costs, words), arrays, moves, prices, per_size)

@@ -1,0 +1,129 @@
+"""Polynomials in the marks: for each state, a wide integer for each extra count and each size."""
+
+import itertools
+from dataclasses import dataclass
+
+import numpy as np
+
+from creatures.rules.step import extra_of, size_of, source_of, trail_of
+from creatures.sweep.links import Parcel, kept_by, state_of
+from creatures.sweep.values.base import Options, Values, products
+from creatures.sweep.values.counts import with_enough_limbs
+from markov.compiled import wide
+from markov.compiled.bits import signed, window
+from markov.compiled.jit import Array, helper, kernel
+from markov.compiled.wide import add_product, carry, excess, is_due
+
+Terms = dict[tuple[int, int], int]  # the coefficient of each (extra, size)
+
+_ONE = np.ones((1, 1), np.int64)
+
+
+@dataclass(frozen=True)
+class Polynomials(Values):
+    """The values are int64[state, extra, size, limb]. A mark that is not kept has one place."""
+
+    by_size: bool = True
+    by_extra: bool = False
+
+    @property
+    def name(self) -> str:
+        marks = itertools.compress(("size", "extra"), (self.by_size, self.by_extra))
+        return f"by {' and '.join(marks)}"
+
+    def first(self) -> Array:
+        return np.ones((1, 1, 1, 1), np.int64)
+
+    def table(self, options: Options | None) -> Array | None:
+        return None if options is None else wide.rows_of(products(options))
+
+    def gathered(
+        self, table: Array | None, parcels: list[Parcel], targets: list[Array], states: int
+    ) -> Array:
+        factors = _ONE if table is None else table
+        is_plain = factors.shape[1] == 1 and abs(factors).max() <= 1
+        settings = int(self.by_extra), int(self.by_size), int(table is not None)
+
+        def add(values: Array, own: Array, tags: Array, sources: Array) -> bool:
+            if is_plain:
+                sources = wide.widened(sources, values.shape[3])
+            flat = values.reshape(states, -1), sources.reshape(len(sources), -1)
+            return _add_moves((values, sources), flat, (own, tags), factors, settings, is_plain)
+
+        extras, sizes, limbs = np.max([self._shape_after(parcel) for parcel in parcels], axis=0)
+        shape = states, int(extras), int(sizes), int(limbs) + factors.shape[1] - 1
+        values = _without_zeros(with_enough_limbs(shape, parcels, targets, add))
+        return wide.trimmed(values) if factors.shape[1] > 1 else values
+
+    def _shape_after(self, parcel: Parcel) -> tuple[int, int, int]:
+        _, extras, sizes, limbs = parcel.values.shape
+        extras += extra_of(parcel.tags).max() if self.by_extra else 0
+        sizes += size_of(parcel.tags).max() if self.by_size else 0
+        return extras, sizes, limbs
+
+    def total(self, arrays: list[Array]) -> Terms:
+        terms: Terms = {}
+        for array in arrays:
+            numbers = wide.integers_of(array.reshape(-1, array.shape[3]))
+            for (_, extra, size), number in zip(np.ndindex(array.shape[:3]), numbers, strict=True):
+                terms[extra, size] = terms.get((extra, size), 0) + number
+        return {powers: number for powers, number in terms.items() if number}
+
+
+def _without_zeros(values: Array) -> Array:
+    """Without the highest powers, if no state has them. A few are not worth a copy."""
+    _, extras, sizes, _ = values.shape
+    while extras > 1 and not values[:, extras - 1].any():
+        extras -= 1
+    while sizes > 1 and not values[:, :extras, sizes - 1].any():
+        sizes -= 1
+    is_worth_it = 10 * extras * sizes < 9 * values.shape[1] * values.shape[2]
+    return np.ascontiguousarray(values[:, :extras, :sizes]) if is_worth_it else values
+
+
+@helper
+def _add_run(total: Array, term: Array, sign: int, limbs: int) -> bool:
+    """total += sign · term, for a run of wide integers. Returns whether one has too few limbs."""
+    excesses, is_short = 0, False
+    for place in range(len(term)):
+        limb = total[place] + sign * term[place]
+        total[place] = limb
+        excesses |= excess(limb)
+    if is_due(excesses):
+        for start in range(0, len(term), limbs):
+            is_short |= carry(window(total, start, limbs))
+    return is_short
+
+
+@kernel
+def _add_moves(
+    arrays: tuple[Array, Array],
+    flat: tuple[Array, Array],
+    moves: tuple[Array, Array],
+    factors: Array,
+    settings: tuple[int, int, int],
+    is_plain: bool,
+) -> bool:
+    """If the factors are plain (0, 1 or −1), all the sizes of an extra count are one run."""
+    (values, sources), (targets, tags) = arrays, moves
+    by_extra, by_size, is_weighted = settings
+    _, _, sizes, limbs = values.shape
+    run, is_short = sources.shape[2] * limbs, False
+    for move in range(len(targets)):
+        link, tag = signed(targets[move]), tags[move]
+        state, source = state_of(link), source_of(tag)
+        total, term = flat[0][state], flat[1][source]
+        if not kept_by(link):
+            for place in range(len(total)):
+                total[place] = 0
+        rise, shift = extra_of(tag) * by_extra, size_of(tag) * by_size
+        factor = factors[trail_of(tag) * is_weighted]
+        for extra in range(sources.shape[1]):
+            if is_plain:
+                into = window(total, ((extra + rise) * sizes + shift) * limbs, run)
+                is_short |= _add_run(into, window(term, extra * run, run), factor[0], limbs)
+                continue
+            for size in range(sources.shape[2]):
+                into = values[state, extra + rise, size + shift]
+                is_short |= add_product(into, sources[source, extra, size], factor)
+    return is_short
