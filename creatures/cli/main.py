@@ -45,9 +45,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
     arguments = sys.argv[1:] if arguments is None else arguments
     options = build_parser(arguments).parse_args(arguments)
     from creatures.cli.options import check_offset
-    from markov.running.progress import CompileNotice
 
-    CompileNotice.enable()
     try:
         with warnings.catch_warnings():
             warnings.simplefilter("always", UserWarning)

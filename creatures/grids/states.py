@@ -16,7 +16,7 @@ import numpy as np
 
 from creatures.brackets.motzkin import motzkin_number
 from creatures.grids.links import Links, link_tables
-from markov.compiled.jit import Array, shared
+from markov.compiled.jit import Array, helper
 
 
 class Problem(NamedTuple):
@@ -50,12 +50,12 @@ def lay_out(problem: Problem) -> Layout:
     return Layout(problem, links, sizes.cumsum() - sizes, int(sizes.sum()))
 
 
-@shared
+@helper
 def main_block(layout: Layout, pattern: Any) -> Any:
     return layout.starts[pattern >> 1]
 
 
-@shared
+@helper
 def blocked_block(layout: Layout, pattern: Any, kink: int) -> Any:
     """The block of the states with this pattern whose vertex at the kink is full."""
     narrower = pattern & (1 << kink) - 1 | pattern >> kink + 1 << kink

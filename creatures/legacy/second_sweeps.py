@@ -6,14 +6,13 @@ each share. Counts were int64[state, size, limb], in limbs of 62 bits.
 """
 
 import hashlib
-from typing import Any
 
 import numpy as np
 
 from creatures.legacy.limbs import from_limbs
 from creatures.plans.numbered import Numbered, Scheduler
 from creatures.plans.order import Cost, adjacency, edge_order, estimate, vertex_orders
-from creatures.plans.schedule import STEP_NAMES, Phase, Plan
+from creatures.plans.schedule import Phase, Plan, parts_of
 from creatures.sweep.layers import Layer, Sweep
 from creatures.sweep.shares import Share
 from markov.running.checkpoint import Result
@@ -71,8 +70,8 @@ def _shares(arrays: Result, marked: bool) -> list[Share]:
 def _name(plan: Plan, marked: bool) -> str:
     fields = list(plan.form._asdict().items())[:_FIELDS_OF_FORM]
     form = f"Form({', '.join(f'{name}={value!r}' for name, value in fields)})"
-    digest = hashlib.sha256((repr(STEP_NAMES[type(plan.rule)]) + form).encode())
-    parts: list[Any] = [*plan.rule]
+    name, *parts = parts_of(plan.rule)
+    digest = hashlib.sha256((repr(name) + form).encode())
     for phase in plan.phases:
         parts += [phase.places, *(stage.events[:, :_FIELDS_OF_EVENT] for stage in phase.stages)]
     for part in parts:

@@ -2,32 +2,19 @@
 
 import math
 from dataclasses import dataclass
-from typing import Any, NamedTuple
+from typing import Any
 
+import numpy as np
 from flint import fmpz_poly
 
 from creatures.models.local import Setting, ValueModel
 from creatures.models.polynomials import colourings_by_forests
-from creatures.plans.schedule import EDGE, ENTER, Event
-from creatures.rules.state import Coding, State, code, gained, only_if, put
-from creatures.rules.step import step_of
+from creatures.plans.schedule import EDGE, ENTER
+from creatures.rules.tables import DEAD, Lookup, Reading, Table, by_choice
 from markov.arguments import integer
 from markov.running.job import Job
 
 _MANY_COLOURS = 5  # from which a plane graph has fewer ways to group a frontier than to colour it
-
-
-class _Proper(NamedTuple):
-    colours: int
-
-
-@step_of(_Proper, stored_as="_Proper")
-def _step(rule: _Proper, event: Event, state: State, choice: int) -> State:
-    if event.kind == ENTER:
-        return gained(put(state, event.u, choice), choice, 0)
-    if event.kind == EDGE:
-        return only_if(state, code(state, event.u) != code(state, event.v))
-    return state
 
 
 @dataclass(frozen=True)
@@ -52,8 +39,13 @@ class Colourings(ValueModel):
     def _values(self) -> int:
         return self.colours
 
-    def _rule(self, setting: Setting) -> tuple[_Proper, Coding]:
-        return _Proper(self.colours), Coding(plain=self.colours)
+    def _rule(self, setting: Setting) -> Table:
+        """An edge looks up the difference of its colours."""
+        colours = np.arange(self.colours)
+        differences = np.where(np.arange(2 * self.colours) == self.colours, DEAD, 0)
+        differing = Reading(Lookup(np.array([colours, self.colours - colours]), differences))
+        readings = {ENTER: by_choice(self.colours, colours), EDGE: [differing]}
+        return Table.by_kind(self.colours, readings, ("_Proper", self.colours))
 
     def _shortcut(self, graph: Any, marked: bool, job: Job) -> fmpz_poly | None:
         if marked or self.colours < _MANY_COLOURS or not self._has_few_groupings(graph):

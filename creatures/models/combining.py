@@ -1,8 +1,4 @@
-"""`&`, `|` and `~`. Each operand keeps its own state, in a field of the whole.
-
-A set has one run through a step, so the operands can be run side by side. `|` and `~` keep a state
-whose operand has died, with a note of that.
-"""
+"""`&`, `|` and `~` of models: their roles, labels and fields. `rules.combining` runs them."""
 
 import abc
 import dataclasses
@@ -10,83 +6,20 @@ import functools
 import itertools
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from typing import Any, NamedTuple, Self
+from typing import Any, Self
 
 from creatures.lattices.strip import Strip
 from creatures.limits import MOST_DEPTH, MOST_EXTREMES
 from creatures.models.local import LocalModel, Ruling, Setting
 from creatures.plans.columns import Roles
 from creatures.plans.order import Cost
-from creatures.plans.schedule import END, SHIFT, Event, Phase
-from creatures.rules.fields import side_by_side, with_field
-from creatures.rules.parts import Bits, Part, step_within, with_part_permuted, without_part
-from creatures.rules.state import Coding, State, gained, only_if, with_notes
-from creatures.rules.step import step_of
-from markov.compiled.jit import Array, helper, shared
+from creatures.plans.schedule import Event, Phase
+from creatures.rules import combining
+from creatures.rules.combining import Bits, Part
+from creatures.rules.fields import side_by_side
+from creatures.rules.state import Coding
 
 _MOST_BITS = 62
-
-
-class _Both(NamedTuple):
-    left: Part
-    right: Part
-
-
-class _Either(NamedTuple):
-    left: Part
-    right: Part
-
-
-class _Not(NamedTuple):
-    part: Part
-
-
-@helper
-def taken(event: Event, choice: int) -> int:
-    """What an event adds to the size of the set."""
-    return 0 if event.kind == SHIFT else choice
-
-
-def _permute_pair(rule: Any, state: State, places: Array) -> State:
-    return with_part_permuted(with_part_permuted(state, rule.left, places), rule.right, places)
-
-
-def _permute_part(rule: _Not, state: State, places: Array) -> State:
-    return with_part_permuted(state, rule.part, places)
-
-
-@step_of(_Both, "both", _permute_pair)
-def _both_step(rule: _Both, event: Event, state: State, choice: int) -> State:
-    """The extra count is the right operand's."""
-    left = step_within(rule.left, event, state, choice)
-    right = step_within(rule.right, event, state, choice)
-    state = with_field(with_field(state, rule.left.field, left), rule.right.field, right)
-    state = gained(state, taken(event, choice), right.extra)
-    return only_if(state, (left.size >= 0) & (right.size >= 0))
-
-
-@shared
-def _outlived(part: Part, has_died: int, event: Event, state: State, choice: int) -> State:
-    """Step a part, unless the note `has_died` is set. That is set when it dies."""
-    if state.notes & has_died:
-        return state
-    after = step_within(part, event, state, choice)
-    if after.size >= 0:
-        return with_field(state, part.field, after)
-    return without_part(with_notes(state, state.notes | has_died), part)
-
-
-@step_of(_Either, "either", _permute_pair)
-def _either_step(rule: _Either, event: Event, state: State, choice: int) -> State:
-    state = _outlived(rule.left, 1, event, state, choice)
-    state = _outlived(rule.right, 2, event, state, choice)
-    return only_if(gained(state, taken(event, choice), 0), state.notes & 3 != 3)
-
-
-@step_of(_Not, "not", _permute_part)
-def _not_step(rule: _Not, event: Event, state: State, choice: int) -> State:
-    state = _outlived(rule.part, 1, event, state, choice)
-    return only_if(gained(state, taken(event, choice), 0), event.kind != END or state.notes & 1)
 
 
 class Compound(LocalModel):
@@ -188,7 +121,7 @@ class _Operator(Compound):
         """The operands' parts, the coding and labels of them all, and whether each is sparse."""
         roles = self._role_bits(setting.where)
         rulings = [
-            Ruling(*operand._rule(setting._replace(phases=_seen_through(bits, setting.phases))))
+            Ruling.of(operand._rule(setting._replace(phases=_seen_through(bits, setting.phases))))
             for operand, bits in zip(self._operands, roles, strict=True)
         ]
         fields, coding = side_by_side([own.coding for own in rulings], setting.slots, own_notes)
@@ -206,7 +139,7 @@ class Both(_Operator):
 
     def _rule(self, setting: Setting) -> Ruling:
         parts, coding, labels, sparse = self._parts(setting, 0)
-        return Ruling(_Both(*parts), coding, labels, any(sparse))
+        return Ruling(combining.Both(*parts), coding, labels, any(sparse))
 
 
 @dataclass(frozen=True, repr=False)
@@ -218,7 +151,7 @@ class Either(_Operator):
 
     def _rule(self, setting: Setting) -> Ruling:
         parts, coding, labels, sparse = self._parts(setting, 2)
-        return Ruling(_Either(*parts), coding, labels, all(sparse))
+        return Ruling(combining.Either(*parts), coding, labels, all(sparse))
 
 
 @dataclass(frozen=True, repr=False)
@@ -229,7 +162,7 @@ class Not(_Operator):
 
     def _rule(self, setting: Setting) -> Ruling:
         parts, coding, labels, sparse = self._parts(setting, 1)
-        return Ruling(_Not(*parts), coding, labels, all(sparse))
+        return Ruling(combining.Not(*parts), coding, labels, all(sparse))
 
 
 def _joint_roles(roles: list[Callable[..., int]], where: Any) -> Callable[..., int]:

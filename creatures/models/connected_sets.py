@@ -22,14 +22,11 @@ from creatures.rules.state import (
     with_notes,
 )
 from creatures.rules.step import step_of
+from creatures.rules.tables import Table
 from markov.compiled.jit import helper
 
 OUTSIDE, NEEDY, INSIDE = range(3)
 _COMPLETE, _TOUCHED = 1, 2  # notes: the set has left the frontier; it has a vertex in this column
-
-
-class _Dominating(NamedTuple):
-    unused: bool = False  # numba cannot take an empty NamedTuple
 
 
 class Connected(NamedTuple):
@@ -38,19 +35,21 @@ class Connected(NamedTuple):
 
 
 @helper
-def dominated(event: Event, state: State) -> State:
+def _dominated(event: Event, state: State) -> State:
     at_u, at_v = code(state, event.u), code(state, event.v)
     state = put(state, event.u, OUTSIDE if at_u == NEEDY and at_v >= INSIDE else at_u)
     return put(state, event.v, OUTSIDE if at_v == NEEDY and at_u >= INSIDE else at_v)
 
 
-@step_of(_Dominating, stored_as="_Dominating")
-def _dominating_step(rule: _Dominating, event: Event, state: State, choice: int) -> State:
+def dominating(event: Event, choice: int, *codes: int) -> tuple[int, ...] | None:
     if event.kind == ENTER:
-        return gained(put(state, event.u, INSIDE if choice else NEEDY), choice, 0)
+        return (INSIDE if choice else NEEDY,)
     if event.kind == LEAVE:
-        return only_if(state, code(state, event.u) != NEEDY)
-    return dominated(event, state) if event.kind == EDGE else state
+        return None if NEEDY in codes else codes
+    return tuple(OUTSIDE if own == NEEDY and INSIDE in codes else own for own in codes)
+
+
+_DOMINATING = Table.of(3, dominating, ("_Dominating", False))
 
 
 @step_of(Connected, stored_as="Connected")
@@ -64,7 +63,7 @@ def _connected_step(rule: Connected, event: Event, state: State, choice: int) ->
     if event.kind == EDGE:
         if min(code(state, u), code(state, v)) >= INSIDE:
             return gained(joined(state, u, v), 0, 1)
-        return dominated(event, state)
+        return _dominated(event, state)
     if event.kind == LEAVE:
         if code(state, u) < INSIDE:
             return only_if(state, code(state, u) != NEEDY)
@@ -111,10 +110,10 @@ class DominatingSets(VertexModel):
 
     _noun = "dominating sets"
 
-    def _rule(self, setting: Setting) -> tuple[Connected | _Dominating, Coding]:
+    def _rule(self, setting: Setting) -> tuple[Connected, Coding] | Table:
         if self.connected:
             return Connected(dominating=True), CONNECTED_CODING
-        return _Dominating(), Coding(plain=3)
+        return _DOMINATING
 
     def _has_local_extremes(self, maximal: bool, where: Any) -> bool:
         return not maximal and not self.connected

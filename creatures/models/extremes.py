@@ -5,16 +5,16 @@ from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 from creatures.lattices.strip import Strip
-from creatures.models.combining import Compound, taken
+from creatures.models.combining import Compound
 from creatures.models.local import Ruling, Setting, planned
 from creatures.plans.schedule import Event
-from creatures.rules.rivals import DEAD, Table, extreme_table
+from creatures.rules.rivals import DEAD, Automaton, extreme_table
 from creatures.rules.state import Coding, State, gained, only_if, with_notes
-from creatures.rules.step import step_of
+from creatures.rules.step import step_of, taken
 
 
 class _Tabled(NamedTuple):
-    table: Table
+    table: Automaton
 
 
 @step_of(_Tabled, "tabled")
@@ -52,12 +52,12 @@ class Extreme(Compound):
         if setting.is_induced:
             if not self.is_maximal:
                 raise ValueError("minimal() cannot stand within Induced; put it outside")
-            return Ruling(*self.model._rule(setting))  # a set of all the edges has no superset
+            return Ruling.of(self.model._rule(setting))  # a set of all the edges has no superset
         if self.model._has_local_extremes(self.is_maximal, setting.where):
-            return Ruling(*self.model._extreme_rule(setting))
+            return Ruling.of(self.model._extreme_rule(setting))
         names = ["whole"] if setting.numbered else ["whole", "first", "middle", "last"]
         phases = dict(zip(names[-len(setting.phases) :], setting.phases, strict=True))
-        inner = Ruling(*self.model._rule(setting))
+        inner = Ruling.of(self.model._rule(setting))
         table, states = extreme_table(planned(inner, phases), self.is_maximal)
         numbers = itertools.count()
         labels = [[next(numbers) for _ in phase.events] for phase in setting.phases]

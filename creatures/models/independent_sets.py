@@ -1,42 +1,31 @@
 """Independent sets. A vertex's code says whether it is in the set."""
 
 from dataclasses import dataclass
-from typing import Any, NamedTuple
+from typing import Any
 
-from creatures.models.connected_sets import INSIDE, NEEDY, OUTSIDE, dominated
+from creatures.models.connected_sets import INSIDE, OUTSIDE, dominating
 from creatures.models.local import Setting, VertexModel
-from creatures.plans.schedule import EDGE, ENTER, LEAVE, Event
-from creatures.rules.state import Coding, State, code, gained, only_if, put
-from creatures.rules.step import step_of
+from creatures.plans.schedule import EDGE, ENTER, Event
+from creatures.rules.tables import Table
 
 
-class _Independent(NamedTuple):
-    unused: bool = False  # numba cannot take an empty NamedTuple
-
-
-@step_of(_Independent, stored_as="_Independent")
-def _step(rule: _Independent, event: Event, state: State, choice: int) -> State:
+def _independent(event: Event, choice: int, *codes: int) -> tuple[int, ...] | None:
     if event.kind == ENTER:
-        return gained(put(state, event.u, choice), choice, 0)
-    if event.kind == EDGE:
-        return only_if(state, code(state, event.u) & code(state, event.v) == 0)
-    return state
+        return (choice,)
+    return None if event.kind == EDGE and all(codes) else codes
 
 
-class _MaximalIndependent(NamedTuple):
-    unused: bool = False
-
-
-@step_of(_MaximalIndependent, "maximal independent")
-def _maximal_step(rule: _MaximalIndependent, event: Event, state: State, choice: int) -> State:
+def _maximal(event: Event, choice: int, *codes: int) -> tuple[int, ...] | None:
     """They dominate, except that a vertex with a loop could never be added."""
-    u, v = event.u, event.v
-    if event.kind == ENTER:
-        return gained(put(state, u, INSIDE if choice else NEEDY), choice, 0)
-    if event.kind == EDGE:
-        after = put(state, u, OUTSIDE) if u == v else dominated(event, state)
-        return only_if(after, min(code(state, u), code(state, v)) != INSIDE)
-    return only_if(state, event.kind != LEAVE or code(state, u) != NEEDY)
+    if event.kind == EDGE and min(codes) == INSIDE:
+        return None
+    if event.kind == EDGE and event.u == event.v:
+        return OUTSIDE, OUTSIDE
+    return dominating(event, choice, *codes)
+
+
+_INDEPENDENT = Table.of(2, _independent, ("_Independent", False))
+_MAXIMAL = Table.of(3, _maximal, ("maximal independent", False))
 
 
 @dataclass(frozen=True)
@@ -50,11 +39,11 @@ class IndependentSets(VertexModel):
 
     _noun = "independent sets"
 
-    def _rule(self, setting: Setting) -> tuple[_Independent, Coding]:
-        return _Independent(), Coding(plain=2)
+    def _rule(self, setting: Setting) -> Table:
+        return _INDEPENDENT
 
     def _has_local_extremes(self, maximal: bool, where: Any) -> bool:
         return maximal
 
-    def _extreme_rule(self, setting: Setting) -> tuple[_MaximalIndependent, Coding]:
-        return _MaximalIndependent(), Coding(plain=3)
+    def _extreme_rule(self, setting: Setting) -> Table:
+        return _MAXIMAL

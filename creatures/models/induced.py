@@ -1,14 +1,10 @@
-"""A condition on edges, put to the graph that a set of vertices induces.
-
-The inner step meets only the vertices of the set, and takes every edge between two of them. So it
-may get fewer edges at a vertex than it is told are left, and must take that number as a bound.
-"""
+"""A condition on edges, put to the graph that a set of vertices induces."""
 
 import math
 from collections import Counter
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Any, NamedTuple
+from typing import Any
 
 from creatures.lattices.strip import Strip
 from creatures.models.combining import Compound, greatest_role, joint_labels
@@ -16,73 +12,12 @@ from creatures.models.local import Ruling, Setting, in_order
 from creatures.models.model import Model
 from creatures.plans.columns import Roles
 from creatures.plans.order import Cost
-from creatures.plans.schedule import EDGE, ENTER, LEAVE, Event, Phase
-from creatures.rules.fields import Field, field_of, side_by_side, with_field, with_field_permuted
-from creatures.rules.parts import Bits, Part, bits_of, step_within, with_part_permuted
-from creatures.rules.state import Coding, State, code, gained, only_if, put
-from creatures.rules.step import step_of
+from creatures.plans.schedule import EDGE, Event, Phase
+from creatures.rules import combining
+from creatures.rules.combining import Bits, Part
+from creatures.rules.fields import side_by_side
+from creatures.rules.state import Coding
 from markov.arguments import shown
-from markov.compiled.bits import below
-from markov.compiled.jit import Array, helper, shared
-
-_ABSENT, _PRESENT, _PRESENT_AT_FIRST = range(3)
-
-
-class _Induced(NamedTuple):
-    """On a strip, a role has the inner role of a later column, that of the first, and a flag.
-
-    The flag is set as a vertex of the first column enters, and its code remembers that.
-    """
-
-    inner: Part
-    members: Field
-    role_bits: int  # of each of those roles; 0 if the role is just the inner one
-    copies: Bits  # of an edge's label: how many more are parallel to it
-    most_copies: int
-
-
-def _permute(rule: _Induced, state: State, places: Array) -> State:
-    return with_part_permuted(with_field_permuted(state, rule.members, places), rule.inner, places)
-
-
-@helper
-def _inner_role(rule: _Induced, role: int, member: int) -> int:
-    if not rule.role_bits:
-        return role
-    return (role >> rule.role_bits if member == _PRESENT_AT_FIRST else role) & below(rule.role_bits)
-
-
-@shared
-def _inner_step(rule: _Induced, event: Event, state: State, copies_left: int) -> State:
-    members = field_of(state, rule.members)
-    role_u = _inner_role(rule, event.role_u, code(members, event.u))
-    role_v = _inner_role(rule, event.role_v, code(members, event.v))
-    left_u = event.left_u * rule.most_copies + copies_left
-    left_v = event.left_v * rule.most_copies + copies_left
-    own = Event(*event[:4], left_u, left_v, role_u, role_v, event.label)
-    after = step_within(rule.inner, own, state, int(event.kind == EDGE))
-    state = gained(with_field(state, rule.inner.field, after), 0, after.extra)
-    return only_if(state, after.size >= 0)
-
-
-@step_of(_Induced, "induced", _permute)
-def _step(rule: _Induced, event: Event, state: State, choice: int) -> State:
-    members = field_of(state, rule.members)
-    if event.kind == ENTER:
-        if not choice:
-            return state
-        is_first = event.role_u >> 2 * rule.role_bits if rule.role_bits else 0
-        members = put(members, event.u, _PRESENT_AT_FIRST if is_first else _PRESENT)
-        state = gained(with_field(state, rule.members, members), 1, 0)
-    is_met = min(code(members, event.u), code(members, event.v)) != _ABSENT
-    if event.kind in (EDGE, LEAVE) and not is_met:
-        return state
-    copies = bits_of(event.label, rule.copies) if event.kind == EDGE else 0
-    for copies_left in range(copies, -1, -1):
-        state = _inner_step(rule, event, state, copies_left)
-        if state.size < 0:
-            break
-    return state
 
 
 @dataclass(frozen=True)
@@ -138,7 +73,7 @@ class Induced(Compound):
         )
         most = max(copies, default=1)
         phases = [_with_copies_left(phase, most) for phase in setting.phases]
-        inner = Ruling(*self.model._rule(setting._replace(phases=phases, is_induced=True)))
+        inner = Ruling.of(self.model._rule(setting._replace(phases=phases, is_induced=True)))
         more = [
             [copies[own] - 1 if event.kind == EDGE else 0 for event, own in phase.with_subjects()]
             for phase in phases
@@ -150,7 +85,10 @@ class Induced(Compound):
         (field, members), coding = side_by_side([inner.coding, own], setting.slots)
         part = Part(inner.rule, field, Bits(bits), inner_labels)
         return Ruling(
-            _Induced(part, members, role_bits, more_bits, most), coding, labels, inner.is_sparse
+            combining.Induced(part, members, role_bits, more_bits, most),  # type: ignore[call-arg]
+            coding,
+            labels,
+            inner.is_sparse,
         )
 
 

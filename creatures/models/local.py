@@ -16,6 +16,7 @@ from creatures.plans.numbered import Arrange, Numbered, arranged
 from creatures.plans.order import Cost
 from creatures.plans.schedule import EDGE, ENTER, MOST_CHOICES, Choice, Phase, Plan, schedule
 from creatures.rules.state import Coding
+from creatures.rules.tables import Table
 from creatures.sweep.forecast import reserve_frontier
 from markov.arguments import integer, shown
 from markov.running.collector import building
@@ -51,6 +52,10 @@ class Ruling(NamedTuple):
     labels: Sequence[Sequence[int]] | None = None  # for each event of each phase, if it needs any
     is_sparse: bool = False  # as for a plan
 
+    @classmethod
+    def of(cls, given: Table | tuple[Any, ...]) -> "Ruling":
+        return cls(given, given.coding) if isinstance(given, Table) else cls(*given)
+
 
 class LocalModel(Model):
     @property
@@ -63,8 +68,8 @@ class LocalModel(Model):
         """Whether the choices are made at each EDGE, and not at each ENTER."""
 
     @abc.abstractmethod
-    def _rule(self, setting: Setting) -> tuple[Any, ...]:
-        """A `Ruling`, or its first two fields."""
+    def _rule(self, setting: Setting) -> Table | tuple[Any, ...]:
+        """A table, a `Ruling`, or its first two fields."""
 
     @property
     def _chooses(self) -> str | None:
@@ -129,7 +134,7 @@ class LocalModel(Model):
     def _plan(self, phases: dict[str, Phase], where: Any, numbered: Numbered | None = None) -> Plan:
         setting = Setting([*phases.values()], where, numbered)
         reserve_frontier(_BYTES_PER_STATE * self._fewest_states(setting.slots), setting.slots)
-        return planned(Ruling(*self._rule(setting)), phases)
+        return planned(Ruling.of(self._rule(setting)), phases)
 
 
 class EdgeModel(LocalModel):
@@ -171,9 +176,7 @@ def planned(ruling: Ruling, phases: dict[str, Phase]) -> Plan:
     if ruling.labels is not None:
         pairs = zip(phases.items(), ruling.labels, strict=True)
         phases = {name: _labelled(phase, labels) for (name, phase), labels in pairs}
-    plan = Plan(ruling.rule, ruling.coding, **phases)
-    plan.is_sparse = ruling.is_sparse
-    return plan
+    return Plan(ruling.rule, ruling.coding, is_sparse=ruling.is_sparse, turns={}, **phases)
 
 
 def _labelled(phase: Phase, labels: Sequence[int]) -> Phase:

@@ -1,7 +1,7 @@
 """Matchings. A vertex's code says whether it is matched."""
 
 from dataclasses import dataclass
-from typing import Any, NamedTuple
+from typing import Any
 
 from flint import fmpz_poly
 
@@ -11,47 +11,34 @@ from creatures.plans.schedule import EDGE, LEAVE, Event
 from creatures.questions.shortcuts.kasteleyn import perfect_matchings
 from creatures.questions.weights import Number, Weighing
 from creatures.rules.slot_lists import neighbours_at_leaving, tabled
-from creatures.rules.state import NOWHERE, Coding, State, code, gained, only_if, put
-from creatures.rules.step import step_of
-from markov.compiled.jit import Array
+from creatures.rules.state import NOWHERE
+from creatures.rules.tables import Slots, Table, own_slots
 from markov.running.job import Job
-
-
-class _Matching(NamedTuple):
-    perfect: bool
-
-
-@step_of(_Matching, stored_as="_Matching")
-def _step(rule: _Matching, event: Event, state: State, choice: int) -> State:
-    u, v = event.u, event.v
-    if event.kind == EDGE and choice:
-        are_free = code(state, u) + code(state, v) == 0
-        return only_if(gained(put(put(state, u, 1), v, 1), 1, 0), are_free and u != v)
-    if event.kind == LEAVE and rule.perfect:
-        return only_if(state, code(state, u))
-    return state
-
 
 _FREE, _MATCHED, _OWING = range(3)  # one is owing if a neighbour has left unmatched
 
 
-class _MaximalMatching(NamedTuple):
-    neighbours: Array  # by the label of a LEAVE
-
-
-@step_of(_MaximalMatching, "maximal matching")
-def _maximal_step(rule: _MaximalMatching, event: Event, state: State, choice: int) -> State:
-    u, v = event.u, event.v
+def _matching(event: Event, choice: int, *codes: int) -> tuple[int, ...] | None:
     if event.kind == EDGE and choice:
-        are_free = (code(state, u) != _MATCHED) & (code(state, v) != _MATCHED) & (u != v)
-        return only_if(gained(put(put(state, u, _MATCHED), v, _MATCHED), 1, 0), are_free)
-    if event.kind == LEAVE:
-        for slot in rule.neighbours[event.label]:
-            if slot != NOWHERE:
-                owes = (code(state, u) == _FREE) & (code(state, slot) == _FREE)
-                state = put(state, slot, _OWING if owes else code(state, slot))
-        return only_if(state, code(state, u) != _OWING)
-    return state
+        return None if _MATCHED in codes or event.u == event.v else (_MATCHED, _MATCHED)
+    return codes
+
+
+def _perfect(event: Event, choice: int, *codes: int) -> tuple[int, ...] | None:
+    return None if event.kind == LEAVE and _FREE in codes else _matching(event, choice, *codes)
+
+
+def _maximal(event: Event, choice: int, *codes: int) -> tuple[int, ...] | None:
+    """A vertex that leaves is read with each of its neighbours, and then alone."""
+    if event.kind == LEAVE and codes == (_FREE, _FREE):
+        return _FREE, _OWING
+    return None if event.kind == LEAVE and codes == (_OWING,) else _matching(event, choice, *codes)
+
+
+_TABLES = {
+    perfect: Table.of(2, _perfect if perfect else _matching, ("_Matching", perfect))
+    for perfect in (False, True)
+}
 
 
 @dataclass(frozen=True)
@@ -69,8 +56,8 @@ class Matchings(EdgeModel):
 
     _noun = "matchings"
 
-    def _rule(self, setting: Setting) -> tuple[_Matching, Coding]:
-        return _Matching(self.perfect), Coding(plain=2)
+    def _rule(self, setting: Setting) -> Table:
+        return _TABLES[self.perfect]
 
     def _has_local_extremes(self, maximal: bool, where: Any) -> bool:
         """The rule must meet all of a vertex's edges in the phase in which it leaves."""
@@ -78,7 +65,13 @@ class Matchings(EdgeModel):
 
     def _extreme_rule(self, setting: Setting) -> Ruling:
         neighbours, labels = tabled(setting.phases, neighbours_at_leaving)
-        return Ruling(_MaximalMatching(neighbours), Coding(plain=3), labels)
+
+        def reads(event: Event) -> list[Slots]:
+            others = neighbours[event.label].tolist() if event.kind == LEAVE else []
+            return [(event.u, slot) for slot in others if slot != NOWHERE] + own_slots(event)
+
+        table = Table.of(3, _maximal, ("maximal matching", neighbours), reads)
+        return Ruling(table, table.coding, labels)
 
     def _fewest_states(self, slots: int) -> float:
         return super()._fewest_states(slots) / (slots + 1) ** self.perfect

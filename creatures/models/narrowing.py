@@ -5,7 +5,6 @@ from dataclasses import dataclass, replace
 from typing import Any, NamedTuple, Self
 
 from creatures.lattices.strip import Strip
-from creatures.models.combining import taken
 from creatures.models.local import LocalModel, Ruling, Setting
 from creatures.plans.order import Cost
 from creatures.plans.schedule import EDGE, END, ENTER, Event
@@ -18,7 +17,7 @@ from creatures.rules.counters import (
     is_allowed,
 )
 from creatures.rules.state import Coding, State, gained, only_if, with_notes
-from creatures.rules.step import step_of
+from creatures.rules.step import step_of, taken
 from markov.arguments import listed, shown
 
 _NO_CODES = 1  # a vertex has only the code 0

@@ -11,9 +11,9 @@ from creatures.legacy.second_sweeps import adopt_columns, has_columns, has_sweep
 from creatures.models.base import values_for
 from creatures.models.on_graphs import OnGraphs, as_polynomial
 from creatures.plans.schedule import Plan
-from creatures.rules.step import extra_of, gains_of, size_of
 from creatures.sweep.chains import Gain, Leg, strip_chain
 from creatures.sweep.layers import Sweep
+from creatures.sweep.tags import extra_of, gains_of, size_of
 from creatures.sweep.transfer import as_floats, column_operator
 from markov.arguments import flag, integer, point_of
 from markov.chain import Chain

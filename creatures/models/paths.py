@@ -16,7 +16,7 @@ from flint import fmpz_poly
 from creatures.lattices.strip import Strip
 from creatures.legacy.first_paths import resumed
 from creatures.models.base import Prepared
-from creatures.models.local import EdgeModel, Setting
+from creatures.models.local import EdgeModel, Ruling, Setting
 from creatures.plans.columns import Roles
 from creatures.plans.numbered import Numbered
 from creatures.plans.order import Cost
@@ -63,7 +63,7 @@ class PieceModel(EdgeModel):
     def _in_block(self, block: Any, ends: tuple[Any, ...], marked: bool, job: Job) -> fmpz_poly:
         count = None
         if job.checkpoint and not marked and not block.is_directed():
-            count = resumed(block, ends, self._rule(Setting([]))[0], job)
+            count = resumed(block, ends, Ruling.of(self._rule(Setting([]))).rule, job)
         return super()._count(block, marked, job) if count is None else count
 
     def _shortcut(self, graph: Any, marked: bool, job: Job) -> fmpz_poly | None:

@@ -9,7 +9,7 @@ import math
 from collections.abc import Iterable
 from dataclasses import dataclass
 from fractions import Fraction
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 from flint import arb, fmpq
@@ -23,13 +23,13 @@ from creatures.models.spin_tables import SpinTables
 from creatures.plans.columns import Column
 from creatures.plans.numbered import Numbered
 from creatures.plans.order import Cost
-from creatures.plans.schedule import EDGE, ENTER, Event, Phase, Plan
+from creatures.plans.schedule import EDGE, ENTER, Phase, Plan
 from creatures.questions.shortcuts.dense_spins import spin_operator
 from creatures.questions.weights import Weights
-from creatures.rules.state import Coding, State, code, gained, only_if, put
-from creatures.rules.step import step_of, trail_of
+from creatures.rules.tables import DEAD, Lookup, Reading, Table, by_choice
 from creatures.sweep.chains import Leg, weighted_chain
 from creatures.sweep.layers import Sweep
+from creatures.sweep.tags import trail_of
 from creatures.sweep.transfer import as_floats, column_operator
 from creatures.sweep.values.base import Weigher, products
 from creatures.sweep.values.floats import Floats
@@ -42,22 +42,7 @@ from markov.engine.polynomial import value_at
 from markov.functions.precision import precision
 from markov.running.job import Job
 
-_NO_BOND = -1
 _FEW_COLUMNS = 12  # which are counted one by one, since the chain can be far larger
-
-
-class _Spins(NamedTuple):
-    bonds: Array  # [value, value]: the number of the entry, or _NO_BOND if it is 0
-    fields: Array  # [value]: whether its field is not 0
-
-
-@step_of(_Spins, "spins")
-def _step(rule: _Spins, event: Event, state: State, choice: int) -> State:
-    if event.kind == ENTER:
-        return only_if(gained(put(state, event.u, choice), choice, 0), rule.fields[choice])
-    if event.kind == EDGE:
-        return only_if(state, rule.bonds[code(state, event.u), code(state, event.v)] == choice)
-    return state
 
 
 @dataclass(frozen=True)
@@ -98,12 +83,16 @@ class Spins(ValueModel):
     def _column_of(self, strip: Strip) -> Column:
         return super()._column_of(strip)._replace(edges=strip._edges)
 
-    def _rule(self, setting: Setting) -> tuple[_Spins, Coding]:
-        bonds = np.full((self._values,) * 2, _NO_BOND)
+    def _rule(self, setting: Setting) -> Table:
+        bonds = np.full((self._values,) * 2, DEAD)
         for a, row in enumerate(self._given.bond):
-            bonds[a, : len(row)] = [_NO_BOND if e == 0 else self._given.entries[e] for e in row]
+            bonds[a, : len(row)] = [DEAD if e == 0 else self._given.entries[e] for e in row]
         fields = np.array([*(entry != 0 for entry in self._given.field), False], np.int64)
-        return _Spins(bonds, fields), Coding(plain=self._values)
+        values = np.arange(self._values)
+        entry = Lookup(np.array([values * len(values), values]), bonds.ravel(), per_choice=0)
+        entering = by_choice(len(values), np.where(fields[values], values, DEAD))
+        readings = {ENTER: entering, EDGE: [Reading(entry)]}
+        return Table.by_kind(len(values), readings, ("spins", bonds, fields))
 
     def _plan(self, phases: dict[str, Phase], where: Any, numbered: Numbered | None = None) -> Plan:
         """An edge's subject comes after those of all the vertices."""

@@ -12,7 +12,6 @@ from functools import cached_property
 from typing import Any, NamedTuple, Self
 
 import numpy as np
-from numba.cpython.unsafe.tuple import tuple_setitem
 
 from creatures.lattices.seams import Seams
 from creatures.lattices.strip import TWISTED, Strip
@@ -45,6 +44,7 @@ from creatures.rules.state import (
 )
 from creatures.rules.step import step_of, take_step
 from markov.arguments import shown
+from markov.compiled.bits import with_item
 from markov.compiled.jit import Array
 from markov.running.watch import pulse
 
@@ -67,7 +67,7 @@ def _step(rule: _Tiles, event: Event, state: State, choice: int) -> State:
     for word in range(len(words)):
         mask = rule.masks[event.v + choice - 1, word]
         overlap |= words[word] & mask
-        words = tuple_setitem(words, word, words[word] | mask)
+        words = with_item(words, word, words[word] | mask)
     return only_if(gained(with_words(state, words), 1, 0), overlap == 0)
 
 
@@ -229,7 +229,7 @@ def _phase(cells: int, tiles: list[Tile], slots: int, ending: Event) -> Phase:
     return Phase([*events, ending], list(range(cells + 1)), [slots] * (cells + 1), slots)
 
 
-def _plan(tiles: list[Tile], slots: int, **phases: Phase) -> Plan:
+def _plan(tiles: list[Tile], slots: int, **phases: Any) -> Plan:
     return Plan(_masks(tiles, slots, slots), _CODING, **phases)
 
 

@@ -28,8 +28,6 @@ MOST_CHOICES = 2**16 - 1
 _WAYS_IN_A_STAGE, _EVENTS_IN_A_STAGE = 8, 100
 _MOST_JOINED = 250  # events, each of which may add 1 to the byte that a tag has for the extra count
 
-STEP_NAMES: dict[type, str] = {}  # what a checkpoint calls the step of each class of rules
-
 Item = tuple[int, ...]  # (u, v, number) for an edge; (v,) for a vertex that must be on the frontier
 
 
@@ -219,14 +217,17 @@ class Plan:
     A strip is `first`, any number of `middle`, and `last`; or else `whole`, a column on its own.
     """
 
-    rule: Any  # a NamedTuple that has a step
+    rule: Any  # a table, a NamedTuple that has a step, or a combination of those
     coding: Coding
     whole: Phase | None = None
     first: Phase | None = None
     middle: Phase | None = None
     last: Phase | None = None
     # A bound leaves far fewer states than so wide a frontier could have.
-    is_sparse: bool = field(default=False, init=False)
+    is_sparse: bool = False
+    turns: dict[tuple[int, ...], Any] = field(
+        default_factory=dict
+    )  # what each event does, once met
 
     @property
     def phases(self) -> list[Phase]:
@@ -243,7 +244,7 @@ class Plan:
     @cached_property
     def digest(self) -> str:
         """Names the problem, and the meaning of its states, in a checkpoint."""
-        parts: list[Any] = [self.form, *_parts_of(self.rule)]
+        parts: list[Any] = [self.form, *parts_of(self.rule)]
         for phase in self.phases:
             parts += [phase.places, *(stage.events for stage in phase.stages)]
         digest = hashlib.sha256()
@@ -254,11 +255,13 @@ class Plan:
         return f"sweep {digest.hexdigest()[:32]}"
 
 
-def _parts_of(rule: Any) -> Iterator[Any]:
-    """All that a rule holds, through the rules within it."""
-    if isinstance(rule, tuple):
-        yield STEP_NAMES.get(type(rule), len(rule))
+def parts_of(rule: Any) -> Iterator[Any]:
+    """A rule's name and all that it holds, through the rules within it."""
+    if hasattr(rule, "identity"):
+        yield from rule.identity
+    elif isinstance(rule, tuple):
+        yield getattr(rule, "stored_as", len(rule))
         for part in rule:
-            yield from _parts_of(part)
+            yield from parts_of(part)
     else:
         yield rule

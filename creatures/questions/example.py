@@ -94,7 +94,6 @@ def _segments(plan: Plan) -> list[Plan]:
     for first in range(0, len(plan.whole.stages), _SEGMENT_STAGES):
         phase = plan.whole.segment(first, first + _SEGMENT_STAGES)
         plans.append(dataclasses.replace(plan, whole=phase))
-        plans[-1].is_sparse = plan.is_sparse
     return plans
 
 

@@ -10,9 +10,11 @@ from typing import Any
 import numpy as np
 
 from creatures.plans.schedule import Plan
-from creatures.rules.step import Passage, source_of, trail_of
 from creatures.sweep.forecast import look_ahead
-from creatures.sweep.links import Parcel, batches_from, linked
+from creatures.sweep.links import Parcel, linked
+from creatures.sweep.moves import Passage
+from creatures.sweep.owners import batches_from
+from creatures.sweep.tags import source_of, trail_of
 from creatures.sweep.values.base import Weigher
 from creatures.sweep.values.counts import Counts
 from creatures.sweep.values.floats import Floats
@@ -40,7 +42,7 @@ def chosen_weights(
         trails = np.arange(stage.ways, dtype=np.int32)
         through = values.sums_of_products(stage.ways, trail, (past, source), (future, target))
         through = values.sums_of_products(stage.ways, trails, (through, trails), (factors, trails))
-        for own, weight in enumerate(values.numbers(through)):
+        for own, weight in enumerate(values.results(through)):
             for event, subject, choice in phase.choices_in(stage, own):
                 if event.choices > 1 and choice:
                     weights[subject] += weight

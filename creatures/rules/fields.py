@@ -9,11 +9,9 @@ a step that was written for a whole state works on a field unchanged.
 
 from typing import NamedTuple
 
-from numba.cpython.unsafe.tuple import tuple_setitem
-
-from creatures.rules.state import Coding, Form, State, permuted
-from markov.compiled.bits import below
-from markov.compiled.jit import Array, helper
+from creatures.rules.state import Coding, Form, State
+from markov.compiled.bits import below, with_item
+from markov.compiled.jit import helper
 from markov.running.memory import MemoryLimitError
 
 _MOST_BITS = 62
@@ -51,7 +49,7 @@ def field_of(state: State, field: Field) -> State:
     form, words = state.form, state.words
     for word in range(len(words)):
         own = words[word] >> field.offset & form.ones[word] * below(field.bits)
-        words = tuple_setitem(words, word, own)
+        words = with_item(words, word, own)
     form = Form(form.slots, field.plain, field.stride, field.bits, *form[4:])
     return State(form, words, state.notes >> field.note_offset & below(field.note_bits), 0, 0)
 
@@ -62,13 +60,8 @@ def with_field(state: State, field: Field, part: State) -> State:
     words = state.words
     for word in range(len(words)):
         others = words[word] & ~(state.form.ones[word] * below(field.bits) << field.offset)
-        words = tuple_setitem(words, word, others | part.words[word] << field.offset)
+        words = with_item(words, word, others | part.words[word] << field.offset)
     notes = state.notes & ~(below(field.note_bits) << field.note_offset)
     return State(
         state.form, words, notes | part.notes << field.note_offset, state.size, state.extra
     )
-
-
-@helper
-def with_field_permuted(state: State, field: Field, places: Array) -> State:
-    return with_field(state, field, permuted(field_of(state, field), places))

@@ -22,7 +22,7 @@ _MOST_COMPARED = 1500  # states of one place; the work is their square
 Entry = tuple[int, int]  # a state, and a bit for each rival or state that one outlives
 
 
-class Table(NamedTuple):
+class Automaton(NamedTuple):
     following: Array  # [row, choice]
     first_row: Array  # for each event of each phase in turn, that of its state 0
 
@@ -90,7 +90,7 @@ class _Event:
             rivals &= ~self.before.beaten_by(rival)
 
 
-def extreme_table(plan: Plan, maximal: bool) -> tuple[Table, int]:
+def extreme_table(plan: Plan, maximal: bool) -> tuple[Automaton, int]:
     """And the most states that it has between two events."""
     counts, moves = automaton(plan)
     places = [_Place(count) for count in counts]
@@ -107,7 +107,7 @@ def extreme_table(plan: Plan, maximal: bool) -> tuple[Table, int]:
         own = np.array(event.rows, np.int32).reshape(-1, event.following.shape[1])[:, [0, -1]]
         rows.append(np.minimum(own, 0) if kind == END else own)
     first_row = np.cumsum([0, *map(len, rows)])
-    return Table(np.concatenate(rows), first_row), max(len(place.entries) for place in places)
+    return Automaton(np.concatenate(rows), first_row), max(len(place.entries) for place in places)
 
 
 def _drop_dead_ends(events: list[_Event], finish: _Place) -> None:

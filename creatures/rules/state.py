@@ -11,9 +11,7 @@ A state is a value: each function here returns a new one, and the compiler keeps
 from collections.abc import Iterable
 from typing import Any, NamedTuple
 
-from numba.cpython.unsafe.tuple import tuple_setitem
-
-from markov.compiled.bits import below, lowest_bit, shift_down
+from markov.compiled.bits import below, lowest_bit, shift_down, with_item
 from markov.compiled.jit import helper
 from markov.running.memory import MemoryLimitError
 
@@ -85,7 +83,7 @@ def mask_of(form: Form, slots: Iterable[int]) -> tuple[int, ...]:
 @helper
 def unpacked(form: Form, key: Any) -> State:
     last = len(key) - 1
-    words = tuple_setitem(key, last, key[last] & below(form.note_shift))
+    words = with_item(key, last, key[last] & below(form.note_shift))
     return State(form, words, shift_down(key[last], form.note_shift), 0, 0)
 
 
@@ -93,7 +91,7 @@ def unpacked(form: Form, key: Any) -> State:
 def packed(state: State) -> Any:
     last = len(state.words) - 1
     word = state.words[last] | state.notes << state.form.note_shift
-    return tuple_setitem(state.words, last, word)
+    return with_item(state.words, last, word)
 
 
 @helper
@@ -141,7 +139,7 @@ def put(state: State, slot: int, new: int) -> State:
     (word, shift), words = _place(state.form, slot), state.words
     for other in range(len(words)):
         changed = words[other] & ~(below(state.form.bits) << shift) | new << shift
-        words = tuple_setitem(words, other, changed if other == word else words[other])
+        words = with_item(words, other, changed if other == word else words[other])
     return with_words(state, words)
 
 
@@ -149,7 +147,7 @@ def put(state: State, slot: int, new: int) -> State:
 def emptied(state: State) -> State:
     words = state.words
     for word in range(len(words)):
-        words = tuple_setitem(words, word, 0)
+        words = with_item(words, word, 0)
     return with_words(state, words)
 
 
@@ -188,7 +186,7 @@ def first_slot(state: State, wanted: int) -> int:
 def replaced(state: State, old: int, new: int) -> State:
     words = state.words
     for word in range(len(words)):
-        words = tuple_setitem(words, word, words[word] ^ _matches(state, word, old) * (old ^ new))
+        words = with_item(words, word, words[word] ^ _matches(state, word, old) * (old ^ new))
     return with_words(state, words)
 
 

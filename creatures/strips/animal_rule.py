@@ -25,7 +25,7 @@ from creatures.brackets.cells import (
 )
 from creatures.brackets.motzkin import motzkin_number
 from markov.compiled.bits import below, bit, highest_bit, popcount
-from markov.compiled.jit import Array, helper, kernel
+from markov.compiled.jit import Array, helper, lazy_kernel
 from markov.engine.arrays import Kind
 from markov.engine.explore import FINISHED, Moves, emit
 from markov.engine.polynomial import monomial
@@ -103,7 +103,7 @@ class AnimalRule:
         _expand(rule, states, moves)
 
 
-@kernel
+@lazy_kernel(lambda _, states, __: 30 * len(states), compile_seconds=1.5)
 def _expand(rule: _Settings, states: Array, moves: Moves) -> None:
     for source in range(len(states)):
         occupied, up, down, kink = states[source]

@@ -27,7 +27,7 @@ from creatures.brackets.arcs import (
 )
 from creatures.brackets.motzkin import motzkin_number
 from markov.compiled.bits import below, bit, highest_bit, lowest_bit, mirrored, popcount, signed
-from markov.compiled.jit import Array, helper, kernel
+from markov.compiled.jit import Array, helper, lazy_kernel
 from markov.engine.arrays import Kind
 from markov.engine.explore import FINISHED, Moves, emit
 from markov.engine.polynomial import monomial
@@ -140,7 +140,7 @@ class _Site(NamedTuple):
     contacts: int  # that the vertex makes if it is used
 
 
-@kernel
+@lazy_kernel(lambda _, states, __: 40 * len(states), compile_seconds=2)
 def _expand(rule: _Settings, states: Array, moves: Moves) -> None:
     for source in range(len(states)):
         opens, closes, loners, last = states[source]

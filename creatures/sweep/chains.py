@@ -15,16 +15,9 @@ from typing import NamedTuple
 import numpy as np
 
 from creatures.plans.schedule import END, SHIFT, Choice, Phase, Plan, Stage
-from creatures.rules.step import (
-    Passage,
-    extra_of,
-    gains_of,
-    moves_from,
-    size_of,
-    source_of,
-    trail_of,
-)
 from creatures.sweep.forecast import look_ahead
+from creatures.sweep.moves import Passage, moves_from
+from creatures.sweep.tags import extra_of, gains_of, size_of, source_of, trail_of
 from creatures.sweep.values.base import Unweighed, Weigher, products
 from markov.compiled.jit import Array
 from markov.compiled.table import distinct, new_table, number_all, with_room
@@ -78,6 +71,7 @@ class Leg:
         self.phase, self.stage, self.before, self.after = phase, stage, before, after
         self.moves: list[tuple[Array, Array, Array]] = []
         self._done = np.zeros(0, np.bool_)
+        self._passage: Passage | None = None
 
     @property
     def columns(self) -> int:
@@ -93,7 +87,8 @@ class Leg:
         due = np.flatnonzero(is_due).astype(np.int32)
         self._done[due] = True
         states = self.before.table.keys.take(due, axis=0)
-        for start, (keys, tags) in moves_from(Passage.of(plan, self.phase, self.stage), states):
+        self._passage = self._passage or Passage.of(plan, self.phase, self.stage)
+        for start, (keys, tags) in moves_from(self._passage, states):
             if upto is not None:
                 keys, tags = (column[size + size_of(tags) <= upto] for column in (keys, tags))
             if self.stage.events[-1, 0] == END:

@@ -1,25 +1,28 @@
 """Sweeping one layer at a time: the states after each stage, and the value that each carries.
 
-The plan's step gives the moves, the values say how they add up, and the exchange brings each move
-to the share that owns its follower. None of the three knows the others.
+The plan's rule gives the moves, the values say how they add up, and the exchange brings each move
+to the share that owns its follower. None of the three knows the others. A sweep starts in Python,
+and goes on in machine code when its layers have grown.
 """
 
-import time
 from collections.abc import Iterator
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from creatures.legacy.third_sweeps import saved_with_weights
 from creatures.plans.schedule import Phase, Plan
+from creatures.sweep import plain
+from creatures.sweep.driver import Rounds, driven
 from creatures.sweep.forecast import EarlyWord, look_ahead
+from creatures.sweep.moves import Passage
 from creatures.sweep.route import Route
 from creatures.sweep.shares import Crossing, Share, advance
 from creatures.sweep.values.base import Values, Weigher
 from markov.running.checkpoint import Result
 from markov.running.exchange import Exchange
-from markov.running.held_shares import open_exchange, surviving_losses
+from markov.running.held_shares import open_exchange
 from markov.running.job import Job
 from markov.running.watch import pulse
 
@@ -50,7 +53,7 @@ class Sweep:
         self._suffix = suffix
         self._early_word = EarlyWord(plan)
         keys = np.zeros((1, len(plan.form.ones)), np.int64)
-        self._snapshot = Layer(0, [Share(keys, values.first())])
+        self._first = Layer(0, [Share(keys, values.first())])
 
     @cached_property
     def name(self) -> str:
@@ -67,14 +70,10 @@ class Sweep:
         phase, job, name = self._plan.whole, self._job, self.name
         assert phase
         saved = job.load(name) or saved_with_weights(self._plan, self._values, self._weigher, job)
-        self._snapshot = Layer.restored(saved) if saved else start or self._snapshot
+        start = Layer.restored(saved) if saved else start or self._first
         job.progress.stage("stages", len(phase.stages))
-        job.progress.advance(self._snapshot.done)
         with open_exchange(job, "a sweep", needs_memos=True) as exchange:
-            shares = surviving_losses(
-                lambda: self._through(phase, self._snapshot, exchange, name=name),
-                lambda: self._snapshot.done,
-            )
+            shares = self._through(phase, start, exchange, name=name)
         job.save(name, Layer(len(phase.stages), shares).stored())
         return shares
 
@@ -94,13 +93,13 @@ class Sweep:
         assert plan.first and plan.middle and plan.last
         exchange = Exchange(job, in_place=True)
         saved = job.load(name)
-        done, shares = Layer.restored(saved) if saved else self._snapshot
+        done, shares = Layer.restored(saved) if saved else self._first
         job.progress.stage("columns", upto)
         for columns in range(1, upto + 1):
             if (term := job.load(self.term_name(columns))) is None:
                 needed = columns - plan.last.columns
                 if done > needed:  # a term was lost
-                    done, shares = self._snapshot
+                    done, shares = self._first
                 while done < needed:
                     phase = plan.middle if done else plan.first
                     repeats = 0 < done < upto - 2
@@ -127,11 +126,27 @@ class Sweep:
         name: str | None = None,
     ) -> list[Share]:
         """The layer at the end of a phase. With a name, it takes snapshots and shows progress."""
+        start = self._plainly(phase, start)
+        if name is not None:
+            self._job.progress.advance(start.done)
+        if start.done == len(phase.stages):
+            return start.shares
+        rounds = partial(self._rounds, phase, exchange, repeats, name is not None)
+        return driven(rounds, start, name, exchange, self._job).shares
+
+    def _rounds(
+        self, phase: Phase, exchange: Exchange, repeats: bool, is_shown: bool, start: Layer
+    ) -> Rounds[Layer]:
         route = Route(self._plan, phase, self._values, self._weigher, repeats)
         exchange.put([[share] for share in start.shares])
         layer = [(len(keys), keys.nbytes + values.nbytes) for keys, values in start.shares]
         done = start.done
+        del start
         before: Crossing | None = None
+
+        def fetch() -> Layer:
+            return Layer(done, exchange.recall("share", len(layer)))
+
         while True:
             after, following = None, done
             if done < len(phase.stages):
@@ -140,27 +155,35 @@ class Sweep:
             layer = exchange.round(advance, self._values, self._plan.form.ones, (before, after))
             states, size = map(sum, zip(*layer, strict=True))
             if after is None or not states:
-                return exchange.recall("share", len(layer))
+                yield 0, fetch
+                return
             if before:
-                frontier = before.passage.stage.frontier
-                machines = exchange.workers if exchange.is_remote else 1
-                each = _OVERHEAD * size / states / machines
-                look_ahead(self._plan, frontier, states, each)
-                self._early_word.consider(frontier, states, each)
-            if name is not None:
-                self._take_snapshot(name, done, layer, exchange)
-                pulse(following - done)
+                self._look_ahead(before.passage.stage.frontier, states, size, exchange)
+            yield size, fetch
+            pulse((following - done) * is_shown)
             before, done = after, following
 
-    def _take_snapshot(
-        self, name: str, done: int, layer: list[tuple[int, int]], exchange: Exchange
-    ) -> None:
-        job = self._job
-        if job.wants_snapshot(exchange.is_remote) and (
-            not exchange.is_remote or sum(size for _, size in layer) < job.room()
-        ):
-            began = time.monotonic()
-            snapshot = Layer(done, exchange.recall("share", len(layer)))
-            job.snapshot(name, snapshot.stored(), began)
-            if exchange.is_remote:
-                self._snapshot = snapshot
+    def _look_ahead(self, frontier: int, states: int, size: int, exchange: Exchange) -> None:
+        machines = exchange.workers if exchange.is_remote else 1
+        each = _OVERHEAD * size / states / machines
+        look_ahead(self._plan, frontier, states, each)
+        self._early_word.consider(frontier, states, each)
+
+    def _plainly(self, phase: Phase, start: Layer) -> Layer:
+        """As far as the plain sweep is worth it."""
+        values, done, layer = self._values, start.done, None
+        states: float = sum(len(share.keys) for share in start.shares)
+        while done < len(phase.stages):
+            passage = Passage.of(self._plan, phase, stage := phase.stages[done])
+            if not passage.is_plain(states, len(phase.stages) - done - 1):
+                passage.compile()
+                break
+            layer = plain.layer_of(start.shares, values) if layer is None else layer
+            numbers = self._weigher and values.numbers(self._weigher.options(phase, stage))
+            layer = plain.crossed(layer, passage.turns, phase.places, numbers, values)
+            states = plain.worth_in_states(layer)
+            done = done + 1 if layer else len(phase.stages)
+            pulse()
+        if layer is None:
+            return start
+        return Layer(done, [Share(*plain.arrays_of(layer, len(self._plan.form.ones), values))])

@@ -4,7 +4,7 @@ from collections.abc import Hashable
 
 from creatures.plans.schedule import END, SHIFT, Phase, Plan, Stage
 from creatures.rules.state import mask_of
-from creatures.rules.step import Passage
+from creatures.sweep.moves import Passage
 from creatures.sweep.shares import Crossing
 from creatures.sweep.values.base import Values, Weigher
 from markov.running.exchange import Exchange

@@ -13,8 +13,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from creatures.rules.step import Passage
-from creatures.sweep.links import Batch, Linked, Parcel, batches_from, in_order_of, linked
+from creatures.sweep.links import Linked, Parcel, in_order_of, linked
+from creatures.sweep.moves import Passage
+from creatures.sweep.owners import Batch, batches_from
 from creatures.sweep.values.base import Values
 from markov.compiled.jit import Array
 from markov.running.exchange import Boxes

@@ -14,7 +14,7 @@ import numpy as np
 
 from creatures.plans.schedule import Plan
 from creatures.sweep.chains import Label, Leg, column_moves
-from markov.compiled.jit import Array, kernel
+from markov.compiled.jit import Array, lazy_kernel
 from markov.compiled.table import distinct
 from markov.engine.krylov import Operator
 from markov.running.job import Job
@@ -181,7 +181,7 @@ def _through(pieces: list[_Moves], old: Array, new: Array) -> None:
         _add_moves(*piece, old, new)
 
 
-@kernel
+@lazy_kernel(lambda sources, *_: len(sources) / 2)
 def _add_moves(
     sources: Array, targets: Array, kinds: Array, weights: Array, old: Array, new: Array
 ) -> None:

@@ -1,4 +1,7 @@
-"""Bit tricks on `int64` words, for compiled code. Bit 0 is the lowest."""
+"""Bit tricks on `int64` words, for compiled code. Bit 0 is the lowest.
+
+Those with a meaning `in_python` take numpy's integers, or Python's modulo 2^64.
+"""
 
 from collections.abc import Callable
 from typing import Any
@@ -7,14 +10,24 @@ import numpy as np
 from llvmlite import ir
 from numba import types
 from numba.core import cgutils
+from numba.cpython.unsafe.tuple import tuple_setitem
 from numba.extending import intrinsic
 
-from markov.compiled.jit import Array, helper
+from markov.compiled.jit import Array, helper, in_python
 
 WIDE_WORDS = 3
 
 
-def _on_word(emit: Callable[[Any, Any], Any]) -> Callable[[int], int]:
+def _unsigned(word: Any) -> int:
+    return int(word) % 2**64
+
+
+def _like(word: Any, unsigned: int) -> Any:
+    return unsigned if isinstance(word, int) else np.uint64(unsigned).astype(np.int64)
+
+
+def _on_word(emit: Callable[[Any, Any], Any], plain: Callable[[int], int]) -> Callable[[int], int]:
+    @in_python(lambda word: _like(word, plain(_unsigned(word))))
     @intrinsic
     def operation(_: Any, word: Any) -> Any:
         return types.int64(types.int64), lambda _, builder, __, args: emit(builder, args[0])
@@ -25,18 +38,27 @@ def _on_word(emit: Callable[[Any, Any], Any]) -> Callable[[int], int]:
 _ZERO_IS_LEGAL = ir.Constant(ir.IntType(1), 0)
 
 signed: Any = np.int64  # numba would widen a byte or a bool to an unsigned word
-popcount = _on_word(lambda builder, word: builder.ctpop(word))
-_trailing_zeros = _on_word(lambda builder, word: builder.cttz(word, _ZERO_IS_LEGAL))
-_leading_zeros = _on_word(lambda builder, word: builder.ctlz(word, _ZERO_IS_LEGAL))
-_reversed_word = _on_word(lambda builder, word: builder.bitreverse(word))
+popcount = _on_word(lambda builder, word: builder.ctpop(word), int.bit_count)
+_trailing_zeros = _on_word(
+    lambda builder, word: builder.cttz(word, _ZERO_IS_LEGAL),
+    lambda word: ((word & -word) - 1 & 2**64 - 1).bit_count(),
+)
+_leading_zeros = _on_word(
+    lambda builder, word: builder.ctlz(word, _ZERO_IS_LEGAL), lambda word: 64 - word.bit_length()
+)
+_reversed_word = _on_word(
+    lambda builder, word: builder.bitreverse(word), lambda word: int(f"{word:064b}"[::-1], 2)
+)
 
 
+@in_python(lambda word, places: _like(word, _unsigned(word) >> int(places)))
 @intrinsic
 def shift_down(_: Any, word: Any, places: Any) -> Any:
     """`word >> places`, filling with zeros where Python would repeat the sign."""
     return types.int64(types.int64, types.int64), lambda _, builder, __, args: builder.lshr(*args)
 
 
+@in_python(lambda word: np.int64(word).view(np.float64))
 @intrinsic
 def as_double(_: Any, word: Any) -> Any:
     """The double that has the same bits."""
@@ -44,6 +66,7 @@ def as_double(_: Any, word: Any) -> Any:
     return signature, lambda _, builder, __, args: builder.bitcast(args[0], ir.DoubleType())
 
 
+@in_python(lambda double: np.float64(double).view(np.int64))
 @intrinsic
 def as_word(_: Any, double: Any) -> Any:
     signature = types.int64(types.float64)
@@ -62,6 +85,7 @@ def row_address(
     return builder.gep(start, [builder.mul(row, stride)])
 
 
+@in_python(lambda array, start, length: array[start : start + length])
 @intrinsic
 def window(_: Any, array: Any, start: Any, length: Any) -> Any:
     """`array[start : start + length]`, without the work of clipping it to the array."""
@@ -80,6 +104,7 @@ def window(_: Any, array: Any, start: Any, length: Any) -> Any:
     return array(array, types.int64, types.int64), emit
 
 
+@in_python(lambda array, row: None)
 @intrinsic
 def prefetch(_: Any, array: Any, row: Any) -> Any:
     """Start to bring `array[row]` into the cache."""
@@ -97,6 +122,7 @@ def prefetch(_: Any, array: Any, row: Any) -> Any:
     return types.void(array, types.int64), emit
 
 
+@in_python(lambda array, row, like: tuple(array[row]))
 @intrinsic
 def row_tuple(_: Any, array: Any, row: Any, like: Any) -> Any:
     """A row of words as a tuple as long as `like`. Loops over a tuple are unrolled."""
@@ -106,6 +132,13 @@ def row_tuple(_: Any, array: Any, row: Any, like: Any) -> Any:
         return builder.load(builder.bitcast(address, args[2].type.as_pointer()), align=8)
 
     return like(array, types.int64, like), emit
+
+
+@in_python(lambda words, index, word: (*words[:index], word, *words[index + 1 :]))
+@intrinsic
+def with_item(context: Any, words: Any, index: Any, word: Any) -> Any:
+    """A copy of a tuple of words, with one of them replaced."""
+    return tuple_setitem._defn(context, words, index, word)
 
 
 @helper

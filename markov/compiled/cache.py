@@ -1,8 +1,8 @@
 """The disk cache of kernels. A fault in it can only cost a recompile.
 
 numba's own cache has an index that can point at the code of an older source. Here an entry is one
-file, whose name and checksum both depend on all that the code was made from: the source, the types
-of the arguments, the processor and the compiler. Any other file is simply not used.
+file, whose name and checksum both depend on all that the code was made from: the code that it
+can reach, the types of the arguments, the processor and the compiler. No other file is used.
 """
 
 import contextlib
@@ -22,11 +22,15 @@ from numba.core.compiler import CompileResult
 from numba.core.runtime import rtsys
 
 from markov.running.memory import excuse_compiler, resident_bytes
-from markov.running.progress import compile_log
+from markov.running.progress import CompileNotice
 from markov.running.replacing import replacing
-from markov.running.sources import is_ours, module_digest
+from markov.running.sources import code_digest, is_ours, package_digest
 
 _CHECKSUM_BYTES = 32
+# These act on compiled code without being named in it: its passes, and the types that we define.
+_COMPILER = [
+    f"markov.compiled.{name}" for name in ("jit", "indexing", "boards", "shorts", "vectors")
+]
 
 
 class KernelCache(NullCache):
@@ -34,9 +38,12 @@ class KernelCache(NullCache):
 
     def __init__(self, function: Callable[..., Any]) -> None:
         self._function = function
-        self._source: str | None = None
-        with contextlib.suppress(OSError):  # as for a function typed at a prompt
-            self._source = module_digest(function.__module__)
+
+    def has(self, signature: Any, context: Any) -> bool:
+        """Whether there is an entry for these types; or for any, if they are None."""
+        name = self._name(signature or (), context.codegen())
+        pattern = name if signature else f"{name.partition('-')[0]}-*"
+        return any(any(folder.glob(pattern)) for folder in self._folders())
 
     def load_overload(self, signature: Any, context: Any) -> Any:
         self._resident, compiled = resident_bytes(), None
@@ -47,13 +54,16 @@ class KernelCache(NullCache):
                 break
         excuse_compiler(self._resident)
         if compiled is None:
-            compile_log.info("Compiling for this processor. This happens once.")
+            CompileNotice.begin()
         return compiled
 
     def save_overload(self, signature: Any, compiled: Any) -> None:
+        CompileNotice.end()
         try:
             # A class from elsewhere may select code that no digest covers.
-            if self._source and all(is_ours(r.__module__) for r in _records(signature)):
+            if Path(self._function.__code__.co_filename).exists() and all(
+                is_ours(r.__module__) for r in _records(signature)
+            ):
                 self._save(signature, compiled)
         except Exception as error:
             if not KernelCache.has_warned:
@@ -93,7 +103,7 @@ class KernelCache(NullCache):
         records = list(_records(signature))
         compiler = sys.version, numba.__version__, llvmlite.__version__, numba.config.BOUNDSCHECK
         kind = _short_hash(str(signature), records, codegen.magic_tuple(), compiler)
-        source = _short_hash(self._source, [module_digest(r.__module__) for r in records])
+        source = _short_hash(code_digest(self._function, *records), *map(package_digest, _COMPILER))
         return f"{self._function.__module__}.{self._function.__name__}-{kind}-{source}.nbc"
 
 
@@ -112,6 +122,8 @@ def _read(path: Path, context: Any) -> Any:
 def _records(arguments: Any) -> Iterator[type]:
     """The NamedTuple classes among some types. Their modules may supply code too."""
     for argument in arguments:
+        if isinstance(argument, types.CPointer):
+            argument = argument.dtype
         if isinstance(argument, types.BaseNamedTuple):
             yield argument.instance_class
         if isinstance(argument, types.BaseTuple):

@@ -11,7 +11,7 @@ from numba import types
 from numba.extending import intrinsic
 
 from markov.compiled.bits import row_address, shift_down
-from markov.compiled.jit import Array, helper, shared
+from markov.compiled.jit import Array, helper
 from markov.compiled.vectors import least, repeated
 
 LABEL_BITS = 16
@@ -19,7 +19,7 @@ LABELS_PER_WORD = 64 // LABEL_BITS
 MOST_LABELS = 2**LABEL_BITS - 1
 
 
-@shared
+@helper
 def label_in(word: Any, place: int) -> Any:
     return word >> LABEL_BITS * place & MOST_LABELS
 

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from markov.compiled.bits import prefetch, scrambled, signed
-from markov.compiled.jit import Array, helper, kernel, shared
+from markov.compiled.jit import Array, helper, lazy_kernel
 from markov.running.recycling import recycled
 from markov.running.watch import slices
 
@@ -26,7 +26,7 @@ class Table(NamedTuple):
     used: Array  # int64[1]: how many rows
 
 
-@shared
+@helper
 def slot_count(capacity: int) -> int:
     count = 2
     while count <= 2 * capacity:
@@ -155,7 +155,7 @@ def prefetch_ahead(table: Table, homes: Array, index: int) -> None:
     prefetch(table.keys, max(0, table.slots[homes[min(index + _LOOK_AHEAD, last)]]))
 
 
-@kernel
+@lazy_kernel(lambda _, keys, __: 4 * len(keys) + 4 * keys.size, compile_seconds=0.8)
 def _number_rows(table: Table, keys: Array, numbers: Array) -> None:
     for row in range(len(keys)):
         if row + _LOOK_AHEAD < len(keys):

@@ -13,7 +13,7 @@ from llvmlite import ir
 from numba import types
 from numba.extending import intrinsic
 
-from markov.compiled.jit import Array, helper, kernel
+from markov.compiled.jit import Array, helper, in_python, lazy_kernel
 
 LIMB_BITS = 56
 _LIMB_BYTES = 7
@@ -108,6 +108,9 @@ def carry(row: Array) -> bool:
     return is_due(excess(row[top]))
 
 
+@in_python(
+    lambda left, right, addend: divmod(int(left) * int(right) + int(addend), _MASK + 1)[::-1]
+)
 @intrinsic
 def _multiply_add(_: Any, left: Any, right: Any, addend: Any) -> Any:
     """left·right + addend, as its lowest limb and what is above that."""
@@ -140,13 +143,13 @@ def add_product(total: Array, term: Array, factor: Array) -> bool:
     return is_short
 
 
-@kernel
+@lazy_kernel(lambda rows: rows.size)
 def _carry_rows(rows: Array) -> None:
     for row in range(len(rows)):
         carry(rows[row])
 
 
-@kernel
+@lazy_kernel(lambda totals, places, _, right: 2 * len(places) * totals.shape[1] * right[0].shape[1])
 def _add_products(
     totals: Array, places: Array, left: tuple[Array, Array], right: tuple[Array, Array]
 ) -> None:

@@ -12,7 +12,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from markov.compiled.jit import Array, kernel
+from markov.compiled.jit import Array, lazy_kernel
 from markov.engine.polynomial import Multiplicity, Polynomial
 from markov.running.watch import pulse, reserve
 
@@ -139,7 +139,7 @@ def _grouped(states: int, source: Array) -> tuple[Array, Array]:
     return first, edges
 
 
-@kernel
+@lazy_kernel(lambda source, first: (len(source) + len(first)) / 4)
 def _count(source: Array, first: Array) -> None:
     for state in source:
         first[state + 1] += 1
@@ -147,7 +147,7 @@ def _count(source: Array, first: Array) -> None:
         first[state] += first[state - 1]
 
 
-@kernel
+@lazy_kernel(lambda source, *_: len(source) / 2)
 def _place(source: Array, free: Array, edges: Array) -> None:
     for edge in range(len(source)):
         edges[free[source[edge]]] = edge
@@ -166,7 +166,7 @@ def _distances(
     return distance
 
 
-@kernel
+@lazy_kernel(lambda graph, *_: len(graph[1]))
 def _search(graph: Any, root: int, distance: Array, seen: Array, queue: Array) -> None:
     first, target, edges, weights, kind = graph
     distance[root], seen[root], queue[0], head, tail = 0, True, root, 0, 1
@@ -203,7 +203,7 @@ def depth_first_order(
     return order
 
 
-@kernel
+@lazy_kernel(lambda first, target, *_: len(first) + len(target))
 def _descend(
     first: Array, target: Array, followed: Array, roots: Array, descent: _Descent, lenient: bool
 ) -> int:

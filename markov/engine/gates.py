@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from markov.compiled.jit import Array, kernel
+from markov.compiled.jit import Array, lazy_kernel
 from markov.compiled.table import new_table, number_all
 from markov.engine.arrays import FINISH, START, Arrays, depth_first_order
 from markov.running.watch import pulse
@@ -68,7 +68,7 @@ def _put_off(first: Array, target: Array, delay: Array, starts_column: Array) ->
     return owed.repeat(np.diff(first)) + delay - owed[target]
 
 
-@kernel
+@lazy_kernel(lambda first, target, *_: (len(first) + len(target)) / 2)
 def _relax(first: Array, target: Array, delay: Array, owed: Array) -> bool:
     is_changed = False
     for state in range(len(owed)):
@@ -199,7 +199,7 @@ def staggered(gates: Gates) -> Gates:
     return _reordered(gates, np.argsort(turn, kind="stable"))
 
 
-@kernel
+@lazy_kernel(lambda reads, *_: reads.size / 2)
 def _take_turns(reads: Array, delays: Array, turn: Array) -> None:
     for gate in range(INPUTS, len(turn)):
         for side in range(2):

@@ -24,7 +24,7 @@ from typing import NamedTuple
 import numpy as np
 from flint import arb, fmpq
 
-from markov.compiled.jit import Array, helper, kernel
+from markov.compiled.jit import Array, helper, lazy_kernel
 from markov.engine.arrays import MAX_WEIGHT, Arrays, depth_first_order, pack
 from markov.engine.perron import MOST_TO_FACTOR, correction
 from markov.engine.polynomial import value_at
@@ -176,7 +176,7 @@ def _edge_values(arrays: Arrays, factors: list[fmpq], log_x: float) -> tuple[Arr
     return np.array(mantissas), np.array([int(e) + m.bit_length() for m, e in parts])
 
 
-@kernel
+@lazy_kernel(lambda cycles, _: 2 * len(cycles.target))
 def _roundings(cycles: _Cycles, counts: Array) -> int:
     """A bound on the relative error of a new entry, in units of ε."""
     worst = 0
@@ -194,7 +194,7 @@ def _half_power(places: int) -> float:
     return _HALVES[places] if places < len(_HALVES) else 0.0
 
 
-@kernel
+@lazy_kernel(lambda cycles, *_: 8 * len(cycles.target), compile_seconds=0.8)
 def _sweep(
     cycles: _Cycles, values: tuple[Array, Array], old: _Vector, new: _Vector, ratios: _Ratios
 ) -> None:

@@ -12,7 +12,7 @@ from typing import Any, Generic, TypeVar
 import numpy as np
 
 from markov.arguments import integer, shown
-from markov.compiled.jit import Array, kernel
+from markov.compiled.jit import Array, lazy_kernel
 from markov.engine.arrays import FINISH, START, Arrays
 from markov.engine.ceilings import ONE, ceiling_of, ceiling_product, ceiling_sum, in_proportion
 from markov.engine.polynomial import norm
@@ -87,7 +87,7 @@ class Latest(Generic[Kept]):
         return Latest, ()
 
 
-@kernel
+@lazy_kernel(lambda edges, _, __, start, stop: 4 * len(edges[1]) * (stop - start))
 def _fill(
     edges: tuple[Array, Array, Array, Array], order: Array, ceilings: Array, start: int, stop: int
 ) -> None:

@@ -11,9 +11,11 @@ from markov.engine.arrays import MAX_WEIGHT, Arrays
 from markov.engine.ceilings import PRECISION, scaled_value
 from markov.engine.circuit import Circuit, build_circuit
 from markov.engine.growth import growth
+from markov.engine.plain import exact_terms
 from markov.engine.sweep import (
     CircuitSweep,
     factors_at,
+    is_worth_interpreting,
     largest_ceiling,
     sweep_bytes,
     sweep_seconds,
@@ -36,6 +38,9 @@ def series(arrays: Arrays, upto: int, name: str, job: Job) -> list[int]:
         return counts
     circuit = build_circuit(arrays, upto)
     if not (terms := circuit.terms_upto(upto)):
+        return counts
+    if not job.checkpoint and is_worth_interpreting(circuit, terms):
+        counts[circuit.shift :: circuit.period] = exact_terms(circuit, terms)
         return counts
     if terms > _MANY_TERMS and arrays.weight.max() < MAX_WEIGHT:
         # The ceiling takes a while to find. A few sweeps may show that it need not be looked for.

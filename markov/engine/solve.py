@@ -28,7 +28,8 @@ from markov.compiled.jit import Array
 from markov.compiled.lanes import LANES
 from markov.engine.arrays import Arrays
 from markov.engine.circuit import Circuit, build_circuit
-from markov.engine.sweep import CircuitSweep, sweep_bytes, sweep_seconds
+from markov.engine.plain import exact_fraction
+from markov.engine.sweep import CircuitSweep, is_worth_interpreting, sweep_bytes, sweep_seconds
 from markov.modular.recurrence import Fractions, Recurrence
 from markov.modular.relations import first_fraction, terms_needed
 from markov.modular.residues import (
@@ -38,14 +39,16 @@ from markov.modular.residues import (
     random_primes,
     transform_primes,
 )
-from markov.rational import RationalGF
+from markov.rational import RationalGF, Status
 from markov.running.checkpoint import Result
 from markov.running.job import Job, Task
 from markov.running.watch import reserve, slices
 
 _SPARE_TERMS = 8  # a recurrence is worth trying once it has predicted this many terms
 _LARGE_ORDER = 3000  # from which the shortcut saves time
-_BRIEF = 10**5  # gates times terms, below which threads cost more than they save
+_BRIEF = (
+    10**5
+)  # gates times terms, below which a proof costs little, and threads more than they save
 _BYTES_PER_POWER = 80  # of t in the result, even one that is missing, until it has been printed
 _SAMPLE = 64  # coefficients that are lifted first, to see whether there are enough primes
 _BITS_PER_ORDER = 0.19  # of the strips' coefficients; it sizes the progress bar only
@@ -59,10 +62,12 @@ def solve(arrays: Arrays, proof: bool, name: str, job: Job) -> RationalGF:
     circuit = build_circuit(arrays)
     reserve(_BYTES_PER_POWER * circuit.shift)
     name += f", function of sizes {circuit.shift} + {circuit.period}n"
-    lift = _Lift(circuit, proof)
+    is_brief = circuit.gates * circuit.order_bound < _BRIEF
+    if (is_brief or not job.checkpoint) and is_worth_interpreting(circuit, 2 * circuit.order_bound):
+        return _spread(circuit, *exact_fraction(circuit), is_proved=proof or is_brief)
+    lift = _Lift(circuit, proof or is_brief)
     job.progress.stage("primes")
     job.expect(_seconds(circuit, circuit.order_bound, LANES))  # the witness alone
-    is_brief = circuit.gates * circuit.order_bound < _BRIEF
     with closing(job.stream(lift.tasks(name), brief=is_brief)) as blocks:
         for index, block in blocks:
             lift.add_block(*block, is_witness=index == 0)
@@ -73,6 +78,15 @@ def solve(arrays: Arrays, proof: bool, name: str, job: Job) -> RationalGF:
             if function := lift.function():
                 return function
     raise AssertionError("the tasks are endless")
+
+
+def _spread(circuit: Circuit, top: fmpz_poly, bottom: fmpz_poly, is_proved: bool) -> RationalGF:
+    """The chain's function, from that of its circuit."""
+    order = max(top.degree() + 1, bottom.degree())
+    reserve(_BYTES_PER_POWER * (order * circuit.period + circuit.shift))
+    numerator = top.inflate(circuit.period).left_shift(circuit.shift)
+    status: Status = "proved" if is_proved else "checked"
+    return RationalGF._reduced(numerator, bottom.inflate(circuit.period), status)
 
 
 def _seconds(circuit: Circuit, terms: int, primes: float) -> float:
@@ -154,11 +168,8 @@ class _Lift(Fractions):
         proved = self.certain > 2 * sum(map(abs, coefficients)) << self.circuit.height_bits
         if self.proof and not proved:
             return None
-        reserve(_BYTES_PER_POWER * (self.order * self.circuit.period + self.circuit.shift))
-        numerator = fmpz_poly(coefficients[: self.order]).inflate(self.circuit.period)
-        denominator = fmpz_poly(coefficients[self.order :]).inflate(self.circuit.period)
-        numerator = numerator.left_shift(self.circuit.shift)
-        return RationalGF._reduced(numerator, denominator, "proved" if proved else "checked")
+        top, bottom = fmpz_poly(coefficients[: self.order]), fmpz_poly(coefficients[self.order :])
+        return _spread(self.circuit, top, bottom, proved)
 
     def _checked(self, rows: slice) -> list[int] | None:
         """Some of the coefficients, if the witness agrees with them."""

@@ -9,9 +9,11 @@ from markov.compiled import lanes
 from markov.compiled.bits import prefetch
 from markov.compiled.jit import Array, helper, kernel
 from markov.compiled.lanes import LANES, LINE_BYTES, Field, load, load_field, plus, store, times
+from markov.compiled.patience import Patience
 from markov.engine.ceilings import ONE, ceiling_of, ceiling_product, ceiling_sum
 from markov.engine.circuit import Circuit
 from markov.engine.gates import IMPULSE, INPUTS, LEFT, RIGHT, UNIT, ZERO
+from markov.engine.plain import MICROSECONDS_PER_GATE
 from markov.engine.polynomial import norm, powers_of, terms_of
 from markov.engine.tape import OUT
 from markov.modular.interpolation import power
@@ -19,6 +21,10 @@ from markov.running.watch import slices
 
 _NO_POWER = -(2**61)
 _LOOK_AHEAD = 96
+_BITS_PER_ADDITION, _GATES_PER_TERM = (
+    20_000,
+    30,
+)  # that take the interpreter as long as a gate; a term
 _CACHED_BYTES = 6 << 20  # of tape, past which the processor needs warning of what will be read
 
 
@@ -166,6 +172,17 @@ def _sweep_residues(
             for cell in probes[probe]:
                 total = plus(field, total, load(values, cell))
             store(series[1 + probe], size, total)
+
+
+_patience = Patience(_sweep_residues, compile_seconds=3)  # with the recurrence and the rest
+
+
+def is_worth_interpreting(circuit: Circuit, terms: int) -> bool:
+    """Whether so many terms, which grow longer, are found sooner by `markov.engine.plain`."""
+    _patience.is_loaded = bool(getattr(_sweep_residues, "overloads", None))
+    length = 1 + terms * circuit.height_bits / circuit.order_bound / _BITS_PER_ADDITION
+    work = MICROSECONDS_PER_GATE * (circuit.gates + _GATES_PER_TERM) * terms * length
+    return _patience.allows(work, None)
 
 
 def largest_ceiling(circuit: Circuit, count: int, work: float = 0) -> int:

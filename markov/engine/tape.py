@@ -12,7 +12,7 @@ stay in the cache.
 
 import numpy as np
 
-from markov.compiled.jit import Array, kernel
+from markov.compiled.jit import Array, lazy_kernel
 from markov.engine.gates import IMPULSE, INPUTS, LEFT, RIGHT, ZERO, Gates, longest_delays
 from markov.running.watch import pulse, reserve
 
@@ -43,7 +43,7 @@ def lay_out(gates: Gates) -> tuple[Array, int]:
     return addresses.astype(np.int32 if cells < 2**30 else np.int64), cells
 
 
-@kernel
+@lazy_kernel(lambda reads, *_: reads.size)
 def _bequeath(reads: Array, last_reader: Array, is_kin: Array, heir: Array, free: Array) -> None:
     """Make each of some gates the heir of the one among them whose oldest cell was freed last."""
     spare = 0
@@ -56,7 +56,7 @@ def _bequeath(reads: Array, last_reader: Array, is_kin: Array, heir: Array, free
             heir[free[spare]] = gate
 
 
-@kernel
+@lazy_kernel(lambda firsts, *_: len(firsts))
 def _place_runs(firsts: Array, longest: Array, heir: Array, cell: Array) -> int:
     """Start each heir on the last cell of the gate before, unless that closes a circle."""
     cells = 0

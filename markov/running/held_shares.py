@@ -9,7 +9,7 @@ import threading
 from collections.abc import Callable, Iterator
 from contextlib import closing, contextmanager, suppress
 from dataclasses import dataclass
-from typing import Any, NamedTuple, TypeVar
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -17,11 +17,8 @@ from markov.running.cluster import Cluster, ClusterError
 from markov.running.exchange import Boxes, Exchange, SharesLost, Work, delivered
 from markov.running.job import Job
 
-Outcome = TypeVar("Outcome")
-
 _HANDLER = "skinny_creatures_parcels"
 _BULKY_BYTES = 5 * 10**7
-_MOST_LOSSES = 3  # with no snapshot in between
 
 # On a worker, for each exchange: its memos by share, and its parcels by (round, sender, owner).
 _memos: dict[str, dict[int, dict[str, Any]]] = {}
@@ -148,19 +145,6 @@ def open_exchange(job: Job, title: str, needs_memos: bool) -> Iterator[Exchange]
         exchange = Exchange(job, in_place=needs_memos or not job.cluster)
     with closing(exchange):
         yield exchange
-
-
-def surviving_losses(attempt: Callable[[], Outcome], position: Callable[[], int]) -> Outcome:
-    """Make an attempt again whenever shares are lost. `position` is that of the last snapshot."""
-    losses: list[int] = []
-    while losses.count(position()) < _MOST_LOSSES:
-        try:
-            return attempt()
-        except SharesLost:
-            losses.append(position())
-    raise ClusterError(
-        f"workers died or paused {_MOST_LOSSES} times at one place; are they short of memory?"
-    )
 
 
 def _do_share(

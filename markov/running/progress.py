@@ -1,13 +1,11 @@
 """The progress bar, on standard error or in a notebook."""
 
-import logging
 import math
 import sys
 import threading
+import time
 import warnings
 from typing import Any
-
-compile_log = logging.getLogger("markov.compile")
 
 _QUIET_SECONDS = 1.0
 _LONG_SECONDS = 3 * 3600
@@ -16,22 +14,32 @@ _WITH_TOTAL = "{desc}: {percentage:3.0f}%|{bar}| {elapsed}<{remaining}{postfix}"
 _WITHOUT_TOTAL = "{desc}: {elapsed}{postfix}"
 
 
-class CompileNotice(logging.Handler):
-    """Explains the pause while kernels are compiled, once in a process."""
+class CompileNotice:
+    """Explains the pause while kernels are compiled, once in a process, when it has lasted 2 s."""
 
-    given = False
-
-    def emit(self, record: logging.LogRecord) -> None:
-        if not CompileNotice.given:
-            CompileNotice.given = True
-            print(record.getMessage(), file=sys.stderr)
+    patience = 2.0  # seconds, or infinity once it is given
+    _timer: threading.Timer | None = None
+    _began = 0.0
 
     @classmethod
-    def enable(cls) -> None:
-        if not compile_log.handlers:
-            compile_log.addHandler(cls())
-            compile_log.setLevel(logging.INFO)
-            compile_log.propagate = False
+    def begin(cls) -> None:
+        if cls.patience < math.inf and not cls._timer:
+            cls._began = time.monotonic()
+            cls._timer = threading.Timer(cls.patience, cls._give)
+            cls._timer.daemon = True
+            cls._timer.start()
+
+    @classmethod
+    def end(cls) -> None:
+        if cls._timer:
+            cls._timer.cancel()
+            cls._timer = None
+            cls.patience -= time.monotonic() - cls._began
+
+    @classmethod
+    def _give(cls) -> None:
+        cls.patience = math.inf
+        print("Compiling for this processor. This happens once.", file=sys.stderr)
 
 
 def _someone_is_watching() -> bool:
@@ -50,7 +58,6 @@ class Progress:
             with warnings.catch_warnings(action="ignore"):  # a notebook may lack widgets
                 from tqdm.auto import tqdm
 
-            CompileNotice.enable()
             delay = 0 if wanted else _QUIET_SECONDS
             self._bar = tqdm(
                 desc=title, leave=False, delay=delay, bar_format=_WITHOUT_TOTAL, miniters=0

@@ -14,9 +14,7 @@ from types import CodeType, FunctionType, ModuleType
 from typing import Any
 
 PACKAGES = "markov", "creatures"
-_LIBRARIES = "numba", "numpy"
-
-_IMPORT = re.compile(r"^from ((?:markov|creatures)[\w.]*) import (\([^)]*|.*)", re.MULTILINE)
+_LIBRARIES = {"numba", "llvmlite", "numpy", *sys.stdlib_module_names}
 
 
 def _read(path: Path) -> str:
@@ -41,72 +39,58 @@ def is_ours(module: str) -> bool:
 
 
 @functools.cache
-def _source(module: str) -> str:
-    if is_ours(module):
-        return _modules(module.partition(".")[0]).get(module, "")
-    path = getattr(sys.modules.get(module), "__file__", None)
-    return _read(Path(path)) if path else ""
-
-
-def _digest(modules: dict[str, str]) -> str:
-    return hashlib.sha256(repr(sorted(modules.items())).encode()).hexdigest()
-
-
-@functools.cache
 def package_digest(package: str) -> str:
-    return _digest(_modules(package))
+    """Of all the source of `markov` or `creatures`; or of one of their modules or folders."""
+    modules = _modules(package.partition(".")[0]).items()
+    own = sorted(item for item in modules if f"{item[0]}.".startswith(f"{package}."))
+    return hashlib.sha256(repr(own).encode()).hexdigest()
 
 
-@functools.cache
-def module_digest(module: str) -> str:
-    """A digest of a module, and of all the project's modules that it imports, directly or not."""
-    if not _source(module):
-        raise OSError(f"{module} has no source file")
-    found, waiting = dict[str, str](), [module]
-    while waiting:
-        if (name := waiting.pop()) not in found:
-            found[name] = _source(name)
-            waiting += _imports(name)
-    return _digest(found)
+def code_digest(*roots: Any) -> str:
+    """A digest of the code of some functions or classes, and of all that it refers to.
 
-
-@functools.cache
-def _imports(module: str) -> list[str]:
-    names = []
-    for origin, members in _IMPORT.findall(_source(module)):
-        names += [origin, *(f"{origin}.{member}" for member in re.findall(r"\w+", members))]
-    return [name for name in names if _source(name)]
-
-
-def code_digest(function: Any) -> str:
-    """A digest of a function's code, and of the functions and constants that it refers to."""
+    So an edit changes the digest of a kernel only if it could change that kernel's machine code.
+    """
     parts: list[Any] = []
     seen: set[Any] = set()
 
     def visit(value: Any, scope: dict[str, Any], names: tuple[str, ...]) -> None:
-        value = getattr(value, "py_func", value)  # a compiled function's own
-        if isinstance(value, FunctionType | ModuleType):
-            if (value, names) in seen or _module_of(value).startswith(_LIBRARIES):
+        if not isinstance(value, ModuleType):  # a kernel's own function, or an intrinsic's
+            value = getattr(value, "py_func", None) or getattr(value, "_defn", value)
+        if isinstance(value, FunctionType | ModuleType | type):
+            key = value, names if isinstance(value, ModuleType) else ()
+            parts.append(getattr(value, "__qualname__", value.__name__))
+            if key in seen or _module_of(value).partition(".")[0] in _LIBRARIES:
                 return
-            seen.add((value, names))
+            seen.add(key)
         if isinstance(value, FunctionType):
             cells = [cell.cell_contents for cell in value.__closure__ or ()]
             for part in value.__code__, value.__defaults__, *cells:
                 visit(part, value.__globals__, ())
         elif isinstance(value, CodeType):
-            parts.extend([value.co_code, value.co_names])
+            parts.extend([value.co_code, value.co_names, value.co_exceptiontable])
             referred = [scope[name] for name in value.co_names if name in scope]
             for part in *value.co_consts, *referred:
                 visit(part, scope, value.co_names)
         elif isinstance(value, ModuleType):
             for name in sorted(vars(value).keys() & set(names)):
                 visit(vars(value)[name], scope, names)
+        elif isinstance(value, type):
+            parts.append(getattr(value, "_fields", ()))
+            for member in (*getattr(value, "_field_defaults", {}).values(), *vars(value).values()):
+                if isinstance(member, FunctionType | int):
+                    visit(member, scope, ())
+        elif isinstance(value, tuple | list | dict):
+            parts.append((type(value).__name__, len(value)))
+            for item in value.items() if isinstance(value, dict) else value:
+                visit(item, scope, names)
         elif hasattr(value, "tobytes"):
-            parts.append(value.tobytes() if not isinstance(value, type) else value)
+            parts.append((value.dtype.str, value.shape, value.tobytes()))
         else:
             parts.append(re.sub(r" at 0x\w+", "", repr(value)))
 
-    visit(function, {}, ())
+    for root in roots:
+        visit(root, {}, ())
     return hashlib.sha256(repr(parts).encode()).hexdigest()[:32]
 
 

@@ -11,7 +11,7 @@ from functools import partial
 import numpy as np
 
 from markov.compiled.bits import window
-from markov.compiled.jit import Array, helper, kernel
+from markov.compiled.jit import Array, helper, kernel, lazy_kernel
 from markov.engine.krylov import Operator
 from markov.running.job import Job
 from markov.running.watch import pulse, reserve
@@ -62,7 +62,9 @@ def _column_weights(
     return weights.ravel()
 
 
-@kernel
+@lazy_kernel(
+    lambda image, bond, strides, *_: len(image) * len(bond) * len(strides), compile_seconds=0.8
+)
 def _lower_rows(
     image: Array, bond: Array, strides: Array, scratch: Array, blocks: tuple[int, int]
 ) -> None:

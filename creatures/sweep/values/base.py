@@ -1,6 +1,7 @@
 """What the sweep asks of any kind of value, and how the choices of a stage are weighed."""
 
 import abc
+import functools
 import hashlib
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
@@ -14,7 +15,7 @@ Options = list[Sequence[Any]]  # for each event of a trail, the number that goes
 
 
 class Values(abc.ABC):
-    """A layer's values are an array of words, with a row for each state."""
+    """A semiring. The plain sweep has Python's objects, and the compiled one rows of words."""
 
     @property
     @abc.abstractmethod
@@ -22,8 +23,25 @@ class Values(abc.ABC):
         """Stands for the kind, and its layout, in a checkpoint."""
 
     @abc.abstractmethod
-    def first(self) -> Array:
-        """The values of a layer of one state, which is reached in one way."""
+    def one(self) -> Any:
+        """The value of a state that is reached in one way."""
+
+    @abc.abstractmethod
+    def moved(self, value: Any, number: Any, size: int, extra: int) -> Any:
+        """After a move that gains so much. Its trail has one of `numbers`, or None."""
+
+    @abc.abstractmethod
+    def joined(self, one: Any, other: Any) -> Any: ...
+
+    @abc.abstractmethod
+    def packed(self, values: list[Any]) -> Array: ...
+
+    @abc.abstractmethod
+    def listed(self, rows: Array) -> list[Any]: ...
+
+    def numbers(self, options: Options) -> list[Any]:
+        """For each trail of a stage."""
+        return products(options)
 
     @abc.abstractmethod
     def table(self, options: Options | None) -> Any:
@@ -35,9 +53,13 @@ class Values(abc.ABC):
     ) -> Array:
         """The values of the states that the parcels' moves are linked to."""
 
-    @abc.abstractmethod
+    def first(self) -> Array:
+        return self.packed([self.one()])
+
     def total(self, arrays: list[Array]) -> Any:
-        """All these values joined, as Python has them."""
+        """All these values joined, or None if there are none."""
+        values = [value for array in arrays if len(array) for value in self.listed(array)]
+        return functools.reduce(self.joined, values) if values else None
 
 
 @dataclass(frozen=True)

@@ -6,12 +6,12 @@ from typing import Any
 
 import numpy as np
 
-from creatures.rules.step import source_of, trail_of
 from creatures.sweep.links import Parcel, kept_by, state_of
+from creatures.sweep.tags import source_of, trail_of
 from creatures.sweep.values.base import Options, Values, products
 from markov.compiled import wide
 from markov.compiled.bits import prefetch, signed
-from markov.compiled.jit import Array, helper, kernel
+from markov.compiled.jit import Array, helper, kernel, lazy_kernel
 from markov.compiled.wide import add_product, carry, excess, is_due
 from markov.running.recycling import recycled
 from markov.running.watch import pulse
@@ -45,8 +45,20 @@ def with_enough_limbs(
 class Counts(Values):
     name = "counts"
 
-    def first(self) -> Array:
-        return np.ones((1, 1), np.int64)
+    def one(self) -> int:
+        return 1
+
+    def moved(self, value: int, number: int | None, size: int, extra: int) -> int:
+        return value if number is None else value * number
+
+    def joined(self, one: int, other: int) -> int:
+        return one + other
+
+    def packed(self, values: list[int]) -> Array:
+        return wide.rows_of(values)
+
+    def listed(self, rows: Array) -> list[int]:
+        return wide.integers_of(rows)
 
     def table(self, options: Options | None) -> Any:
         return None if options is None else wide.rows_of(products(options))
@@ -66,7 +78,7 @@ class Counts(Values):
         return wide.trimmed(values) if table.shape[1] > 1 else values
 
     def total(self, arrays: list[Array]) -> int:
-        return sum(sum(wide.integers_of(array)) for array in arrays)
+        return super().total(arrays) or 0
 
     def sums_of_products(
         self, rows: int, places: Array, left: tuple[Array, Array], right: tuple[Array, Array]
@@ -76,8 +88,8 @@ class Counts(Values):
         factors = wide.carried(right[0]), right[1]
         return wide.trimmed(wide.add_products(totals, places, left, factors))
 
-    def numbers(self, rows: Array) -> list[int]:
-        return wide.integers_of(rows)
+    def results(self, rows: Array) -> list[int]:
+        return self.listed(rows)
 
 
 @helper
@@ -102,23 +114,23 @@ def _add_moves(values: Array, targets: Array, tags: Array, sources: Array) -> bo
     """The loop is compiled for each small number of limbs, and is then unrolled."""
     limbs = values.shape[1]
     if limbs == 1:
-        return _add_rows(1, values, targets, tags, sources)
+        return _add_rows(signed(1), values, targets, tags, sources)
     if limbs == 2:
-        return _add_rows(2, values, targets, tags, sources)
+        return _add_rows(signed(2), values, targets, tags, sources)
     if limbs == 3:
-        return _add_rows(3, values, targets, tags, sources)
+        return _add_rows(signed(3), values, targets, tags, sources)
     if limbs == 4:
-        return _add_rows(4, values, targets, tags, sources)
+        return _add_rows(signed(4), values, targets, tags, sources)
     if limbs == 5:
-        return _add_rows(5, values, targets, tags, sources)
+        return _add_rows(signed(5), values, targets, tags, sources)
     if limbs == 6:
-        return _add_rows(6, values, targets, tags, sources)
+        return _add_rows(signed(6), values, targets, tags, sources)
     if limbs == 7:
-        return _add_rows(7, values, targets, tags, sources)
+        return _add_rows(signed(7), values, targets, tags, sources)
     return _add_rows(limbs, values, targets, tags, sources)
 
 
-@kernel
+@lazy_kernel(lambda values, targets, *rest: 6 * len(targets) * values.shape[1])
 def _add_weighted_moves(
     values: Array, targets: Array, tags: Array, sources: Array, factors: Array
 ) -> bool:

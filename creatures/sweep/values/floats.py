@@ -7,17 +7,18 @@ counts the most roundings along any way to the value. No term is negative, so ea
 """
 
 from dataclasses import dataclass
+from decimal import MAX_EMAX, MIN_EMIN, Context, Decimal
 from fractions import Fraction
 
 import numpy as np
 from flint import arb
 
-from creatures.rules.step import source_of, trail_of
 from creatures.sweep.links import Parcel, kept_by, state_of
+from creatures.sweep.tags import source_of, trail_of
 from creatures.sweep.values.base import Options, Values, products
 from creatures.sweep.values.counts import LOOK_AHEAD
 from markov.compiled.bits import as_double, as_word, prefetch, signed
-from markov.compiled.jit import Array, helper, kernel
+from markov.compiled.jit import Array, helper, lazy_kernel
 from markov.functions.precision import precision
 from markov.running.recycling import recycled
 from markov.running.watch import pulse
@@ -27,6 +28,9 @@ _HIGH, _LOW = 2.0**_STEP_BITS, 2.0**-_STEP_BITS
 _HALF = 32
 _SCALE = 1 << _HALF
 _BITS = 64
+_PLAIN = Context(prec=38, Emin=MIN_EMIN, Emax=MAX_EMAX)  # 10^20 of its roundings are less than one
+
+Rounded = tuple[Decimal, int]  # a plain value, and its roundings
 
 
 def _words(number: Fraction | int, roundings: int) -> tuple[int, int]:
@@ -40,6 +44,30 @@ def _words(number: Fraction | int, roundings: int) -> tuple[int, int]:
 @dataclass(frozen=True)
 class Floats(Values):
     name = "floats"
+
+    def one(self) -> Rounded:
+        return Decimal(1), 0
+
+    def numbers(self, options: Options) -> list[Rounded]:
+        return [(_decimal(product), len(options)) for product in products(options)]
+
+    def moved(self, value: Rounded, number: Rounded, size: int, extra: int) -> Rounded:
+        return _PLAIN.multiply(value[0], number[0]), value[1] + number[1]
+
+    def joined(self, one: Rounded, other: Rounded) -> Rounded:
+        return _PLAIN.add(one[0], other[0]), max(one[1], other[1])
+
+    def packed(self, values: list[Rounded]) -> Array:
+        """One rounding is to a double, and one covers all those of the long decimals."""
+        words = [_words(Fraction(number), roundings + 2) for number, roundings in values]
+        return np.array(words, np.int64).reshape(-1, 2)
+
+    def listed(self, rows: Array) -> list[Rounded]:
+        step = Decimal(2**_STEP_BITS)
+        return [
+            (_PLAIN.multiply(Decimal(double), _PLAIN.power(step, scale)), roundings)
+            for double, scale, roundings in _parts(rows)
+        ]
 
     def first(self) -> Array:
         return np.array([_words(1, 0)])
@@ -60,7 +88,7 @@ class Floats(Values):
 
     def total(self, arrays: list[Array]) -> arb:
         with precision(_BITS):
-            return sum((number for array in arrays for number in self.numbers(array)), arb(0))
+            return sum((number for array in arrays for number in self.results(array)), arb(0))
 
     def sums_of_products(
         self, rows: int, places: Array, left: tuple[Array, Array], right: tuple[Array, Array]
@@ -70,15 +98,23 @@ class Floats(Values):
         _add_products(totals, places, left, right)
         return totals
 
-    def numbers(self, rows: Array) -> list[arb]:
-        doubles = np.ascontiguousarray(rows[:, 0]).view(np.float64).tolist()
-        numbers = []
+    def results(self, rows: Array) -> list[arb]:
         with precision(_BITS):
-            for double, notes in zip(doubles, rows[:, 1].tolist(), strict=True):
-                scale, roundings = divmod(notes, _SCALE)
-                error = arb(1, roundings * 2.0**-52)
-                numbers.append(double * error * arb(2) ** (_STEP_BITS * scale))
-        return numbers
+            return [
+                double * arb(1, roundings * 2.0**-52) * arb(2) ** (_STEP_BITS * scale)
+                for double, scale, roundings in _parts(rows)
+            ]
+
+
+def _parts(rows: Array) -> list[tuple[float, int, int]]:
+    """The double, the scale and the roundings of each value."""
+    doubles = np.ascontiguousarray(rows[:, 0]).view(np.float64).tolist()
+    notes = rows[:, 1].tolist()
+    return [(double, *divmod(own, _SCALE)) for double, own in zip(doubles, notes, strict=True)]
+
+
+def _decimal(number: Fraction | int) -> Decimal:
+    return _PLAIN.divide(number.numerator, number.denominator)
 
 
 @helper
@@ -104,7 +140,7 @@ def _add_product(total: Array, kept: int, term: Array, factor: Array) -> None:
     total[1] = max(notes, other_notes) + 1
 
 
-@kernel
+@lazy_kernel(lambda _, targets, *__: 12 * len(targets))
 def _add_moves(values: Array, targets: Array, tags: Array, sources: Array, factors: Array) -> None:
     last = len(targets) - 1
     for move in range(len(targets)):
@@ -114,7 +150,7 @@ def _add_moves(values: Array, targets: Array, tags: Array, sources: Array, facto
         _add_product(values[state_of(link)], kept_by(link), term, factor)
 
 
-@kernel
+@lazy_kernel(lambda _, places, *__: 10 * len(places))
 def _add_products(
     totals: Array, places: Array, left: tuple[Array, Array], right: tuple[Array, Array]
 ) -> None:

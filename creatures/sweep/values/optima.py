@@ -7,14 +7,16 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from creatures.rules.step import size_of, source_of, trail_of
 from creatures.sweep.links import Parcel, kept_by, state_of
+from creatures.sweep.tags import size_of, source_of, trail_of
 from creatures.sweep.values.base import Options, Values, sums
 from creatures.sweep.values.counts import LOOK_AHEAD, with_enough_limbs
 from markov.compiled import wide
 from markov.compiled.bits import below, prefetch, signed, window
 from markov.compiled.jit import Array, helper, kernel
 from markov.compiled.wide import LIMB_BITS, carry, excess, is_due
+
+Optimum = tuple[int, int]  # a cost, and its count
 
 
 @dataclass(frozen=True)
@@ -28,8 +30,26 @@ class Optima(Values):
     def name(self) -> str:
         return f"least costs in {self.cost_limbs} limbs, {self.per_size} for each size"
 
-    def first(self) -> Array:
-        return np.array([[0] * self.cost_limbs + [1]])
+    def one(self) -> Optimum:
+        return 0, 1
+
+    def numbers(self, options: Options) -> list[int]:
+        return sums(options)
+
+    def moved(self, value: Optimum, number: int | None, size: int, extra: int) -> Optimum:
+        by_size = self.per_size * size << LIMB_BITS * (self.cost_limbs - 1)
+        return value[0] + (number or 0) + by_size, value[1]
+
+    def joined(self, one: Optimum, other: Optimum) -> Optimum:
+        return (one[0], one[1] + other[1]) if one[0] == other[0] else min(one, other)
+
+    def packed(self, values: list[Optimum]) -> Array:
+        costs = wide.rows_of([cost for cost, _ in values], self.cost_limbs)
+        return np.hstack([costs, wide.rows_of([count for _, count in values])])
+
+    def listed(self, rows: Array) -> list[Optimum]:
+        costs, counts = map(wide.integers_of, np.hsplit(rows, [self.cost_limbs]))
+        return list(zip(costs, counts, strict=True))
 
     def table(self, options: Options | None) -> Array:
         return wide.rows_of(sums(options or []), self.cost_limbs)
@@ -43,17 +63,6 @@ class Optima(Values):
 
         words = max(parcel.values.shape[1] for parcel in parcels)
         return with_enough_limbs((states, words), parcels, targets, add)
-
-    def total(self, arrays: list[Array]) -> tuple[int, int] | None:
-        """The least cost and its count, or None if there is no way."""
-        costs, counts = list[int](), list[int]()
-        for array in arrays:
-            costs += wide.integers_of(array[:, : self.cost_limbs])
-            counts += wide.integers_of(array[:, self.cost_limbs :])
-        if not costs:
-            return None
-        least = min(costs)
-        return least, sum(count for cost, count in zip(costs, counts, strict=True) if cost == least)
 
 
 @helper
@@ -108,7 +117,7 @@ def _add_moves(
     """The loop is compiled for the usual numbers of limbs, and is then unrolled."""
     costs, words = prices.shape[1], arrays[0].shape[1]
     if costs == 1 and words == 2:
-        return _add_rows((1, 2), arrays, moves, prices, per_size)
+        return _add_rows((signed(1), signed(2)), arrays, moves, prices, per_size)
     if costs == 1 and words == 3:
-        return _add_rows((1, 3), arrays, moves, prices, per_size)
+        return _add_rows((signed(1), signed(3)), arrays, moves, prices, per_size)
     return _add_rows((costs, words), arrays, moves, prices, per_size)

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from creatures.rules.step import extra_of, size_of, source_of, trail_of
 from creatures.sweep.links import Parcel, kept_by, state_of
+from creatures.sweep.tags import extra_of, size_of, source_of, trail_of
 from creatures.sweep.values.base import Options, Values, products
 from creatures.sweep.values.counts import with_enough_limbs
 from markov.compiled import wide
@@ -31,8 +31,35 @@ class Polynomials(Values):
         marks = itertools.compress(("size", "extra"), (self.by_size, self.by_extra))
         return f"by {' and '.join(marks)}"
 
-    def first(self) -> Array:
-        return np.ones((1, 1, 1, 1), np.int64)
+    def one(self) -> Terms:
+        return {(0, 0): 1}
+
+    def moved(self, value: Terms, number: int | None, size: int, extra: int) -> Terms:
+        rise, shift, factor = (
+            extra * self.by_extra,
+            size * self.by_size,
+            1 if number is None else number,
+        )
+        return {(e + rise, s + shift): term * factor for (e, s), term in value.items()}
+
+    def joined(self, one: Terms, other: Terms) -> Terms:
+        return one | {powers: one.get(powers, 0) + term for powers, term in other.items()}
+
+    def packed(self, values: list[Terms]) -> Array:
+        places = [(state, *powers) for state, terms in enumerate(values) for powers in terms]
+        limbs = wide.rows_of([term for terms in values for term in terms.values()])
+        _, extras, sizes = np.max([(0, 0, 0), *places], axis=0) + 1
+        rows = np.zeros((len(values), extras, sizes, limbs.shape[1]), np.int64)
+        rows[tuple(np.array(places, int).reshape(-1, 3).T)] = limbs
+        return rows
+
+    def listed(self, rows: Array) -> list[Terms]:
+        values: list[Terms] = [{} for _ in rows]
+        places = np.argwhere(rows.any(axis=3))
+        terms = wide.integers_of(rows[tuple(places.T)]) if len(places) else []
+        for (state, extra, size), term in zip(places.tolist(), terms, strict=True):
+            values[state][extra, size] = term
+        return values
 
     def table(self, options: Options | None) -> Array | None:
         return None if options is None else wide.rows_of(products(options))
@@ -62,11 +89,7 @@ class Polynomials(Values):
         return extras, sizes, limbs
 
     def total(self, arrays: list[Array]) -> Terms:
-        terms: Terms = {}
-        for array in arrays:
-            numbers = wide.integers_of(array.reshape(-1, array.shape[3]))
-            for (_, extra, size), number in zip(np.ndindex(array.shape[:3]), numbers, strict=True):
-                terms[extra, size] = terms.get((extra, size), 0) + number
+        terms = super().total(arrays) or {}
         return {powers: number for powers, number in terms.items() if number}
 
 

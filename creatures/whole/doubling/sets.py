@@ -19,7 +19,7 @@ from creatures.whole.doubling.pairs import FEW_ROWS, Bitmaps, Products, add_disj
 from creatures.whole.doubling.tree import LOOK_AHEAD, Shape, copy_row, merge
 from creatures.whole.doubling.walks import Grown
 from markov.compiled.bits import prefetch
-from markov.compiled.jit import Array, helper, kernel, shared
+from markov.compiled.jit import Array, helper, kernel
 from markov.compiled.short_sets import drop_highest, highest
 from markov.compiled.table import ABSENT, Table, slot_count
 from markov.running.watch import pulse, reserve
@@ -89,7 +89,7 @@ def sum_over_sets(
         pulse()
 
 
-@shared
+@helper
 def _is_cramped(stack: _Stack, lists: Lists, depth: int) -> bool:
     """Whether the next copy, of one label's rows or of all the last few, may not fit."""
     frame = stack.frames[depth]

@@ -9,12 +9,13 @@ back, and goes on with each stage split among all the workers, by the exchange.
 """
 
 import itertools
-import time
 from collections.abc import Iterator, Sequence
+from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
 
+from creatures.sweep.driver import Rounds, driven
 from creatures.whole.finite_lattice.layer import (
     MAX_PLACES,
     Rectangle,
@@ -29,7 +30,7 @@ from markov.compiled.jit import Array
 from markov.modular.residues import chinese_remainder
 from markov.running.checkpoint import Result
 from markov.running.exchange import Boxes, Exchange, delivered
-from markov.running.held_shares import open_exchange, surviving_losses
+from markov.running.held_shares import open_exchange
 from markov.running.job import Job, Task
 from markov.running.watch import pulse
 
@@ -110,7 +111,9 @@ def _tables(
         for primes in batches:
             sweep = Progression.restored(begun.pop(0))
             if sweep.pieces:
-                sweep = _SharedSweep(rule, primes, sweep, name(rule, primes), job).run()
+                with open_exchange(job, rule.name, needs_memos=False) as exchange:
+                    rounds = partial(_shared_rounds, rule, primes, exchange, job)
+                    sweep = driven(rounds, sweep, name(rule, primes), exchange, job)
                 job.save(name(rule, primes), sweep.stored())
                 job.progress.advance(1)
             tables.append(sweep.finished)
@@ -126,43 +129,24 @@ def sweep_while_small(rule: Rectangle, primes: tuple[int, ...], upto: int, limit
     return sweep.stored()
 
 
-class _SharedSweep:
+def _shared_rounds(
+    rule: Rectangle, primes: tuple[int, ...], exchange: Exchange, job: Job, sweep: Progression
+) -> Rounds[Progression]:
     """The rest of a large rectangle, with each stage shared among the workers."""
+    signatures, upto = sweep.signatures, sweep.finished.shape[1] - 1
+    parts = _parts_for(signatures, exchange)
+    exchange.put(delivered([_split(piece, rule, sweep.stage, parts) for piece in sweep.pieces]))
 
-    def __init__(
-        self, rule: Rectangle, primes: tuple[int, ...], start: Progression, name: str, job: Job
-    ) -> None:
-        self._rule = rule
-        self._primes = primes
-        self._snapshot = start
-        self._name = name
-        self._job = job
+    def fetch() -> Progression:
+        return sweep._replace(pieces=list(itertools.chain(*exchange.take())))
 
-    def run(self) -> Progression:
-        with open_exchange(self._job, self._rule.name, needs_memos=False) as exchange:
-            return surviving_losses(lambda: self._finish(exchange), lambda: self._snapshot.stage)
-
-    def _finish(self, exchange: Exchange) -> Progression:
-        rule, job, sweep = self._rule, self._job, self._snapshot
-        signatures, upto = sweep.signatures, sweep.finished.shape[1] - 1
+    while signatures:
         parts = _parts_for(signatures, exchange)
-        split = [_split(piece, rule, sweep.stage, parts) for piece in sweep.pieces]
-        exchange.put(delivered(split))
-        del split
-        if not exchange.is_remote:
-            self._snapshot = sweep._replace(pieces=[])  # which will not be needed again
-        while signatures:
-            parts = _parts_for(signatures, exchange)
-            summaries = exchange.round(_stage, rule, self._primes, (sweep.stage, upto), parts)
-            sweep = sweep.after([found for found, _ in summaries], self._primes)
-            signatures = sum(count for _, count in summaries)
-            job.progress.note(f"{rule.name}, stage {sweep.stage}: {signatures:,} signatures")
-            if job.wants_snapshot(exchange.is_remote):
-                began = time.monotonic()
-                whole = sweep._replace(pieces=list(itertools.chain(*exchange.take())))
-                job.snapshot(self._name, whole.stored(), began)
-                self._snapshot = whole if exchange.is_remote else sweep
-        return sweep
+        summaries = exchange.round(_stage, rule, primes, (sweep.stage, upto), parts)
+        sweep = sweep.after([found for found, _ in summaries], primes)
+        signatures = sum(count for _, count in summaries)
+        job.progress.note(f"{rule.name}, stage {sweep.stage}: {signatures:,} signatures")
+        yield 8 * signatures, fetch
 
 
 def _parts_for(signatures: int, exchange: Exchange) -> int:

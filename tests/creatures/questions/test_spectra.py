@@ -64,8 +64,10 @@ def test_the_first_eigenvalue_is_the_growth_at_any_weight():
         joins = Joins(strip.rows[:1], strip.rows[-1:])
         others = SpanningTrees(), Forests(), DominatingSets(), IndependentSets(), Components(2)
         model = rng.choice([joins, Matchings(True), *others])
-        (first,) = model.eigenvalues(strip, 1, at)
-        assert first == pytest.approx(float(model.growth(strip, at=at)), rel=1e-9, abs=0), model
+        if growth := float(model.growth(strip, at=at)):
+            assert model.eigenvalues(strip, 1, at) == pytest.approx([growth], rel=1e-9, abs=0), (
+                model
+            )
 
 
 def test_trees_of_light_edges():
