@@ -1,13 +1,17 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: demo test test-least lint benchmark notebooks
+.PHONY: demo test test-all test-least lint benchmark notebooks
 
 demo: .venv/.base
 	@$(BIN)/python examples/demo.py
 
 test: .venv/.test
-	$(BIN)/python -m pytest -q -n auto
+	$(BIN)/python -m pytest -q -n auto -m "not slow"
+
+# The slow tests too, and all in machine code, which small jobs otherwise never reach.
+test-all: .venv/.test
+	$(BIN)/python -m pytest -q -n auto --compiled
 
 # A quick part of the tests, with each dependency at the least version that pyproject.toml allows.
 test-least: .venv-least/.installed
@@ -22,7 +26,7 @@ lint: .venv/.test
 	$(BIN)/mypy
 
 benchmark: .venv/.base
-	for name in strips models sweep combining physics whole plane doubling grids klarner connective analysis; do \
+	for name in waiting strips models sweep combining physics whole plane doubling grids klarner connective analysis; do \
 		$(BIN)/python benchmarks/$$name.py; \
 	done
 

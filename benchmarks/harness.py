@@ -13,6 +13,8 @@ import time
 from collections.abc import Callable, Iterator
 from pathlib import Path
 
+from markov.compiled.patience import patience_times
+
 sys.path.append(str(Path(__file__).parents[1] / "tests"))  # for the known values
 
 _jobs: dict[str, tuple[Callable[[], object], bool]] = {}
@@ -26,7 +28,8 @@ def job(name: str, function: Callable[..., object], *arguments: object, long: bo
 @contextlib.contextmanager
 def clock() -> Iterator[dict[str, float]]:
     began = time.perf_counter()
-    yield _measured
+    with patience_times(1):
+        yield _measured
     _measured["seconds"] = time.perf_counter() - began
     whose = resource.RUSAGE_SELF, resource.RUSAGE_CHILDREN
     _measured["bytes"] = 1024 * max(resource.getrusage(who).ru_maxrss for who in whose)
@@ -34,7 +37,8 @@ def clock() -> Iterator[dict[str, float]]:
 
 def main() -> None:
     if sys.argv[1:2] == ["--one"]:
-        remark = _jobs[sys.argv[2]][0]() or ""
+        with patience_times(0):  # a small job before the clock then loads the machine code
+            remark = _jobs[sys.argv[2]][0]() or ""
         seconds, megabytes = _measured["seconds"], _measured["bytes"] / 1e6
         print(
             f"| {sys.argv[2]} | {float(f'{seconds:.3g}'):,g} s | {megabytes:,.0f} MB | {remark} |"

@@ -20,7 +20,12 @@ def shuffled_grid(side):
     edges = list(nx.grid_2d_graph(side, side).edges)
     random.Random(1).shuffle(edges)
     return nx.Graph(edges), (0, 0), (side - 1, side - 1)
-eval(sys.argv[1])
+try:
+    from markov.compiled.patience import patience_times
+except ImportError:
+    from contextlib import nullcontext as patience_times
+with patience_times(0):
+    eval(sys.argv[1])
 began = time.perf_counter()
 found = eval(sys.argv[2])
 seconds = time.perf_counter() - began

@@ -5,10 +5,15 @@ quickly.
 """
 
 import importlib.util
+import sys
 from typing import TYPE_CHECKING, Any
+
+from creatures.legacy.moved import MovedModules
 
 if TYPE_CHECKING:
     from creatures.public import *  # noqa: F403
+
+sys.meta_path.append(MovedModules())
 
 
 def __getattr__(name: str) -> Any:

@@ -11,7 +11,7 @@ from known import KNOWN
 
 import creatures
 from creatures.bounds.klarner import search
-from creatures.models.base import Definition
+from creatures.questions import count as counting
 from markov import Chain, RationalGF, Run, from_json
 from markov.running import job
 
@@ -44,7 +44,7 @@ def test_certificates():
 def test_half_finished_counts_in_a_graph(run, monkeypatch):
     grid = nx.grid_2d_graph(5, 5)
     tours = sum(len(path) == 25 for path in nx.all_simple_paths(grid, (2, 2), (0, 0)))
-    forbid(monkeypatch, Definition, "_count")
+    forbid(monkeypatch, counting, "_swept")
     for _ in range(2):
         assert creatures.count_paths(grid, (0, 0), (4, 4), run=run) == KNOWN["A007764"][5]
         assert creatures.count_paths(grid, (2, 2), (0, 0), True, run=run) == tours

@@ -22,7 +22,9 @@ _CONNECT_SECONDS = 10
 def add_command(
     commands: Any, name: str, command: Callable[[Options], int | None], *examples: str
 ) -> Parser:
-    epilog = "examples:\n" + "\n".join(f"  creatures {name} {example}" for example in examples)
+    epilog = "examples:\n" + "\n".join(
+        f"  creatures {name} {example}".rstrip() for example in examples
+    )
     summary = COMMANDS[name][1]
     parser: Parser = commands.add_parser(name, help=summary, description=summary, epilog=epilog)
     parser.set_defaults(command=command)

@@ -29,6 +29,7 @@ COMMANDS = {
     "solve": ("files", "The generating function or the series of a chain in a file."),
     "guess": ("files", "The simplest rational function that fits the terms in a file."),
     "analyse": ("files", "Estimates of the growth and the exponent of the terms in a file."),
+    "compile": ("compile", "Fill the cache of machine code, so that no later job waits for it."),
 }
 
 

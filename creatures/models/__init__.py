@@ -1,5 +1,6 @@
 """Things to count on any graph or strip. Each is a `Model`, with the same few methods."""
 
+from creatures.models import extremes  # noqa: F401 (which gives `Model` an operation)
 from creatures.models.colourings import Colourings
 from creatures.models.components import Components, Joins
 from creatures.models.connected_sets import ConnectedSets, DominatingSets

@@ -11,6 +11,7 @@ from typing import Any, Self
 from creatures.lattices.strip import Strip
 from creatures.limits import MOST_DEPTH, MOST_EXTREMES
 from creatures.models.local import LocalModel, Ruling, Setting
+from creatures.models.model import operation
 from creatures.plans.columns import Roles
 from creatures.plans.order import Cost
 from creatures.plans.schedule import Event, Phase
@@ -130,6 +131,7 @@ class _Operator(Compound):
         return parts, coding, labels, [own.is_sparse for own in rulings]
 
 
+@operation("&")
 @dataclass(frozen=True, repr=False)
 class Both(_Operator):
     left: Any
@@ -142,6 +144,7 @@ class Both(_Operator):
         return Ruling(combining.Both(*parts), coding, labels, any(sparse))
 
 
+@operation("|")
 @dataclass(frozen=True, repr=False)
 class Either(_Operator):
     left: Any
@@ -154,6 +157,7 @@ class Either(_Operator):
         return Ruling(combining.Either(*parts), coding, labels, all(sparse))
 
 
+@operation("~")
 @dataclass(frozen=True, repr=False)
 class Not(_Operator):
     model: Any

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple, Self
 from creatures.lattices.strip import Strip
 from creatures.models.induced import Induced
 from creatures.models.local import LocalModel, Setting
-from creatures.models.model import Model
+from creatures.models.model import Model, operation
 from creatures.plans.columns import Roles
 from creatures.plans.schedule import EDGE, END, ENTER, LEAVE, SHIFT, Event
 from creatures.rules.counters import (
@@ -105,6 +105,7 @@ class Components(LocalModel):
         return _Components(counter, self.isolated), GROUPS._replace(note_bits=counter.bits)
 
 
+@operation("components")
 def by_components(model: Model) -> Model:
     """The same model, whose extra count is the components of each set."""
     return model & (Components(None) if model._chooses == "edges" else Induced(Components(None)))

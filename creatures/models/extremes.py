@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 from creatures.lattices.strip import Strip
 from creatures.models.combining import Compound
 from creatures.models.local import Ruling, Setting, planned
+from creatures.models.model import operation
 from creatures.plans.schedule import Event
 from creatures.rules.rivals import DEAD, Automaton, extreme_table
 from creatures.rules.state import Coding, State, gained, only_if, with_notes
@@ -25,6 +26,7 @@ def _step(rule: _Tabled, event: Event, state: State, choice: int) -> State:
     return only_if(gained(with_notes(state, max(after, 0)), taken(event, choice), 0), after != DEAD)
 
 
+@operation("extreme")
 @dataclass(frozen=True, repr=False)
 class Extreme(Compound):
     model: Any

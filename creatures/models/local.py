@@ -8,13 +8,13 @@ from collections.abc import Callable, Iterable, Sequence
 from typing import Any, NamedTuple
 
 from creatures.lattices.strip import Strip
-from creatures.models.base import Prepared
 from creatures.models.model import Model
 from creatures.models.samples import EdgeSet, Labelling, VertexSet, within
 from creatures.plans.columns import Column, Roles, looking_ahead, looking_back, round_a_ring
 from creatures.plans.numbered import Arrange, Numbered, arranged
 from creatures.plans.order import Cost
 from creatures.plans.schedule import EDGE, ENTER, MOST_CHOICES, Choice, Phase, Plan, schedule
+from creatures.questions.definition import Prepared
 from creatures.rules.state import Coding
 from creatures.rules.tables import Table
 from creatures.sweep.forecast import reserve_frontier

@@ -1,12 +1,48 @@
-"""`Model`: a kind of thing to count."""
+"""`Model`: a kind of thing to count. Each method checks its arguments, and asks a question."""
 
-from collections.abc import Iterable, Sequence
-from typing import Any
+import functools
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from fractions import Fraction
+from functools import cached_property
+from typing import TYPE_CHECKING, Any, TypeVar
 
-from creatures.models.on_strips import OnStrips
+from flint import arb
+
+from creatures.lattices.strip import Strip, as_strip
+from creatures.questions.best import Best, Contest
+from creatures.questions.count import total_of
+from creatures.questions.definition import Definition, Reader
+from creatures.questions.marginals import shares_of
+from creatures.questions.sample import sampler_of
+from creatures.questions.spectrum import strip_eigenvalues
+from creatures.questions.strips import strip_as_chain, strip_function, strip_growth, strip_series
+from creatures.questions.weights import Weights
+from creatures.sweep.chains import Diagram
+from markov.arguments import flag, integer, point_of
+from markov.chain import Chain
+from markov.engine.sample import Latest, generator
+from markov.running.job import start_job
+from markov.running.run import Run
+
+if TYPE_CHECKING:
+    import networkx as nx
+
+Maker = TypeVar("Maker", bound=Callable[..., "Model"])
+
+_OPERATIONS: dict[str, Callable[..., "Model"]] = {}
 
 
-class Model(OnStrips):
+def operation(name: str) -> Callable[[Maker], Maker]:
+    """The result of an operation is a model too, so its class is told to this module."""
+
+    def register(maker: Maker) -> Maker:
+        _OPERATIONS[name] = maker
+        return maker
+
+    return register
+
+
+class Model(Definition):
     """A kind of thing to count, in a networkx graph or in the first n columns of a `Strip`.
 
     Time and memory are exponential in the width of the graph, and linear in its length. These
@@ -20,66 +56,281 @@ class Model(OnStrips):
     `a & b` counts what both count, `a | b` what either does, and `~a` every other set.
     """
 
-    # The combinations are models themselves, so their modules are imported late.
-
     def __and__(self, other: "Model") -> "Model":
-        from creatures.models.combining import Both
-
-        return Both(self, other) if isinstance(other, Model) else NotImplemented
+        return _OPERATIONS["&"](self, other) if isinstance(other, Model) else NotImplemented
 
     def __or__(self, other: "Model") -> "Model":
-        from creatures.models.combining import Either
-
-        return Either(self, other) if isinstance(other, Model) else NotImplemented
+        return _OPERATIONS["|"](self, other) if isinstance(other, Model) else NotImplemented
 
     def __invert__(self) -> "Model":
-        from creatures.models.combining import Not
-
-        return Not(self)
+        return _OPERATIONS["~"](self)
 
     def of_size(self, size: Any) -> "Model":
         """Only the sets that have so many edges or vertices.
 
         size: a number, or a collection such as `range(7)`.
         """
-        from creatures.models.narrowing import Sized
-
-        return self & Sized(self._set_of("of_size"), size)
+        return self & _OPERATIONS["sized"](self._set_of("of_size"), size)
 
     def including(self, elements: Iterable[Any]) -> "Model":
         """Only the sets that have all of these.
 
         elements: edges or vertices of the graph, whichever the model chooses.
         """
-        from creatures.models.narrowing import Fixed
-
-        return self & Fixed(self._set_of("including"), elements, True)
+        return self & _OPERATIONS["fixed"](self._set_of("including"), elements, True)
 
     def excluding(self, elements: Iterable[Any]) -> "Model":
         """Only the sets that have none of these.
 
         elements: as for `including`.
         """
-        from creatures.models.narrowing import Fixed
-
-        return self & Fixed(self._set_of("excluding"), elements, False)
+        return self & _OPERATIONS["fixed"](self._set_of("excluding"), elements, False)
 
     def maximal(self) -> "Model":
         """Only the sets that have no proper superset which this model counts."""
-        from creatures.models.extremes import Extreme
-
-        return Extreme(self, True)
+        return _OPERATIONS["extreme"](self, True)
 
     def minimal(self) -> "Model":
         """Only the sets that have no proper subset which this model counts."""
-        from creatures.models.extremes import Extreme
+        return _OPERATIONS["extreme"](self, False)
 
-        return Extreme(self, False)
+    def count(
+        self,
+        graph: "nx.Graph[Any]",
+        *,
+        marks: Sequence[str] | None = None,
+        run: Run | None = None,
+        weight: Any = None,
+    ) -> Any:
+        """How many there are in a finite graph; or the sum of the products of their weights.
+
+        Integer weights give an integer, fractions a `Fraction`, and floats a `flint.arb` that
+        encloses the sum.
+
+        graph: a networkx graph. Parallel edges are different edges.
+        marks: "size" or "components", or both, give a polynomial in those.
+        run: a `markov.Run`.
+        weight: the attribute that has each edge's or vertex's weight, or one number for all.
+        """
+        marks, graph = self._marks(marks), self._checked(graph)
+        weights = self._weights(graph, weight)
+        with start_job(run, f"counting {self._noun}") as job:
+            return total_of(self, graph, marks, weights, job)
+
+    def probability(self, graph: "nx.Graph[Any]", p: Any, *, run: Run | None = None) -> Any:
+        """The chance that a random set of edges or vertices is one of them, in the type of `count`.
+
+        graph: a networkx graph.
+        p: the attribute that has each element's chance of being in the set, or one number for all.
+        run: a `markov.Run`.
+        """
+        if p is None:
+            raise TypeError("p must be a number or the name of an attribute, not None")
+        weights = self._weights(graph := self._checked(graph), p, "chance")
+        with start_job(run, f"the probability of {self._noun}") as job:
+            return total_of(self, graph, (), weights, job)
+
+    def marginals(
+        self, graph: "nx.Graph[Any]", weight: Any = None, *, run: Run | None = None
+    ) -> dict[Any, Any]:
+        """For each edge or vertex, the share of the total weight that has it.
+
+        A share is a `Fraction`, or a float if the weights are floats.
+
+        graph: a networkx graph. All its states must fit in memory at once.
+        weight: as for `count`.
+        run: a `markov.Run`.
+        """
+        graph = self._checked(graph)
+        weights = self._weights(graph, 1 if weight is None else weight, asker="marginals")
+        assert weights
+        with start_job(run, f"the marginals of {self._noun}") as job:
+            shares = shares_of(self._prepared(graph), weights, job)
+        if shares is None:
+            raise ValueError(f"the graph's {self._noun} weigh 0 in all, so there are no shares")
+        return shares
+
+    def smallest(
+        self, graph: "nx.Graph[Any]", weight: Any = None, *, run: Run | None = None
+    ) -> Best | None:
+        """The least `value`, the `count` of those that have it, and an `example`; or None if none.
+
+        graph: a networkx graph.
+        weight: as for `count`. The value is then the sum of the weights, and otherwise the size.
+        run: a `markov.Run`.
+        """
+        return self._best(graph, weight, 1, run)
+
+    def largest(
+        self, graph: "nx.Graph[Any]", weight: Any = None, *, run: Run | None = None
+    ) -> Best | None:
+        """As `smallest`, for the greatest value.
+
+        graph: a networkx graph.
+        weight: as for `count`.
+        run: a `markov.Run`.
+        """
+        return self._best(graph, weight, -1, run)
+
+    def sample(
+        self,
+        graph: "nx.Graph[Any]",
+        seed: Any = None,
+        *,
+        run: Run | None = None,
+        weight: Any = None,
+    ) -> Any:
+        """One of them, exactly uniformly. Further samples from the same graph come quickly.
+
+        It is a set of edges, of vertices or of tiles, or a dict of values; `draw` shows it.
+
+        graph: a networkx graph. All its states must fit in memory at once.
+        seed: an integer or a `random.Random`.
+        run: a `markov.Run`.
+        weight: as for `count`. Each is then drawn exactly in proportion to its weight.
+        """
+        graph, rng = self._checked(graph), generator(seed)
+        if weights := self._weights(graph, weight):
+            weights.refuse_negative("for a sample")
+
+        def prepare() -> tuple[Diagram, Reader]:
+            with start_job(run, f"sampling {self._noun}") as job:
+                return sampler_of(self, graph, weights, job)
+
+        diagram, read = self._sampler.get((self._identity(graph), weights), prepare)
+        return read(diagram.draw(rng))
+
+    def each(self, graph: "nx.Graph[Any]", *, run: Run | None = None) -> Iterator[Any]:
+        """Every one of them once, lazily, each in the form of a `sample`.
+
+        graph: a networkx graph. All its states must fit in memory at once.
+        run: a `markov.Run`.
+        """
+        graph = self._checked(graph)
+        with start_job(run, f"listing {self._noun}") as job:
+            plan, read, _ = self._prepared(graph)
+            return map(read, Diagram(plan, job).runs())
+
+    def series(
+        self, upto: int, strip: Strip, *, marks: Sequence[str] | None = None, run: Run | None = None
+    ) -> list[Any]:
+        """The list whose term n is `count(strip.graph(n))`, except that term 0 is 0.
+
+        upto: the last n.
+        strip: a `Strip`.
+        marks: as for `count`. Each term is then a polynomial.
+        run: a `markov.Run`.
+        """
+        upto, strip = integer(upto, "upto"), as_strip(strip)
+        marks = self._marks(marks)
+        with start_job(run, f"the series of {self._noun}") as job:
+            return strip_series(self._within(upto, strip), upto, strip, marks, job)
+
+    def gf(
+        self,
+        strip: Strip,
+        *,
+        marks: Sequence[str] | None = None,
+        proof: bool = False,
+        run: Run | None = None,
+    ) -> Any:
+        """The generating function of `series`, exactly: a `markov.RationalGF`.
+
+        strip: a `Strip`.
+        marks: as for `count`. They give a `markov.MarkedGF` in t and those.
+        proof: leave no step to chance; much slower.
+        run: a `markov.Run`.
+        """
+        marks = self._marks(marks)
+        proof = flag(proof, "proof")
+        with start_job(run, f"the function of {self._noun}") as job:
+            return strip_function(self, as_strip(strip), marks, proof, job)
+
+    def growth(
+        self, strip: Strip, *, at: Mapping[str, Any] | None = None, run: Run | None = None
+    ) -> arb:
+        """A certified enclosure of the growth of `series` for each column, without the function.
+
+        strip: a `Strip`.
+        at: such as {"size": 2}, weighs each by a power of that number.
+        run: a `markov.Run`.
+        """
+        point = self._point(at)
+        with start_job(run, f"the growth of {self._noun}") as job:
+            return strip_growth(self, as_strip(strip), point, job)
+
+    def chain(
+        self, strip: Strip, *, marks: Sequence[str] | None = None, run: Run | None = None
+    ) -> Chain:
+        """The chain whose series is `series`. Its vertices are numbers, and a column weighs 1.
+
+        States that are images under a symmetry of the strip are merged. So its matrix has only
+        some of the transfer matrix's eigenvalues; use `eigenvalues` for the other sectors.
+
+        strip: a `Strip`.
+        marks: as for `count`. They become variables in the multiplicities.
+        run: a `markov.Run`.
+        """
+        marks = self._marks(marks)
+        with start_job(run, f"the chain of {self._noun}") as job:
+            return strip_as_chain(self, as_strip(strip), marks, job)
+
+    def eigenvalues(
+        self,
+        strip: Strip,
+        k: int = 2,
+        at: Mapping[str, Any] | None = None,
+        *,
+        run: Run | None = None,
+    ) -> list[Any]:
+        """The largest eigenvalues of one column's step on the states of the frontier.
+
+        No symmetry is merged, so all sectors are there, and equal values appear as often as they
+        occur. States that no object passes through add only zeros. The values are floats, or
+        complex where they must be, by falling modulus, and of equal moduli the positive comes
+        first. They are not enclosures, but are good to about 12 digits of the largest; where
+        rounding allows fewer, there is an `ArithmeticError`.
+
+        strip: a `Strip` that is not closed.
+        k: how many.
+        at: such as {"size": 2}, weighs each move by a power of that number.
+        run: a `markov.Run`.
+        """
+        strip, k, point = as_strip(strip), integer(k, "k", 1), self._point(at)
+        if strip.closed:
+            raise ValueError("a closed strip has no transfer matrix of its own; give the open one")
+        with start_job(run, f"the eigenvalues of {self._noun}") as job:
+            return strip_eigenvalues(self, strip, k, point, job)
+
+    def table(
+        self,
+        rows: int,
+        columns: int,
+        lattice: str = "square",
+        cylinder: bool = False,
+        *,
+        run: Run | None = None,
+    ) -> list[list[Any]]:
+        """`table[r][c]` is the count for r rows and c columns, and 0 if r or c is 0.
+
+        Where no cylinder has r rows, as for 1 and 2, the counts are None.
+
+        rows, columns: the greatest r and c.
+        lattice, cylinder: as for `Strip`.
+        run: a `markov.Run`.
+        """
+        rows, columns = integer(rows, "rows"), integer(columns, "columns")
+        Strip(4, lattice, cylinder)  # which checks those
+        table: list[list[Any]] = []
+        for count in range(rows, 0, -1):  # the widest first, so that a refusal comes at once
+            if cylinder and (count < 3 or (lattice == "honeycomb" and count % 2)):
+                table.append([0, *[None] * columns])
+            else:
+                table.append(self.series(columns, Strip(count, lattice, cylinder), run=run))
+        return [[0] * (columns + 1), *reversed(table)]
 
     def _marked(self, marks: Sequence[str]) -> "Model":
-        from creatures.models.components import by_components
-
-        return by_components(self) if "components" in marks else self
+        return _OPERATIONS["components"](self) if "components" in marks else self
 
     def _set_of(self, operation: str) -> str:
         """What the model chooses, which it must for this operation."""
@@ -89,3 +340,35 @@ class Model(OnStrips):
                 f"so they do not go with {operation}"
             )
         return self._chooses
+
+    def _point(self, at: Any) -> dict[str, Fraction]:
+        marks = self._marks(list(at) if isinstance(at, Mapping) else None)
+        return point_of(at, marks, self._noun)
+
+    def _weights(
+        self, graph: Any, given: Any, role: str = "weight", asker: str | None = None
+    ) -> Weights | None:
+        if given is None:
+            return None
+        if self._chooses is None:
+            raise ValueError(
+                f"{self._noun} are neither sets of edges nor sets of vertices, "
+                f"so they have no {asker or role + 's'}"
+            )
+        return Weights.of(graph, self._chooses, given, role)
+
+    def _best(self, graph: Any, weight: Any, sign: int, run: Run | None) -> Best | None:
+        weights = self._weights(graph := self._checked(graph), weight)
+        with start_job(run, f"the best of the {self._noun}") as job:
+            found = Contest(self._prepared(graph), weights, sign).best(job)
+        if found is None:
+            return None
+        return Best(*found, functools.partial(self._example, graph.copy(), weights, sign, run))
+
+    def _example(self, graph: Any, weights: Weights | None, sign: int, run: Run | None) -> Any:
+        with start_job(run, f"an example of the best {self._noun}") as job:
+            return Contest(self._prepared(graph), weights, sign).example(job)
+
+    @cached_property
+    def _sampler(self) -> Latest[tuple[Diagram, Reader]]:
+        return Latest()

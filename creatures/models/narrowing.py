@@ -6,6 +6,7 @@ from typing import Any, NamedTuple, Self
 
 from creatures.lattices.strip import Strip
 from creatures.models.local import LocalModel, Ruling, Setting
+from creatures.models.model import operation
 from creatures.plans.order import Cost
 from creatures.plans.schedule import EDGE, END, ENTER, Event
 from creatures.rules.counters import (
@@ -110,6 +111,7 @@ class _Narrowed(_Condition):
         return "EdgeSets()" if self._on_edges else "VertexSets()"
 
 
+@operation("sized")
 @dataclass(frozen=True, repr=False)
 class Sized(_Narrowed):
     sizes: Any
@@ -127,6 +129,7 @@ class Sized(_Narrowed):
         return _sized(self.sizes, setting, self._on_edges)
 
 
+@operation("fixed")
 @dataclass(frozen=True, repr=False)
 class Fixed(_Narrowed):
     elements: Any

@@ -15,11 +15,12 @@ from flint import fmpz_poly
 
 from creatures.lattices.strip import Strip
 from creatures.legacy.first_paths import resumed
-from creatures.models.base import Prepared
 from creatures.models.local import EdgeModel, Ruling, Setting
 from creatures.plans.columns import Roles
 from creatures.plans.numbered import Numbered
 from creatures.plans.order import Cost
+from creatures.questions.count import by_size, in_one_piece
+from creatures.questions.definition import Prepared
 from creatures.questions.shortcuts import walker
 from creatures.questions.shortcuts.blocks import Ends, cycles_by_blocks, merged, paths_by_blocks
 from creatures.questions.shortcuts.listing import listed_cycles, listed_paths
@@ -64,7 +65,7 @@ class PieceModel(EdgeModel):
         count = None
         if job.checkpoint and not marked and not block.is_directed():
             count = resumed(block, ends, Ruling.of(self._rule(Setting([]))).rule, job)
-        return super()._count(block, marked, job) if count is None else count
+        return in_one_piece(self, block, marked, job) if count is None else count
 
     def _shortcut(self, graph: Any, marked: bool, job: Job) -> fmpz_poly | None:
         if len(graph) < 2:
@@ -166,17 +167,17 @@ class Paths(PieceModel):
     def _ends(self) -> Ends:
         return Ends(self.source, self.target, self.hamiltonian, self.max_length)
 
-    def _count(self, graph: Any, marked: bool, job: Job) -> fmpz_poly:
+    def _by_blocks(self, graph: Any, marked: bool, job: Job) -> fmpz_poly | None:
         def in_block(block: Any, ends: Ends, is_marked: bool) -> fmpz_poly:
             return Paths(*ends)._in_block(block, ends[:2], is_marked, job)
 
         if self.source is not None and self.target is not None:
             return paths_by_blocks(graph, self._ends, marked, in_block)
-        return super()._count(graph, marked, job)
+        return None
 
     def _along_arrows(self, graph: Any, marked: bool, job: Job) -> fmpz_poly | None:
         def in_part(part: Any, ends: Ends, is_marked: bool) -> fmpz_poly:
-            return Paths(*ends)._count(part, is_marked, job)
+            return by_size(Paths(*ends), part, is_marked, job)
 
         count = paths_by_components(graph, self._ends, marked, in_part)
         return listed_paths(graph, self._ends) if count is None and self._is_wide(graph) else count
@@ -248,7 +249,7 @@ class Cycles(PieceModel):
         rule = Pieces(True, self.hamiltonian, setting.directed)
         return rule, rule.coding
 
-    def _count(self, graph: Any, marked: bool, job: Job) -> fmpz_poly:
+    def _by_blocks(self, graph: Any, marked: bool, job: Job) -> fmpz_poly | None:
         def in_block(block: Any) -> fmpz_poly:
             return self._in_block(block, (), marked, job)
 
@@ -256,7 +257,7 @@ class Cycles(PieceModel):
 
     def _along_arrows(self, graph: Any, marked: bool, job: Job) -> fmpz_poly | None:
         def in_part(part: Any) -> fmpz_poly:
-            return self._count(part, marked, job)
+            return by_size(self, part, marked, job)
 
         count = cycles_by_components(graph, self.hamiltonian, in_part)
         if count is None and self._is_wide(graph):

@@ -8,12 +8,13 @@ from typing import TYPE_CHECKING, Any, NamedTuple, Self
 
 from flint import fmpz_mpoly, fmpz_poly
 
-from creatures.models.base import Prepared
 from creatures.models.local import EdgeModel, Ruling, Setting
 from creatures.plans.numbered import Numbered, Scheduler
 from creatures.plans.order import Cost, best_order
 from creatures.plans.periods import with_periods
 from creatures.plans.schedule import EDGE, ENTER, LEAVE, SHIFT, Event, Phase
+from creatures.questions.count import by_size, total_of
+from creatures.questions.definition import Prepared
 from creatures.questions.weights import Weights
 from creatures.rules.groups import GROUP_COST, GROUPS, joined, renamed, with_new_group, without
 from creatures.rules.slot_lists import tabled, undecided_edges
@@ -143,12 +144,12 @@ def chromatic_polynomial(graph: "nx.Graph[Any]", *, run: Run | None = None) -> f
     model = _UnbrokenForests()
     graph = model._checked(graph)
     with start_job(run, "the chromatic polynomial") as job:
-        counts = model._count(graph, True, job)
+        counts = by_size(model, graph, True, job)
     return fmpz_poly([(-1) ** edges * counts[edges] for edges in range(len(graph), -1, -1)])
 
 
 def colourings_by_forests(graph: Any, colours: int, job: Job) -> int:
     """The chromatic polynomial at one point, which takes no polynomials."""
     edges = dict.fromkeys(graph.edges(), Fraction(-1, colours))
-    total = _UnbrokenForests()._total(graph, (), Weights(edges, Fraction, "edge", "weight"), job)
+    total = total_of(_UnbrokenForests(), graph, (), Weights(edges, Fraction, "edge", "weight"), job)
     return int(total * colours ** len(graph))

@@ -15,7 +15,6 @@ import numpy as np
 
 from creatures.lattices.seams import Seams
 from creatures.lattices.strip import TWISTED, Strip
-from creatures.models.base import Prepared
 from creatures.models.model import Model
 from creatures.models.pieces import Cell, Piece, as_cell, as_piece, images
 from creatures.models.samples import Tiling, within
@@ -31,6 +30,7 @@ from creatures.plans.schedule import (
     Phase,
     Plan,
 )
+from creatures.questions.definition import Prepared
 from creatures.rules.state import (
     Coding,
     State,

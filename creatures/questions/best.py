@@ -7,7 +7,7 @@ from fractions import Fraction
 from functools import cached_property
 from typing import Any, NamedTuple
 
-from creatures.models.base import Prepared
+from creatures.questions.definition import Prepared
 from creatures.questions.example import best_choices
 from creatures.questions.weights import Weights
 from creatures.sweep.layers import Sweep

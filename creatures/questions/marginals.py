@@ -5,11 +5,14 @@ its own factor, times what its target can still become.
 """
 
 from collections import defaultdict
+from fractions import Fraction
 from typing import Any
 
 import numpy as np
 
 from creatures.plans.schedule import Plan
+from creatures.questions.definition import Prepared
+from creatures.questions.weights import Weights
 from creatures.sweep.forecast import look_ahead
 from creatures.sweep.links import Parcel, linked
 from creatures.sweep.moves import Passage
@@ -25,7 +28,7 @@ from markov.running.watch import pulse
 _BYTES_PER_STATE = 200  # at the least, over the few layers that are as wide as the widest
 
 
-def chosen_weights(
+def _chosen_weights(
     plan: Plan, values: Counts | Floats, weigher: Weigher, job: Job
 ) -> tuple[Any, dict[int, Any]]:
     """The total weight; and for each subject, that of the runs whose choice there is 1."""
@@ -73,3 +76,17 @@ def _forwards(
         look_ahead(plan, stage.frontier, len(keys), _BYTES_PER_STATE)
         pulse(1)
     return layers, moves
+
+
+def shares_of(prepared: Prepared, weights: Weights, job: Job) -> dict[Any, Any] | None:
+    """For each element, its share of the total weight; or None if that is 0."""
+    plan, _, elements = prepared
+    if weights.kind is float:
+        total, own = _chosen_weights(plan, Floats(), Weigher(weights.pairs(elements)), job)
+    else:
+        total, own = _chosen_weights(plan, Counts(), weights.in_integers(elements)[0], job)
+    if total == 0:
+        return None
+    share = (lambda part, whole: float(part / whole)) if weights.kind is float else Fraction
+    shares = {element: share(own[index], total) for index, element in enumerate(elements)}
+    return {element: shares[element] for element in weights.numbers}

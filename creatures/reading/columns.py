@@ -27,7 +27,7 @@ _TAKEN_FOR_HEADER = "this line is taken for a header; see --no-header"
 
 
 @dataclass
-class Table:
+class Spreadsheet:
     header: list[str]  # empty if there is none
     body: list[Row]
     remarks: list[str] = field(default_factory=list)
@@ -70,7 +70,7 @@ def _role(title: str) -> str:
     return next((role for role, words in _TITLES.items() if re.fullmatch(words, _word(title))), "")
 
 
-def find_table(data: list[Row], choices: Choices, known: set[str]) -> Table:
+def find_table(data: list[Row], choices: Choices, known: set[str]) -> Spreadsheet:
     """The rows of edges, and the header above them."""
     if choices.header is None:
         start, header = _find_start(data, choices, known)
@@ -79,7 +79,7 @@ def find_table(data: list[Row], choices: Choices, known: set[str]) -> Table:
         header = data[0].fields if choices.header else []
     if start == len(data):
         raise ReadError(None, "there are no edges")
-    table = Table(header, data[start:])
+    table = Spreadsheet(header, data[start:])
     if titles := [str(row.line) for row in data[: start - bool(header)]]:
         table.remarks.append(f"line {', '.join(titles)} skipped as a title")
     for row in data[: start - bool(header)]:
@@ -109,7 +109,7 @@ def _find_start(data: list[Row], choices: Choices, known: set[str]) -> tuple[int
             return place + 1, fields
         if place != start or place == len(data) - 1:
             continue
-        below = Table([], data[place + 1 :])
+        below = Spreadsheet([], data[place + 1 :])
         if _is_over_an_index(fields, below):
             return place + 1, fields
         if any(map(is_missing, fields)) and len(fields) == below.width:
@@ -120,7 +120,7 @@ def _find_start(data: list[Row], choices: Choices, known: set[str]) -> tuple[int
             return place + 1, fields
         if _is_unlike(fields, below) and (is_unused or len(fields) > 4):
             start += 1
-    below = Table([], data[start:])
+    below = Spreadsheet([], data[start:])
     if start and len(fields := data[start - 1].fields) == below.width > 1:
         if len(fields) == 2 or _may_be_an_edge(fields, below):
             notice(data[start - 1].line, _TAKEN_FOR_HEADER)
@@ -136,7 +136,7 @@ def _pair_in(fields: list[str]) -> int | None:
     return next((place for place, pair in pairs if " ".join(pair) in _PAIRS), None)
 
 
-def _is_over_an_index(fields: list[str], below: Table) -> bool:
+def _is_over_an_index(fields: list[str], below: Spreadsheet) -> bool:
     """pandas and R leave the title of the first column empty. pandas may number the others."""
     titles = fields[1:]
     if fields[0] or len(titles) < 2 or any(map(is_missing, titles)):
@@ -146,7 +146,7 @@ def _is_over_an_index(fields: list[str], below: Table) -> bool:
     return not any(map(looks_numeric, titles))
 
 
-def _may_be_an_edge(fields: list[str], below: Table) -> bool:
+def _may_be_an_edge(fields: list[str], below: Spreadsheet) -> bool:
     """Whether a line that is left out could be one of the rows, perhaps with a cell spoilt."""
     if len(fields) == 1:
         return is_missing(fields[0]) or len(fields[0].split()) == 1
@@ -156,7 +156,7 @@ def _may_be_an_edge(fields: list[str], below: Table) -> bool:
     return not has_numbered_ends or any(looks_numeric(f) or is_missing(f) for f in fields)
 
 
-def _is_unlike(fields: list[str], below: Table) -> bool:
+def _is_unlike(fields: list[str], below: Spreadsheet) -> bool:
     """Whether a line has words where the rows below have numbers, or nothing."""
     if looks_numeric(fields[0]):
         return False
@@ -167,12 +167,12 @@ def _is_unlike(fields: list[str], below: Table) -> bool:
 
 
 def _is_apart(data: list[Row], uses: Counter[str]) -> bool:
-    first, others = data[0].fields[:2], Table([], data[1:])
+    first, others = data[0].fields[:2], Spreadsheet([], data[1:])
     looks_different = not looks_numeric(first[0]) or not others.is_numeric(0)
     return looks_different and all(uses[cell] == 1 for cell in first) and max(uses.values()) > 1
 
 
-def _add_row_names(table: Table, header: Row, choices: Choices) -> None:
+def _add_row_names(table: Spreadsheet, header: Row, choices: Choices) -> None:
     """R gives its row names no title, so that the header is one short."""
     is_quoted = all(row.text.startswith('"') for row in (header, *table.body))
     is_distinct = len(set(table.cells(0))) == len(table.body)
@@ -188,7 +188,7 @@ def _add_row_names(table: Table, header: Row, choices: Choices) -> None:
         )
 
 
-def positions(table: Table, choices: Choices, for_chain: bool) -> dict[str, int]:
+def positions(table: Spreadsheet, choices: Choices, for_chain: bool) -> dict[str, int]:
     """The place of the source and the target, and of any weight and multiplicity."""
     if choices.columns and not 2 <= len(choices.columns) <= 4:
         raise ValueError("--columns names the source and target, then any weight and multiplicity")
@@ -217,11 +217,11 @@ def positions(table: Table, choices: Choices, for_chain: bool) -> dict[str, int]
     return places
 
 
-def _is_index(table: Table, place: int) -> bool:
+def _is_index(table: Spreadsheet, place: int) -> bool:
     return not table.header or bool(re.fullmatch(_INDEX_TITLE, _word(table.header[place])))
 
 
-def _titled(table: Table, role: str) -> int | None:
+def _titled(table: Spreadsheet, role: str) -> int | None:
     places = [i for i, title in enumerate(table.header) if _role(title) == role]
     exact = [i for i in places if _word(table.header[i]) == role]
     if len(places) > 1 and len(exact) != 1:
@@ -230,12 +230,12 @@ def _titled(table: Table, role: str) -> int | None:
     return next(iter(exact or places), None)
 
 
-def _names_the_ends(table: Table) -> bool:
+def _names_the_ends(table: Spreadsheet) -> bool:
     is_titled = None not in (_titled(table, "source"), _titled(table, "target"))
     return is_titled or _pair_in(table.header) is not None
 
 
-def _ends(table: Table) -> dict[str, int]:
+def _ends(table: Spreadsheet) -> dict[str, int]:
     source = _titled(table, "source")
     target = _titled(table, "target")
     if source is not None and target is not None:
@@ -253,14 +253,14 @@ def _ends(table: Table) -> dict[str, int]:
     return {"source": first, "target": first + 1}
 
 
-def _fit(table: Table, pair: tuple[int, ...]) -> float:
+def _fit(table: Spreadsheet, pair: tuple[int, ...]) -> float:
     """How much two columns look like ends: they share their names, and no line repeats or loops."""
     one, other = (set(table.cells(place)) for place in pair)
     edges = {tuple(row.fields[i] for i in pair) for row in table.body if row.fields[pair[1] :]}
     return len(one & other) / max(1, len(one | other)) * sum(u != v for u, v in edges)
 
 
-def _possible_ends(table: Table, places: dict[str, int]) -> list[int]:
+def _possible_ends(table: Spreadsheet, places: dict[str, int]) -> list[int]:
     """Not columns with a role, with decimals, with fewer values, or with numbers beside names."""
     ends = places["source"], places["target"]
     least = min(len(set(table.cells(place))) for place in ends)
@@ -274,7 +274,7 @@ def _possible_ends(table: Table, places: dict[str, int]) -> list[int]:
     return [i for i in range(min(table.width, _DOZENS)) if i in ends or is_possible(i)]
 
 
-def _check_ends(table: Table, places: dict[str, int]) -> None:
+def _check_ends(table: Spreadsheet, places: dict[str, int]) -> None:
     """Two columns that nothing names are the ends only on evidence."""
     ends, width = (places["source"], places["target"]), table.width
     lengths = {len(row.fields) for row in table.body}
@@ -303,7 +303,7 @@ def _check_ends(table: Table, places: dict[str, int]) -> None:
 
 
 def _numbers_of_chain(
-    table: Table, places: dict[str, int], spare: list[int], undecided: list[str]
+    table: Spreadsheet, places: dict[str, int], spare: list[int], undecided: list[str]
 ) -> dict[str, int]:
     found = {
         role: i for role in undecided if (i := _titled(table, role)) is not None and i in spare
@@ -329,7 +329,7 @@ def _numbers_of_chain(
     return found
 
 
-def _numbers_of_graph(table: Table, spare: list[int], undecided: list[str]) -> dict[str, int]:
+def _numbers_of_graph(table: Spreadsheet, spare: list[int], undecided: list[str]) -> dict[str, int]:
     """A graph has weights only if they are asked for, but multiplicities change what it is."""
     if "multiplicity" in undecided:
         place = _titled(table, "multiplicity") if table.header else 3
@@ -340,7 +340,7 @@ def _numbers_of_graph(table: Table, spare: list[int], undecided: list[str]) -> d
     return {}
 
 
-def _check_unnamed(table: Table, places: dict[str, int], spare: list[int]) -> None:
+def _check_unnamed(table: Spreadsheet, places: dict[str, int], spare: list[int]) -> None:
     """Without a header, more columns may be a sign that the file is no edge list."""
     ends = {*table.cells(places["source"]), *table.cells(places["target"])}
     widths = {len(row.fields) for row in table.body}

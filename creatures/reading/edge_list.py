@@ -5,7 +5,7 @@ import re
 import warnings
 from collections.abc import Collection, Mapping
 
-from creatures.reading.columns import Table, find_table, positions
+from creatures.reading.columns import Spreadsheet, find_table, positions
 from creatures.reading.listing import ROLES, Entry, Listing, roles_of_attributes
 from markov.arguments import shown
 from markov.reading.choices import Choices
@@ -73,7 +73,7 @@ def edges_in(
     return listing
 
 
-def _with_decimal_points(table: Table, place: int) -> None:
+def _with_decimal_points(table: Spreadsheet, place: int) -> None:
     """Where a column surely has decimal commas, and no point that could then mark thousands."""
     cells = table.cells(place)
     if any(map(_DECIMAL_COMMA.fullmatch, cells)) and not any("." in cell for cell in cells):
@@ -88,7 +88,7 @@ def _is_torn(entry: Entry) -> bool:
     return any(_HALF_BRACKETED.fullmatch(name) for name in (entry.source, entry.target))
 
 
-def _directions(table: Table, used: Collection[int]) -> dict[int, bool]:
+def _directions(table: Spreadsheet, used: Collection[int]) -> dict[int, bool]:
     """Gephi has a column that says of each edge whether it is directed."""
     for place in range(table.width):
         if place not in used and _DIRECTIONS.keys() & map(str.casefold, table.cells(place)):

@@ -89,9 +89,12 @@ class Sweep:
 
     def totals(self, upto: int) -> Iterator[Any]:
         """Of a strip of 1, 2, …, `upto` columns."""
+        with open_exchange(self._job, "a sweep", needs_memos=True) as exchange:
+            yield from self._totals(upto, exchange)
+
+    def _totals(self, upto: int, exchange: Exchange) -> Iterator[Any]:
         plan, job, name = self._plan, self._job, self.under_way_name(upto)
         assert plan.first and plan.middle and plan.last
-        exchange = Exchange(job, in_place=True)
         saved = job.load(name)
         done, shares = Layer.restored(saved) if saved else self._first
         job.progress.stage("columns", upto)

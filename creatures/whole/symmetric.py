@@ -84,7 +84,7 @@ def classes(count_fixed: Callable[[], list[int]], symmetry: str, upto: int, job:
     return list(totals // (8 if symmetry == "free" else 4))
 
 
-class _Search(NamedTuple):
+class _SymmetricSearch(NamedTuple):
     """With k orbits added, `untried[first[k]:last[k]]` may come next."""
 
     side: int  # of the board
@@ -126,7 +126,9 @@ def _kept_by(name: str, root: int, upto: int, part: int, parts: int) -> Result:
     counts = np.zeros(upto + 1, np.int64)
     x, y = cells.T.copy()
     board = side, x, y, image, orbit, weight, seen
-    search = _Search(*board, untried, first, last, added, size, gap, counts, np.array([part]))
+    search = _SymmetricSearch(
+        *board, untried, first, last, added, size, gap, counts, np.array([part])
+    )
     depth = 0
     while depth >= 0:
         depth = _grow(search, depth, part == 0, parts)
@@ -142,7 +144,7 @@ def _powers_of(image: Array) -> Iterator[Array]:
 
 
 @kernel
-def _grow(search: _Search, depth: int, counts_small: bool, parts: int) -> int:
+def _grow(search: _SymmetricSearch, depth: int, counts_small: bool, parts: int) -> int:
     first, last, upto = search.first, search.last, len(search.counts) - 1
     for _ in range(_VISITS_PER_CALL):
         if first[depth] == last[depth]:
@@ -171,7 +173,7 @@ def _grow(search: _Search, depth: int, counts_small: bool, parts: int) -> int:
 
 
 @helper
-def _add(search: _Search, depth: int, cell: int, size: int, gap: int) -> None:
+def _add(search: _SymmetricSearch, depth: int, cell: int, size: int, gap: int) -> None:
     search.added[depth], search.size[depth + 1], search.gap[depth + 1] = cell, size, gap
     last = search.last[depth]
     for step in 1, -1, search.side, -search.side:
@@ -183,7 +185,7 @@ def _add(search: _Search, depth: int, cell: int, size: int, gap: int) -> None:
 
 
 @helper
-def _gap_with(search: _Search, depth: int, cell: int) -> int:
+def _gap_with(search: _SymmetricSearch, depth: int, cell: int) -> int:
     """The cells between the added ones, with this one, and their images; −1 if there are none."""
     search.added[depth] = cell
     nearest = search.gap[depth] + 1
@@ -194,5 +196,5 @@ def _gap_with(search: _Search, depth: int, cell: int) -> int:
 
 
 @helper
-def _distance(search: _Search, cell: int, other: int) -> int:
+def _distance(search: _SymmetricSearch, cell: int, other: int) -> int:
     return signed(abs(search.x[cell] - search.x[other]) + abs(search.y[cell] - search.y[other]))

@@ -45,7 +45,7 @@ def first_fraction(terms: Array, order: int, primes: Sequence[int]) -> tuple[Arr
 
     Only the primes remain for which the common denominator gives it at most this order.
     """
-    search = _Search(primes, len(terms) + 1)
+    search = _RelationSearch(primes, len(terms) + 1)
     count = terms.shape[1]
     series = zero_matrix(len(terms) + 1, 1, count)
     series[:-1, 0] = terms
@@ -60,7 +60,7 @@ def first_fraction(terms: Array, order: int, primes: Sequence[int]) -> tuple[Arr
     return kept, (residues * np.array(scale, np.int64) % kept).astype(np.uint32)
 
 
-class _Search(Multiplier):
+class _RelationSearch(Multiplier):
     def __init__(self, primes: Sequence[int], rows: int) -> None:
         super().__init__(primes)
         self.lucky = np.ones(LANES, np.bool_)

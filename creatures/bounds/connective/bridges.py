@@ -91,28 +91,28 @@ def _triangular_site(has_left: bool, has_right: bool, word: str, place: int) -> 
             yield after, by_right + by_left + (own in "()")
 
 
-class Strip(NamedTuple):
+class BridgeStrip(NamedTuple):
     letters: list[str]
     cycle: list[tuple[Rule, range]]
     share: Fraction  # the bridges for each path: its first steps, over the rows of a cycle
 
 
-def square_strip(span: int) -> Strip:
+def square_strip(span: int) -> BridgeStrip:
     sites: list[tuple[Rule, range]] = [(_square_site, range(c, c + 2)) for c in range(1, span + 1)]
     left = partial(_square_wall, 0), range(2)
     right = partial(_square_wall, 1), range(span + 1, span + 3)
     letters = [".(", *[".()"] * (span + 1), ".)"]
-    return Strip(letters, [left, *sites, right, *sites[::-1]], Fraction(1, 2))
+    return BridgeStrip(letters, [left, *sites, right, *sites[::-1]], Fraction(1, 2))
 
 
-def triangular_strip(span: int) -> Strip:
+def triangular_strip(span: int) -> BridgeStrip:
     cycle: list[tuple[Rule, range]] = [
         (partial(_triangular_wall, 0), range(2)),
         (partial(_triangular_wall, 1), range(span, span + 2)),
     ]
     for c in range(1, span + 1):
         cycle.append((partial(_triangular_site, c > 1, c < span), range(c - 1, c + 2)))
-    return Strip([".(", *[".()x"] * span, ".)"], cycle, Fraction(2))
+    return BridgeStrip([".(", *[".()x"] * span, ".)"], cycle, Fraction(2))
 
 
 STRIPS = {"square": square_strip, "triangular": triangular_strip}
@@ -122,7 +122,7 @@ def states_of(lattice: str, span: int) -> int:
     return count_words(STRIPS[lattice](span).letters)
 
 
-class Sweep:
+class BridgeSweep:
     """It keeps its steps, which do not depend on the weight of a bond."""
 
     def __init__(self, lattice: str, span: int, job: Job) -> None:

@@ -43,7 +43,7 @@ _LOOP_MARGIN = 3e-6  # for the checker's enclosure of a loop's weight, and for f
 _LOWER_WEIGHT, _PLACES = 2**29, 10**6
 
 
-class Search:
+class AutomatonSearch:
     def __init__(
         self, side: str, lattice: Lattice, budget: int, job: Job, traps: bool = True
     ) -> None:

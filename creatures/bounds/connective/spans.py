@@ -15,7 +15,7 @@ import numpy as np
 from flint import arb, fmpq
 
 from creatures.bounds.connective.bound import ConnectiveBound
-from creatures.bounds.connective.bridges import BYTES_PER_WORD, Sweep, states_of
+from creatures.bounds.connective.bridges import BYTES_PER_WORD, BridgeSweep, states_of
 from creatures.lattices.lattice import Lattice
 from markov.functions.precision import precision
 from markov.running.job import Job
@@ -33,11 +33,11 @@ def bounds(lattice: Lattice, budget: int, job: Job) -> Iterator[ConnectiveBound]
     """Ever better ones, up to the widest span whose states fit the budget."""
     widest = next(s for s in itertools.count(1) if states_of(lattice.name, s + 1) > budget)
     reserve(BYTES_PER_WORD * states_of(lattice.name, widest))
-    sweeps: list[Sweep] = []
+    sweeps: list[BridgeSweep] = []
     sums = _Sums()
     for span in range(1, widest + 1):
         job.progress.stage(f"span {span} of {widest}")
-        sweeps.append(Sweep(lattice.name, span, job))
+        sweeps.append(BridgeSweep(lattice.name, span, job))
         if _NARROW < span == widest - 1:
             continue
         rate = sums.foretold(span) if span > 1 else lattice.degree - 1.5
@@ -55,7 +55,7 @@ def bounds(lattice: Lattice, budget: int, job: Job) -> Iterator[ConnectiveBound]
         yield ConnectiveBound(exact, "lower", method, states, False, (lattice, header, ()))
 
 
-def _irreducible(sweeps: list[Sweep], rate: Fraction, tolerance: float) -> list[arb]:
+def _irreducible(sweeps: list[BridgeSweep], rate: Fraction, tolerance: float) -> list[arb]:
     """Enclosures of their weight, up to each span."""
     spans = enumerate(sweeps, 1)
     weights = [sweep.weight(rate, tolerance / _TIGHTER ** (len(sweeps) - s)) for s, sweep in spans]

@@ -9,12 +9,12 @@ all that they need.
 """
 
 import dataclasses
-import warnings
 from fractions import Fraction
 
 import numpy as np
 
 from creatures.bounds.certificates import rounded
+from creatures.bounds.driver import searched
 from creatures.bounds.klarner.bound import Certificate, KlarnerBound
 from creatures.bounds.klarner.choice import MIN_WIDTH, helix_name, rolling_for, suited_width
 from creatures.bounds.klarner.folding import link
@@ -135,17 +135,10 @@ def klarner_bound(
         folder = job.checkpoint.folder if job.checkpoint else None
         saved = _BYTES_SAVED * budget if folder else 0
         with open_shelf(_BYTES_ON_SHELF * budget, folder, saved) as shelf:
-            search = _Search(rolling, budget, fold, shelf, job)
-            try:
-                return search.run()
-            except KeyboardInterrupt:
-                if search.best is None:
-                    raise
-            warnings.warn("interrupted; this is the best bound so far", stacklevel=2)
-            return dataclasses.replace(search.shelved(), interrupted=True)
+            return searched(_HelixSearch(rolling, budget, fold, shelf, job))
 
 
-class _Search:
+class _HelixSearch:
     def __init__(self, rolling: Rolling, budget: int, fold: bool, shelf: Shelf, job: Job) -> None:
         self.rolling = rolling
         self.budget = budget
@@ -195,6 +188,9 @@ class _Search:
         while sizes[0] >= factor * least:
             sizes.insert(0, sizes[0] // factor)
         return sizes[:1] * _WARM_UP_ROUNDS + sizes + [0] * self.is_small
+
+    def best_so_far(self) -> KlarnerBound | None:
+        return self.best and self.shelved()
 
     def shelved(self) -> KlarnerBound:
         assert self.best

@@ -34,7 +34,7 @@ class Field(NamedTuple):
     features: Array  # int64[sites, f]: what a walk that ends there adds to its weights
 
 
-class _Search(NamedTuple):
+class _Backtracking(NamedTuple):
     waiting: Array  # the stack of steps that are yet to be taken
     path: Array  # the site at each depth
     depth: Array  # at which each site was last visited; it is on the path if the path agrees
@@ -56,7 +56,7 @@ def grow_tree(field: Field, steps: int, shape: Shape, expected: int, most: int) 
     """The tree has at most `most` rows, unless more than that have the same highest label."""
     sites, degree = field.neighbours.shape
     spare, low, waiting = BATCH + degree + 1, 0, 1
-    search = _Search(
+    search = _Backtracking(
         waiting=np.zeros((steps * degree, 2), np.int64),
         path=np.zeros(steps, np.int64),
         depth=np.zeros(sites, np.uint8),
@@ -113,7 +113,13 @@ def _refill(tree: Table, rows: Array, low: int, shape: Shape) -> None:
 
 @kernel
 def _walk_on(
-    field: Field, search: _Search, waiting: int, tree: Table, capacity: int, low: int, shape: Shape
+    field: Field,
+    search: _Backtracking,
+    waiting: int,
+    tree: Table,
+    capacity: int,
+    low: int,
+    shape: Shape,
 ) -> int:
     steps, rows = len(search.path), 0
     for _ in range(_VISITS_PER_CALL):
@@ -143,7 +149,7 @@ def _walk_on(
 
 
 @helper
-def _last_step(field: Field, search: _Search, rows: int, low: int, shape: Shape) -> int:
+def _last_step(field: Field, search: _Backtracking, rows: int, low: int, shape: Shape) -> int:
     """Write a row for a walk of N − 1 steps, and one for each last step that adds a label."""
     batch, steps, own = search.batch, len(search.path), rows
     site = search.path[steps - 1]

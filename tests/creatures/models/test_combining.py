@@ -129,8 +129,9 @@ def counted(graph, on_edges, holds):
 
 
 @pytest.mark.parametrize("seed", range(12))
+@pytest.mark.usefixtures("both_sweeps")
 def test_random_expressions_agree_with_predicates(seed):
-    """One seed gives one shape of expression, which is compiled once, on many graphs."""
+    """One seed gives one shape of expression, on many graphs."""
     on_edges, rng = seed % 2 == 0, random.Random(seed)
     for _ in range(10):
         graph = random_graph(rng, 5, 6)
@@ -144,6 +145,7 @@ def test_random_expressions_agree_with_predicates(seed):
 
 
 @pytest.mark.parametrize("seed", range(100, 106))
+@pytest.mark.usefixtures("both_sweeps")
 def test_random_expressions_on_strips(seed):
     rng = random.Random(seed)
     for _ in range(5):

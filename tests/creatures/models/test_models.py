@@ -27,6 +27,7 @@ def on_columns(model, strip, columns):
 
 
 @pytest.mark.parametrize("name", MAKERS)
+@pytest.mark.usefixtures("both_sweeps")
 def test_counts_on_random_graphs_agree_with_brute_force(name):
     rng = random.Random(name)
     for _ in range(60 if name.startswith(("paths", "cycles")) else 25):
@@ -134,6 +135,7 @@ def test_growth_is_that_of_the_function():
 
 
 @pytest.mark.parametrize("question", ["count", "series"])
+@pytest.mark.compiled
 def test_an_interrupted_sweep_resumes(question, monkeypatch, tmp_path):
     model, run, stages = models.Forests(), Run(checkpoint=tmp_path), []
     arguments = [Strip(4).graph(8)] if question == "count" else [8, Strip(4)]
@@ -164,7 +166,7 @@ def test_the_order_is_the_degree_of_the_denominator(rows):
 
 def test_an_edited_step_does_not_resume_the_old_ones_work(tmp_path):
     manual = (Path(__file__).parents[3] / "docs" / "models.md").read_text()
-    examples = doctest.DocTestParser().get_examples(manual.partition("## Adding a model")[2])
+    examples = doctest.DocTestParser().get_examples(manual.partition("### A step")[2])
     source = "".join(example.source for example in examples[:-1])
     counts = []
     for text in source, source.replace("== rule.touched", ">= 0"):

@@ -152,6 +152,7 @@ def test_least_dominating_sets_of_grids(side):
 
 
 @pytest.mark.parametrize("workers", [1, 2, 5])
+@pytest.mark.compiled
 def test_layers_that_repeat_are_replayed(workers, monkeypatch):
     hashed, honest = [], shares.linked
     monkeypatch.setattr(route, "WORTH_SHARING", 1000)

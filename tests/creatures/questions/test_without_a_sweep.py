@@ -11,15 +11,15 @@ import pytest
 from flint import arb, ctx
 
 from creatures import Strip, models
-from creatures.models import base
 from creatures.models.paths import PieceModel
+from creatures.questions.count import _swept
 from creatures.sweep.layers import Sweep
 from markov.running.job import start_job
 
 
 def swept(model, graph):
     with start_job(None, "a sweep") as job:
-        return base._swept(model._on_graph(graph).plan, True, job).coeffs()
+        return _swept(model._on_graph(graph).plan, True, job).coeffs()
 
 
 def by_size(model, graph):

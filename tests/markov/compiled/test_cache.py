@@ -26,13 +26,18 @@ print(c.call(), c.again(), sum(c.call.stats.cache_hits.values()))
 """
 
 
+def without_notice(said):
+    """On a busy machine even these kernels take long enough to be announced."""
+    return "".join(line for line in said.splitlines(True) if "compiling" not in line.lower())
+
+
 @pytest.fixture
 def run(tmp_path):
     (tmp_path / "creatures_caller.py").write_text(CALLER)
 
-    def run(value, largest_file=resource.RLIM_INFINITY, before=""):
+    def run(value, largest_file=resource.RLIM_INFINITY, before="", beside=""):
         """Whether the cache was used, and what was said."""
-        (tmp_path / "creatures_callee.py").write_text(CALLEE.format(value))
+        (tmp_path / "creatures_callee.py").write_text(beside + CALLEE.format(value))
         done = subprocess.run(
             [sys.executable, "-B", "-c", before + SCRIPT],
             cwd=tmp_path,
@@ -42,7 +47,7 @@ def run(tmp_path):
             text=True,
         )
         assert done.stdout.split()[:2] == [str(value)] * 2, done.stderr
-        return done.stdout.split()[2] == "1", done.stderr
+        return done.stdout.split()[2] == "1", without_notice(done.stderr)
 
     return run
 
@@ -52,6 +57,11 @@ def test_a_failed_write_after_a_change_to_a_helper(run):
     is_cached, said = run(2, largest_file=2000)
     assert not is_cached and said.count("cannot be cached (File too large)") == 1
     assert run(2) == (False, "")
+
+
+def test_an_edit_to_code_that_a_kernel_cannot_reach_costs_nothing(run):
+    run(1)
+    assert run(1, beside="def unused():\n    return 3\n") == (True, "")
 
 
 def test_a_cache_that_cannot_be_written_is_still_read(run, tmp_path):
@@ -82,16 +92,16 @@ def test_code_chosen_by_a_class_from_outside_is_compiled_afresh(place, tmp_path)
     rule = "import typing\nclass Rule(typing.NamedTuple):\n    unused: int = 0\n"
     (tmp_path / "creatures_rule.py").write_text(rule)
     (tmp_path / "creatures_engine.py").write_text(
-        "from markov.compiled.jit import by_first_type, kernel\n"
-        "steps = {}\nstep = by_first_type(steps)\n"
+        "from markov.compiled.jit import kernel, method_of_first\n"
+        "step = method_of_first('step')\n"
         "@kernel\ndef call(rule):\n    return step(rule)\n"
     )
     for value in 1, 2:
         script = (
             f"{rule}{place}\nimport creatures_engine as e\n"
-            f"e.steps[r.Rule] = lambda *arguments: {value}\nprint(e.call(r.Rule()))"
+            f"r.Rule.step = lambda *arguments: {value}\nprint(e.call(r.Rule()))"
         )
         done = subprocess.run(
             [sys.executable, "-B", "-c", script], cwd=tmp_path, capture_output=True, text=True
         )
-        assert (done.stdout, done.stderr) == (f"{value}\n", "")
+        assert (done.stdout, without_notice(done.stderr)) == (f"{value}\n", "")

@@ -22,6 +22,7 @@ from markov.engine.ceilings import PRECISION, ceiling_of, ceiling_product, ceili
 ROOT = Path(__file__).parents[3]
 
 
+@pytest.mark.compiled
 def test_the_inner_loop_is_in_vector_instructions(monkeypatch):
     from markov import Chain
 
@@ -110,7 +111,8 @@ def test_ceilings_are_upper_bounds_and_close(a, b):
 def test_kernels_stay_within_their_arrays(calls, tmp_path):
     script = (
         "import sys, networkx as nx, numpy as np; from creatures import *; "
-        f"from creatures import whole; {calls}"
+        "from creatures import whole; from markov.compiled import patience; "
+        f"patience._scale = 0; {calls}"
     )
     environment = {**os.environ, "NUMBA_BOUNDSCHECK": "1"}
     command = [sys.executable, "-c", script, tmp_path / "certificate"]

@@ -18,12 +18,13 @@ import pytest
 from distributed import Client, LocalCluster
 from known import KNOWN
 
-from creatures import count_animals, count_saw, grid_paths
+from creatures import Strip, count_animals, count_saw, grid_paths
 from creatures.models import DominatingSets, Forests, IndependentSets
 from creatures.plans import numbered
 from creatures.sweep import route
 from creatures.whole.finite_lattice import sweep
 from markov import MemoryLimitError, Run
+from markov.compiled.patience import patience_times
 from markov.running import cluster as clusters
 from markov.running.cluster import Cluster
 from markov.running.job import Job, Task, start_job
@@ -115,7 +116,8 @@ def rounds(monkeypatch):
     monkeypatch.setattr(sweep, "LARGE_LAYER", 200)
     monkeypatch.setattr(sweep, "_SHORT_BYTES", 0)
     monkeypatch.setattr(route, "WORTH_SHARING", 100)
-    return tasks
+    with patience_times(0):
+        yield tasks
 
 
 COUNTS = {
@@ -141,6 +143,13 @@ def test_a_round_has_a_task_for_each_worker_and_no_share_comes_back(cluster, rou
                 grid, marks=["size"]
             )
             assert DominatingSets().smallest(grid, run=run).count == KNOWN["A347632"][8]
+
+
+def test_a_models_series_is_shared_too(cluster, rounds):
+    with started(cluster, 2) as client:
+        series = IndependentSets().series(14, Strip(14), run=Run(executor=client))
+    assert series[14] == KNOWN["A006506"][14]
+    assert ("_do_share", 2) in rounds
 
 
 @pytest.mark.parametrize("name", COUNTS)

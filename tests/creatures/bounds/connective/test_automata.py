@@ -113,7 +113,7 @@ def test_a_second_checker_agrees(name, tmp_path):
 def test_without_traps_there_is_a_path_for_each_walk(lattice):
     lattice = random_lattice(lattice, True) if isinstance(lattice, int) else as_lattice(lattice)
     with start_job(None, "a test") as job:
-        *_, bound = search.Search("upper", lattice, 400, job, traps=False).bounds()
+        *_, bound = search.AutomatonSearch("upper", lattice, 400, job, traps=False).bounds()
     targets = bound._certificate[1][TARGETS]
     paths, found = Counter([0]), []
     for _ in range(10):

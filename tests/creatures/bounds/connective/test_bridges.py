@@ -34,7 +34,7 @@ def test_bridges_agree_with_backtracking(name, upto):
     with start_job(None, "a test") as job:
         for span in 2, 3, 4:
             terms = [found[span, steps] / rate**steps for steps in range(upto + 1)]
-            low, high = bridges.Sweep(name, span, job).weight(rate, float(terms[-1]) / 1000)
+            low, high = bridges.BridgeSweep(name, span, job).weight(rate, float(terms[-1]) / 1000)
             assert sum(terms) < low < high < sum(terms) + terms[-1] / 2
 
 
@@ -43,7 +43,7 @@ def test_the_two_sweeps_enclose_one_weight(name, rate):
     rate = Fraction(rate)
     with start_job(None, "a test") as job:
         for span in range(1, 8):
-            low, high = bridges.Sweep(name, span, job).weight(rate, 1e-8)
+            low, high = bridges.BridgeSweep(name, span, job).weight(rate, 1e-8)
             scale = rate * (Fraction(1, 2) if name == "square" else 2)
             least, most = (
                 scale * end for end in checker._paths(name == "square", span, rate, 1e-8)
@@ -53,7 +53,7 @@ def test_the_two_sweeps_enclose_one_weight(name, rate):
 
 def test_span_one_gives_the_partly_directed_walks():
     with start_job(None, "a test") as job:
-        low, high = bridges.Sweep("square", 1, job).weight(Fraction(3), 1e-9)
+        low, high = bridges.BridgeSweep("square", 1, job).weight(Fraction(3), 1e-9)
     assert low < Fraction(1, 3) * (1 + Fraction(1, 3)) / (1 - Fraction(1, 3)) < high
 
 
@@ -83,5 +83,5 @@ def test_a_bound_and_its_forgeries(name, least, mu, tmp_path):
 
 def test_finished_spans_are_not_swept_again(tmp_path, monkeypatch):
     first = connective_bound("lower", 3000, run=Run(checkpoint=tmp_path))
-    monkeypatch.setattr(bridges.Sweep, "_paths", None)
+    monkeypatch.setattr(bridges.BridgeSweep, "_paths", None)
     assert connective_bound("lower", 3000, run=Run(checkpoint=tmp_path)) == first

@@ -1,4 +1,4 @@
-"""The bond table and the field of `Spins`, read into exact numbers and polynomials."""
+"""A model's own weights: a bond table and a field, read into exact numbers and polynomials."""
 
 import math
 from collections.abc import Iterable, Mapping, Set
@@ -8,7 +8,9 @@ from functools import cached_property
 from itertools import combinations
 from typing import Any
 
+from creatures.plans.schedule import EDGE, ENTER, Plan
 from creatures.questions.weights import KINDS, exact
+from creatures.sweep.values.base import Weigher
 from markov.arguments import shown
 from markov.describing.multiplicities import Multiplicities, is_polynomial
 from markov.engine.polynomial import Polynomial, monomial
@@ -17,14 +19,14 @@ Entry = Any  # an integer, a `Fraction` or a `Polynomial`
 
 
 @dataclass(frozen=True)
-class SpinTables:
+class Factors:
     bond: list[list[Entry]]
     field: list[Entry]
     kind: type  # int, Fraction or float; floats are held exactly
     variables: tuple[str, ...]
 
     @classmethod
-    def of(cls, bond: Any, field: Any) -> "SpinTables":
+    def of(cls, bond: Any, field: Any) -> "Factors":
         rows = [
             _listed(row, "each row of the bond table") for row in _listed(bond, "the bond table")
         ]
@@ -106,6 +108,15 @@ class SpinTables:
         of_bond = math.lcm(*(entry.denominator for entry in self.entries))
         of_field = math.lcm(*(entry.denominator for entry in self.field))
         return int(of_bond**edges * of_field**vertices)
+
+
+def weigher_of(plan: Plan, entries: list[Any], fields: list[Any]) -> Weigher:
+    """With these numbers for the distinct entries of the bond table, and for the fields."""
+    numbers: list[Any] = [[]] * (1 + max(max(phase.subjects) for phase in plan.phases))
+    for event, own in (pair for phase in plan.phases for pair in phase.with_subjects()):
+        if event.kind in (ENTER, EDGE):
+            numbers[own] = [*(entries if event.kind == EDGE else fields), 0, 0][: event.choices]
+    return Weigher(numbers)
 
 
 def _cleared(numbers: Iterable[Entry], scale: int) -> list[int]:

@@ -1,21 +1,17 @@
-"""What a model must say of itself. The questions that it then answers are in the files beside."""
+"""What a model must say of itself, and all that a question may know of it."""
 
 import abc
 import dataclasses
 from collections.abc import Callable, Iterable, Sequence
-from typing import Any, NamedTuple, Self
+from typing import Any, ClassVar, NamedTuple, Self
 
 from flint import fmpz_poly
 
 from creatures.lattices.strip import SEAMS, Strip
-from creatures.legacy.second_sweeps import as_released, has_sweeps, saved_layer
 from creatures.plans.numbered import Arrange, arranged
 from creatures.plans.schedule import Choice, Plan
+from creatures.questions.factors import Factors
 from creatures.questions.weights import Number, Weighing
-from creatures.sweep.layers import Layer, Sweep
-from creatures.sweep.values.base import Values, Weigher
-from creatures.sweep.values.counts import Counts
-from creatures.sweep.values.polynomials import Polynomials
 from markov.arguments import chosen_marks, flag, shown
 from markov.running.job import Job
 
@@ -35,6 +31,17 @@ class DirectedGraphError(TypeError, ValueError):
 
 
 class Definition(abc.ABC):
+    _ENDED: ClassVar[int] = 0  # the note of a state whose object is complete, if there is one
+
+    @property
+    def _factors(self) -> Factors | None:
+        """The weights that the model itself puts on its choices."""
+        return None
+
+    def _with_factors(self, bond: Any, field: Any) -> "Definition":
+        """The same model with other weights, if it has some."""
+        return self
+
     @property
     @abc.abstractmethod
     def _noun(self) -> str: ...
@@ -64,10 +71,6 @@ class Definition(abc.ABC):
         """The best plan for the model on its own. It may rest on the shape of the whole graph."""
         return self._on_graph(graph)
 
-    def _weigher(self, plan: Plan) -> Weigher | None:
-        """For a sample, the model's own weights of its choices, in integers."""
-        return None
-
     def _on_columns(self, strip: Strip, columns: int) -> Self:
         """The model that counts in `strip.graph(columns)` what this one counts on the strip."""
         return self
@@ -76,29 +79,16 @@ class Definition(abc.ABC):
         """The same on so many columns or fewer, without the counts that could not occur there."""
         return self
 
+    def _by_blocks(self, graph: Any, marked: bool, job: Job) -> fmpz_poly | None:
+        """The count, if it follows from counts in the graph's blocks."""
+        return None
+
     def _shortcut(self, graph: Any, marked: bool, job: Job) -> fmpz_poly | None:
         """The count, if there is a quicker way than a sweep. It may be by size in any case."""
         return None
 
     def _weighed_shortcut(self, graph: Any, weights: Weighing | None, job: Job) -> Number | None:
         return None
-
-    def _count(self, graph: Any, marked: bool, job: Job) -> fmpz_poly:
-        """A polynomial in the size if `marked`, and otherwise a constant."""
-        if has_sweeps(job) and (count := self._resumed(graph, marked, job)) is not None:
-            return count
-        if (count := self._shortcut(graph, marked, job)) is not None:
-            return count if marked else fmpz_poly([count(1)])
-        return _swept(self._prepared(graph).plan, marked, job)
-
-    def _resumed(self, graph: Any, marked: bool, job: Job) -> fmpz_poly | None:
-        """If the second release has begun this count."""
-        try:
-            plan = self._on_graph(graph, as_released).plan
-        except MemoryError:
-            return None
-        start = saved_layer(plan, marked, job)
-        return None if start is None else _swept(plan, marked, job, start)
 
     def _marks(self, marks: Any) -> tuple[str, ...]:
         known = ("size", "components") if self._chooses else ("size",)
@@ -135,17 +125,3 @@ class Definition(abc.ABC):
     def _set(self, name: str, value: Any) -> None:
         """For `__post_init__`, since a model is frozen."""
         object.__setattr__(self, name, value)
-
-
-def values_for(marks: Sequence[str]) -> Values:
-    """The size is a step's own count, and any other mark its extra one."""
-    return Polynomials("size" in marks, bool({*marks} - {"size"})) if marks else Counts()
-
-
-def _swept(plan: Plan, marked: bool, job: Job, start: Layer | None = None) -> fmpz_poly:
-    job.progress.note(f"a frontier of {plan.slots} vertices")
-    total = Sweep(plan, Polynomials() if marked else Counts(), job).total(start)
-    if not marked:
-        return fmpz_poly([total])
-    sizes = range(max((size for _, size in total), default=0) + 1)
-    return fmpz_poly([total.get((0, size), 0) for size in sizes])

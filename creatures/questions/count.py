@@ -1,0 +1,117 @@
+"""How many there are in a finite graph, or the sum of their weights."""
+
+from collections.abc import Mapping, Sequence
+from fractions import Fraction
+from typing import Any
+
+from flint import fmpq, fmpq_mpoly_ctx, fmpz_poly
+
+from creatures.legacy.second_sweeps import as_released, has_sweeps, saved_layer
+from creatures.plans.schedule import Plan
+from creatures.questions.definition import Definition
+from creatures.questions.factors import Factors, weigher_of
+from creatures.questions.weights import Weights
+from creatures.sweep.chains import weighted_chain
+from creatures.sweep.layers import Layer, Sweep
+from creatures.sweep.values.base import Values, Weigher
+from creatures.sweep.values.counts import Counts
+from creatures.sweep.values.floats import Floats
+from creatures.sweep.values.polynomials import Polynomials
+from markov.engine.answers import series_of
+from markov.functions.multivariate import ring
+from markov.running.job import Job
+
+
+def total_of(
+    model: Definition, graph: Any, marks: tuple[str, ...], weights: Weights | None, job: Job
+) -> Any:
+    if model._factors:
+        return _with_factors(model._prepared(graph).plan, model._factors, graph, marks, job)
+    if weights is None and marks in ((), ("size",)):
+        counts = by_size(model, graph, bool(marks), job)
+        terms = {(0, size): count for size, count in enumerate(counts.coeffs()) if count}
+        return as_polynomial(terms, marks) if marks else int(counts(1))
+    if weights and weights.role == "weight" and not marks:
+        total = model._weighed_shortcut(graph, weights.numbers, job)
+        if total is not None:
+            return weights.result(total)
+    if weights and weights.kind is float and marks:
+        raise ValueError("marks need exact weights: integers or fractions, not floats")
+    plan, _, elements = model._marked(marks)._prepared(graph)
+    if weights and weights.kind is float:
+        return Sweep(plan, Floats(), job, Weigher(weights.pairs(elements))).total()
+    weigher, scale = weights.in_integers(elements) if weights else (None, 1)
+    total = Sweep(plan, values_for(marks), job, weigher).total()
+    if not marks:
+        assert weights
+        return weights.result(Fraction(total, scale))
+    is_fractional = weights is not None and weights.kind is Fraction
+    return as_polynomial(total, marks, scale if is_fractional else None)
+
+
+def _with_factors(
+    plan: Plan, factors: Factors, graph: Any, marks: tuple[str, ...], job: Job
+) -> Any:
+    if factors.variables:
+        weigher = weigher_of(plan, *factors.with_size("size" in marks))
+        arrays, _ = weighted_chain(plan, weigher, marks, job)
+        return series_of(arrays, 1, False, arrays.digest, job)[1]
+    if factors.kind is float:
+        factors.refuse(floats=bool(marks), what="a mark")
+        return Sweep(plan, Floats(), job, weigher_of(plan, *factors.with_size(False))).total()
+    total = Sweep(plan, values_for(marks), job, weigher_of(plan, *factors.in_integers())).total()
+    scale = factors.scale(graph.size(), len(graph))
+    if marks:
+        return as_polynomial(total, marks, scale if factors.kind is Fraction else None)
+    return factors.kind(Fraction(total, scale))
+
+
+def by_size(model: Definition, graph: Any, marked: bool, job: Job) -> fmpz_poly:
+    """A polynomial in the size if `marked`, and otherwise a constant."""
+    count = model._by_blocks(graph, marked, job)
+    return in_one_piece(model, graph, marked, job) if count is None else count
+
+
+def in_one_piece(model: Definition, graph: Any, marked: bool, job: Job) -> fmpz_poly:
+    if has_sweeps(job) and (count := _resumed(model, graph, marked, job)) is not None:
+        return count
+    if (count := model._shortcut(graph, marked, job)) is not None:
+        return count if marked else fmpz_poly([count(1)])
+    return _swept(model._prepared(graph).plan, marked, job)
+
+
+def _resumed(model: Definition, graph: Any, marked: bool, job: Job) -> fmpz_poly | None:
+    """If the second release has begun this count."""
+    try:
+        plan = model._on_graph(graph, as_released).plan
+    except MemoryError:
+        return None
+    start = saved_layer(plan, marked, job)
+    return None if start is None else _swept(plan, marked, job, start)
+
+
+def _swept(plan: Plan, marked: bool, job: Job, start: Layer | None = None) -> fmpz_poly:
+    job.progress.note(f"a frontier of {plan.slots} vertices")
+    total = Sweep(plan, Polynomials() if marked else Counts(), job).total(start)
+    if not marked:
+        return fmpz_poly([total])
+    sizes = range(max((size for _, size in total), default=0) + 1)
+    return fmpz_poly([total.get((0, size), 0) for size in sizes])
+
+
+def values_for(marks: Sequence[str]) -> Values:
+    """The size is a step's own count, and any other mark its extra one."""
+    return Polynomials("size" in marks, bool({*marks} - {"size"})) if marks else Counts()
+
+
+def as_polynomial(
+    terms: Mapping[tuple[int, int], Any], marks: tuple[str, ...], denominator: int | None = None
+) -> Any:
+    """From the coefficient of each (extra, size). With a denominator, it is over the rationals."""
+    spelt = {
+        tuple(size if mark == "size" else extra for mark in marks): coefficient
+        for (extra, size), coefficient in terms.items()
+    }
+    if denominator is None:
+        return ring(marks).from_dict(spelt)
+    return fmpq_mpoly_ctx.get(marks, "lex").from_dict(spelt) * fmpq(1, denominator)
