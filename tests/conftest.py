@@ -5,6 +5,7 @@ import pytest
 from hypothesis import HealthCheck, settings
 
 from markov.compiled.patience import patience_times
+from markov.running.progress import CompileNotice
 
 settings.register_profile(
     "seeded",
@@ -17,6 +18,8 @@ settings.load_profile("seeded")
 
 # A shell's background job ignores Ctrl-C, and so would the processes that the tests interrupt.
 signal.signal(signal.SIGINT, signal.default_int_handler)
+
+CompileNotice.patience = math.inf  # or it would appear in the output of whichever test compiles
 
 
 def pytest_addoption(parser):

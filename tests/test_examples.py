@@ -8,6 +8,8 @@ import networkx as nx
 import pytest
 from nbclient import NotebookClient
 
+pytestmark = pytest.mark.slow
+
 ROOT = Path(__file__).parents[1]
 BOARDS = [(1, 4), (2, 3), (3, 4), (4, 3)]
 

@@ -71,3 +71,12 @@ def test_certificates():
     assert 2.63 < creatures.verify_connective(STORED / "upper.cert", "upper") < 2.8
     assert 2.3 < creatures.verify_connective(STORED / "bridges.cert", "lower") < 2.64
     assert 4.4 < creatures.verify_connective(STORED / "loops.cert", "lower", "cubic") < 4.69
+
+
+def test_classes_are_still_where_its_pickles_name_them():
+    for module, name in [
+        ("creatures.klarner.bound", "KlarnerBound"),
+        ("creatures.connective.bound", "ConnectiveBound"),
+        ("creatures.certificates", "CertificateError"),
+    ]:
+        assert pickle.loads(f"c{module}\n{name}\n.".encode()) is getattr(creatures, name)

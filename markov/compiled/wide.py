@@ -32,7 +32,7 @@ def rows_of(integers: Sequence[int], limbs: int | None = None) -> Array:
     if limbs == 1:
         return np.array(integers, np.int64).reshape(-1, 1)
     raw = b"".join(n.to_bytes(_LIMB_BYTES * limbs + 1, "little", signed=True) for n in integers)
-    digits = np.frombuffer(raw, np.uint8).reshape(len(integers), -1)
+    digits = np.frombuffer(raw, np.uint8).reshape(-1, _LIMB_BYTES * limbs + 1)
     spread = np.zeros((len(integers), limbs, 8), np.uint8)
     spread[:, :, :_LIMB_BYTES] = digits[:, :-1].reshape(-1, limbs, _LIMB_BYTES)
     spread[:, -1, -1] = digits[:, -1]  # the sign
@@ -43,7 +43,8 @@ def integers_of(rows: Array) -> list[int]:
     """The integer in each row."""
     rows = carried(rows)
     limbs = rows.astype("<i8").view(np.uint8).reshape(*rows.shape, 8)
-    digits = np.hstack([limbs[:, :, :_LIMB_BYTES].reshape(len(rows), -1), limbs[:, -1, -1:]])
+    lower = limbs[:, :, :_LIMB_BYTES].reshape(len(rows), _LIMB_BYTES * rows.shape[1])
+    digits = np.hstack([lower, limbs[:, -1, -1:]])
     return [int.from_bytes(row.tobytes(), "little", signed=True) for row in digits]
 
 
@@ -108,9 +109,12 @@ def carry(row: Array) -> bool:
     return is_due(excess(row[top]))
 
 
-@in_python(
-    lambda left, right, addend: divmod(int(left) * int(right) + int(addend), _MASK + 1)[::-1]
-)
+def _multiply_add_slowly(left: int, right: int, addend: int) -> tuple[Any, Any]:
+    high, low = divmod(int(left) * int(right) + int(addend), _MASK + 1)
+    return np.int64(low), np.int64(high)
+
+
+@in_python(_multiply_add_slowly)
 @intrinsic
 def _multiply_add(_: Any, left: Any, right: Any, addend: Any) -> Any:
     """left·right + addend, as its lowest limb and what is above that."""

@@ -23,6 +23,7 @@ MU = 2.63815853033  # Jacobsen, Scullard and Guttmann (2016)
         (SQUARE_LATTICE["animals"][:17], 4.0625696, 2e-2, -1, 0.1, 1),
     ],
 )
+@pytest.mark.slow
 def test_lattice_series(terms, growth, within, power, power_within, period):
     estimate = analyse(terms)
     assert abs(estimate.growth - growth) < within and abs(estimate.power - power) < power_within
@@ -131,6 +132,7 @@ def periodic_sequence(rng):
 
 
 @pytest.mark.parametrize("seed", range(8))
+@pytest.mark.slow
 def test_periodic_terms_get_the_right_numbers_or_none(seed):
     rng = random.Random(seed)
     for _ in range(12):

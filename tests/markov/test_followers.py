@@ -7,6 +7,8 @@ import pytest
 
 from markov import Chain, MemoryLimitError, Run
 
+pytestmark = pytest.mark.slow
+
 
 def coins(last):
     return [(coin, coin) for coin in (1, 2, 5) if coin >= last]

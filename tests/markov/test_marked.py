@@ -74,6 +74,7 @@ VANISHING = sympy.prod(y - k for k in range(-3, 12))
     ],
     ids=["a factor cancels at y = 2", "leading", "late", "all cancels", "a multiple of a prime"],
 )
+@pytest.mark.slow
 def test_chains_that_mislead_an_interpolation(edges):
     assert_right(edges, [0], [3], upto=160)
 

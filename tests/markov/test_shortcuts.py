@@ -20,6 +20,8 @@ from markov.modular.residues import (
     transform_primes,
 )
 
+pytestmark = pytest.mark.slow
+
 PRIMES = transform_primes(0, 16)
 
 
@@ -69,6 +71,7 @@ def shortcuts(monkeypatch):
 
 
 @pytest.mark.parametrize("seed", range(8))
+@pytest.mark.compiled
 def test_random_chains_agree_with_their_paths(seed, shortcuts):
     rng, graph = random.Random(seed), nx.MultiDiGraph()
     for u in list(range(40)) * 2:
@@ -90,6 +93,7 @@ def test_walks_take_the_shortcut(shortcuts):
 
 
 @pytest.mark.parametrize("late", [50, 3000])
+@pytest.mark.compiled
 def test_a_cycle_that_shows_late_is_not_missed(late, shortcuts, monkeypatch):
     tried, honest = [], solve._shortcut
     monkeypatch.setattr(solve, "_shortcut", lambda *task: tried.append(1) or honest(*task))

@@ -193,6 +193,7 @@ def test_help_shows_examples_that_parse(run, command):
     assert examples and all(build_parser().parse_args(shlex.split(e)) for e in examples)
 
 
+@pytest.mark.slow
 def test_json_and_standard_input(run, monkeypatch):
     def pipe(command, text):
         monkeypatch.setattr(sys, "stdin", io.TextIOWrapper(io.BytesIO(text.encode("utf-16"))))
@@ -258,3 +259,16 @@ def test_what_was_read_is_said_unless_quiet(run):
     assert said in run("solve edges.csv --start a --finish b")[2]
     assert "read a b-file: 9 terms from index 0 (2, 3, 5" in run("guess b.txt")[2]
     assert run("guess b.txt --quiet")[2] == ""
+
+
+@pytest.mark.slow
+def test_compile_fills_the_cache_and_says_so_in_a_pipe(tmp_path, monkeypatch):
+    def said(*arguments):
+        command = [sys.executable, "-m", "creatures", *arguments]
+        return subprocess.run(command, capture_output=True, text=True, check=True).stderr
+
+    monkeypatch.setenv("NUMBA_CACHE_DIR", str(tmp_path))
+    assert "Compiling" in said("compile", "grids")
+    entries = {*tmp_path.rglob("*.nbc")}
+    assert said("grid", "paths", "12", "12") == ""
+    assert entries and entries == {*tmp_path.rglob("*.nbc")}

@@ -12,6 +12,7 @@ from creatures import (
 
 
 @pytest.mark.parametrize("method", ["doubling", "backtrack"])
+@pytest.mark.slow
 def test_a_users_lattices(method):
     skewed = Lattice([(1, 0), (-1, 0), (1, 1), (-1, -1)])
     brick_wall = Lattice(

@@ -90,6 +90,7 @@ def test_bad_input_names_its_cause(call, message):
         lambda run: Tilings(polyominoes(5)).series(30, Strip(40), run=run),
     ],
 )
+@pytest.mark.slow
 def test_a_wide_frontier_is_refused(call):
     with pytest.raises(MemoryLimitError, match="frontier"):
         call(Run(memory="4GB"))

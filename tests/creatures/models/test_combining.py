@@ -208,6 +208,7 @@ def test_the_mark_components(model):
         Partitions(parts=3),
     ],
 )
+@pytest.mark.slow
 def test_symmetries_and_periods_change_nothing(model):
     for strip in Strip(4, cylinder=True), Strip(3, "king"), Strip(4, "honeycomb"):
         if strip.lattice != "honeycomb" or "Joins" not in repr(model):
@@ -257,6 +258,7 @@ def test_polynomials_agree_with_networkx(seed):
     assert Colourings(10**6).count(graph) == expected(10**6)
 
 
+@pytest.mark.slow
 def test_many_colours_take_the_polynomials_route():
     assert Colourings(65535).count(nx.path_graph(2)) == 65535 * 65534
     grid = nx.grid_2d_graph(5, 9)
@@ -265,6 +267,7 @@ def test_many_colours_take_the_polynomials_route():
 
 
 @pytest.mark.parametrize("name", IN_ONE_LINE)
+@pytest.mark.slow
 def test_published_counts_of_grids(name):
     term, last = IN_ONE_LINE[name]
     assert [term(n) for n in range(1, last + 1)] == KNOWN[name][1 : last + 1]
@@ -300,6 +303,7 @@ def test_bad_input_names_its_cause(call, message):
         call()
 
 
+@pytest.mark.slow
 def test_a_combination_that_is_too_large_is_refused():
     with pytest.raises(MemoryLimitError, match="frontier"):
         (Forests() & Degrees({1, 3})).count(nx.grid_2d_graph(40, 40), run=Run(memory="2GB"))

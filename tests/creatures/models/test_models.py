@@ -44,6 +44,7 @@ def test_counts_on_random_graphs_agree_with_brute_force(name):
 
 
 @pytest.mark.parametrize("name", [*MAKERS, "tilings"])
+@pytest.mark.slow
 def test_strips_agree_with_their_graphs(name):
     rng = random.Random(name)
     for trial in range(25):
@@ -119,6 +120,7 @@ def test_large_layers_are_shared_among_workers(workers):
     assert models.IndependentSets().count(graph, run=run) == 2**19 - 1
 
 
+@pytest.mark.slow
 def test_states_of_several_words():
     assert models.IndependentSets().count(nx.complete_graph(70)) == 71
     assert models.Paths(max_length=2).count(nx.complete_graph(20)) == 190 + 190 * 18

@@ -71,6 +71,7 @@ def test_bounded_paths_among_twins_agree_with_networkx(seed):
     assert count_paths(graph, source, target, max_length=bound) == sizes.total()
 
 
+@pytest.mark.slow
 def test_twins_in_several_words(tmp_path):
     expected, run = sum(math.perm(148, k) for k in range(149)), Run(checkpoint=tmp_path)
     for _ in range(2):

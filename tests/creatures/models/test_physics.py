@@ -44,6 +44,7 @@ def weights(model, graph):
     "entries",
     [[0, 1, -2, 3], [Fraction(1, 2), -1, Fraction(5, 3)], [0.0, 0.5, 1.25], [1, x, h - 2]],
 )
+@pytest.mark.slow
 def test_spins_agree_with_their_definition(entries):
     rng = random.Random(1)
     for _ in range(15):
@@ -160,6 +161,7 @@ OTHERS = {
 
 
 @pytest.mark.parametrize("name", [*MAKERS, *OTHERS])
+@pytest.mark.slow
 def test_closed_strips_agree_with_their_graphs(name):
     rng, done = random.Random(name), 0
     while done < 8:

@@ -74,6 +74,7 @@ def random_job(rng):
     )
 
 
+@pytest.mark.slow
 def test_hundreds_of_jobs_share_a_folder(tmp_path):
     rng = random.Random(29)
     for _ in range(600):

@@ -29,6 +29,8 @@ from creatures.questions.shortcuts import determinants
 from markov import Run
 from markov.running.job import start_job
 
+pytestmark = pytest.mark.slow
+
 EVEN, SMALL = range(0, 10**9, 2), Run(memory="300MB")
 
 

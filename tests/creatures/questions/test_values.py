@@ -64,6 +64,7 @@ def is_value(found, exact):
 
 
 @pytest.mark.parametrize("name", [*MAKERS, "tilings"])
+@pytest.mark.usefixtures("both_sweeps")
 def test_sizes_and_lists(name, run):
     rng = random.Random(name)
     for _ in range(12):
@@ -84,6 +85,7 @@ def test_sizes_and_lists(name, run):
 
 @pytest.mark.parametrize("kind", DRAWS)
 @pytest.mark.parametrize("name", sorted(MAKERS.keys() - {"colourings"}))
+@pytest.mark.usefixtures("both_sweeps")
 def test_weights(name, kind, run):
     rng = random.Random(name)
     for _ in range(8):
@@ -139,6 +141,7 @@ def test_weighted_samples(model, choices):
     assert chisquare([seen[t] for t in things if products[t]], expected).pvalue > 0.001
 
 
+@pytest.mark.slow
 def test_floats_do_not_overflow():
     found = models.IndependentSets().count(nx.path_graph(3000), weight=1e200)
     assert is_value(found, models.IndependentSets().count(nx.path_graph(3000), weight=int(1e200)))
@@ -153,6 +156,7 @@ def test_least_dominating_sets_of_grids(side):
 
 @pytest.mark.parametrize("workers", [1, 2, 5])
 @pytest.mark.compiled
+@pytest.mark.slow
 def test_layers_that_repeat_are_replayed(workers, monkeypatch):
     hashed, honest = [], shares.linked
     monkeypatch.setattr(route, "WORTH_SHARING", 1000)

@@ -42,6 +42,7 @@ def random_planar(rng):
 
 
 @pytest.mark.parametrize("model", [models.SpanningTrees(), models.Matchings(perfect=True)])
+@pytest.mark.slow
 def test_determinants_agree_with_the_sweep(model):
     rng = random.Random(1)
     for _ in range(40):
@@ -62,6 +63,7 @@ def test_determinants_that_no_sweep_could_do(no_sweep):
 
 
 @pytest.mark.parametrize("is_wide", [False, True])
+@pytest.mark.slow
 def test_directed_graphs_agree_with_the_sweep(is_wide, monkeypatch):
     monkeypatch.setattr(PieceModel, "_is_wide", lambda *_: is_wide)
     rng = random.Random(is_wide)

@@ -33,6 +33,7 @@ def from_the_manual(old="", new=""):
 
 
 @pytest.mark.compiled
+@pytest.mark.slow
 def test_a_new_table_combines_and_compiles_nothing():
     grid = nx.grid_2d_graph(3, 4)
     models.ConnectedSets().count(grid), models.Colourings(5).count(grid)

@@ -1,5 +1,6 @@
 import math
 
+import pytest
 from known import KNOWN
 
 from creatures import check
@@ -7,6 +8,8 @@ from creatures.cli import main
 from creatures.whole import backtrack
 
 
+@pytest.mark.slow
+@pytest.mark.slow
 def test_all_five_methods_agree_to_19_steps():
     outcomes = check("saw", 19, seconds=math.inf).outcomes
     assert [outcome.counts for outcome in outcomes.values()] == [KNOWN["A001411"][:20]] * 5

@@ -9,6 +9,8 @@ from creatures import Lattice, count_saw, saw_squared_distances
 from creatures.lattices.built_in import DEFINITIONS
 from creatures.whole.doubling import count as doubling
 
+pytestmark = pytest.mark.slow
+
 ALIKE = [name for name in DEFINITIONS if name not in ("lieb", "dice")]
 
 PUBLISHED = {

@@ -33,6 +33,7 @@ def test_rectangles_hold_the_walks_that_span_them():
 
 @pytest.mark.parametrize(("family", "upto"), [("saw", 20), ("sap", 36), ("animals", 17)])
 @pytest.mark.parametrize("workers", [1, 3])
+@pytest.mark.slow
 def test_split_rectangles_and_many_primes(family, upto, workers, monkeypatch):
     for name, value in {"LARGE_LAYER": 5, "_CACHED_GROUP": 40, "PRIME_BITS": 13}.items():
         monkeypatch.setattr(sweep, name, value)

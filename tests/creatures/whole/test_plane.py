@@ -19,6 +19,8 @@ from creatures.whole.plane import count as plane
 from markov import MemoryLimitError, Run
 from markov.running.job import start_job
 
+pytestmark = pytest.mark.slow
+
 KINDS = [
     ("animals", {}, 7),
     ("animals", {"trees": True}, 6),

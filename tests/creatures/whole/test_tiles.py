@@ -5,6 +5,8 @@ from known import KNOWN
 from creatures import count_saw
 from creatures.whole import tiles
 
+pytestmark = pytest.mark.slow
+
 
 @pytest.mark.parametrize("tile", [(w, h) for w in range(1, 5) for h in range(1, 5)])
 def test_every_tile(tile):

@@ -7,6 +7,8 @@ import sys
 
 import pytest
 
+pytestmark = pytest.mark.slow
+
 CALLER = """
 from creatures_callee import value
 from markov.compiled.jit import kernel

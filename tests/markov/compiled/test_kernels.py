@@ -19,6 +19,8 @@ from markov.compiled.short_sets import copy_with, drop_highest
 from markov.engine import sweep
 from markov.engine.ceilings import PRECISION, ceiling_of, ceiling_product, ceiling_sum, scaled_value
 
+pytestmark = pytest.mark.slow
+
 ROOT = Path(__file__).parents[3]
 
 

@@ -29,6 +29,8 @@ from markov.running import cluster as clusters
 from markov.running.cluster import Cluster
 from markov.running.job import Job, Task, start_job
 
+pytestmark = pytest.mark.slow
+
 ROOT = Path(__file__).parents[3]
 
 

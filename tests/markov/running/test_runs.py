@@ -33,6 +33,8 @@ from markov.running.checkpoint import Checkpoint
 from markov.running.machine import container_limits, cores
 from markov.running.memory import parse_bytes
 
+pytestmark = pytest.mark.slow
+
 JOBS = {
     "finite-lattice": lambda run: count_animals(14, run=run),
     "backtrack": lambda run: count_sap(14, method="backtrack", run=run),

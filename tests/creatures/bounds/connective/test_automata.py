@@ -20,6 +20,8 @@ from markov import MemoryLimitError, Run
 from markov.running.files import read_arrays, write_arrays
 from markov.running.job import start_job
 
+pytestmark = pytest.mark.slow
+
 # Estimates of the connective constants, as quoted by Jensen (2004) and by Clisby (2013).
 MU = {"square": 2.63815853, "triangular": 4.150797, "kagome": 2.560577, "cubic": 4.68404}
 MU |= {"honeycomb": math.sqrt(2 + math.sqrt(2)), "hypercubic4": 6.774043, "fcc": 10.037058}

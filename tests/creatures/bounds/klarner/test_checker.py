@@ -52,6 +52,7 @@ def change(array, index, value):
         (lambda header, *_: header.update(bound=[2**62, 1]), "bound is not"),
     ],
 )
+@pytest.mark.slow
 def test_a_forgery_with_a_good_checksum_is_refused(proof, forge, reason, tmp_path):
     header, arrays = read_arrays(proof, "certificate", 2)
     forge(header, *arrays)

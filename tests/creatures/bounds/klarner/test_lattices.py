@@ -19,6 +19,8 @@ from creatures import (
 from creatures.lattices.built_in import as_lattice
 from markov.running.files import read_arrays
 
+pytestmark = pytest.mark.slow
+
 SERIES = {
     "square": "A001168",
     "triangular": "A001207",
