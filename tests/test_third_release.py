@@ -25,6 +25,7 @@ DISTRUSTED = "own weights", "own chances", "own prices"  # their names could be 
 
 @pytest.mark.parametrize("progress", ["finished", "half"])
 @pytest.mark.parametrize("name", JOBS)
+@pytest.mark.slow
 def test_a_checkpoint_resumes_with_its_work_kept(name, progress, tmp_path, monkeypatch):
     with zipfile.ZipFile(STORED / "checkpoints.zip") as archive:
         own = [entry for entry in archive.namelist() if entry.startswith(f"{name}/{progress}/")]

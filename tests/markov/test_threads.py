@@ -7,6 +7,7 @@ from flint import arb, ctx
 from markov import Chain
 
 
+@pytest.mark.slow
 def test_enclosures_are_true_from_any_thread():
     """Cycles of two edges, in n ways, grow as √n."""
 

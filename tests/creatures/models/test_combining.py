@@ -273,6 +273,7 @@ def test_published_counts_of_grids(name):
     assert [term(n) for n in range(1, last + 1)] == KNOWN[name][1 : last + 1]
 
 
+@pytest.mark.slow
 def test_a_bound_on_the_size_prunes():
     assert Matchings().of_size(2).count(nx.complete_graph(60)) == 3 * 487635
 

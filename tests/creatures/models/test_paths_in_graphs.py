@@ -36,6 +36,7 @@ def test_random_multigraph_agrees_with_networkx(seed):
     assert count_cycles(graph, True) == sum(copies(c) for c in cycles if len(c) == len(names))
 
 
+@pytest.mark.slow
 def test_complete_graph():
     assert count_cycles(nx.complete_graph(11), hamiltonian=True) == math.factorial(10) // 2
     assert count_paths(nx.complete_graph(11), 0, 1) == sum(math.perm(9, k) for k in range(10))

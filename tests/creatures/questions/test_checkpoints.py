@@ -4,6 +4,7 @@ import random
 from fractions import Fraction
 
 import networkx as nx
+import pytest
 
 from creatures import Strip, chromatic_polynomial, tutte_polynomial
 from creatures.models import (

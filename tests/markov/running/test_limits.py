@@ -40,6 +40,7 @@ for call in [
 """
 
 
+@pytest.mark.slow
 def test_refusals_under_a_cap_on_the_address_space():
     done = subprocess.run(
         [sys.executable, "-c", CAPPED],

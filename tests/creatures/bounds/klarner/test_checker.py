@@ -12,6 +12,8 @@ from creatures import (
 from markov import MemoryLimitError, Run
 from markov.running.files import read_arrays, write_arrays
 
+pytestmark = pytest.mark.slow
+
 
 @pytest.fixture(scope="module")
 def proof(tmp_path_factory):
