@@ -31,12 +31,12 @@ print(f"{seconds(lines):.2f} s after the imports")
 """
 _COMBINATION = """
 grid = nx.grid_2d_graph(8, 8)
-parts = Forests(), Degrees({1, 2, 3}), EdgeSets().of_size(50)
-for part, side in zip(parts, (11, 12, 9)):
-    part.count(nx.grid_2d_graph(side, side))
+parts = Forests(), Degrees([1, 2, 3]), EdgeSets().of_size(50)
+for used, side in [(parts[0], 11), (parts[1], 12), ({third}, 9)]:
+    used.count(nx.grid_2d_graph(side, side))
 model = parts[0] & parts[1] & parts[2]
 first, again = (seconds(lambda: model.count(grid)) for _ in range(2))
-print(f"{first:.2f} s the first time, and {again:.2f} s the second")
+print(f"{{first:.2f}} s the first time, and {{again:.2f}} s the second")
 """
 
 
@@ -49,7 +49,9 @@ def with_an_empty_cache(*arguments: str) -> str:
 
 
 job("the README's first four lines", with_an_empty_cache, "-c", _START + _FIRST_LINES)
-job("a new combination of three parts", with_an_empty_cache, "-c", _START + _COMBINATION)
+for name, third in {"large": "parts[1] & parts[2]", "small": "parts[2]"}.items():
+    script = _START + _COMBINATION.format(third=third)
+    job(f"a new combination, of parts used in {name} jobs", with_an_empty_cache, "-c", script)
 job("gf saw --width 4", with_an_empty_cache, "-m", "creatures", "gf", "saw", "--width", "4")
 job("creatures compile", with_an_empty_cache, "-m", "creatures", "compile", long=True)
 

@@ -107,7 +107,8 @@ def extreme_table(plan: Plan, maximal: bool) -> tuple[Automaton, int]:
         own = np.array(event.rows, np.int32).reshape(-1, event.following.shape[1])[:, [0, -1]]
         rows.append(np.minimum(own, 0) if kind == END else own)
     first_row = np.cumsum([0, *map(len, rows)])
-    return Automaton(np.concatenate(rows), first_row), max(len(place.entries) for place in places)
+    following = np.ascontiguousarray(np.concatenate(rows))  # or each action would have a copy
+    return Automaton(following, first_row), max(len(place.entries) for place in places)
 
 
 def _drop_dead_ends(events: list[_Event], finish: _Place) -> None:

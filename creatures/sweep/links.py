@@ -15,10 +15,9 @@ from markov.compiled.table import (
     new_table,
     number_from,
     prefetch_ahead,
-    with_room,
 )
 from markov.running.recycling import recycled
-from markov.running.watch import pulse
+from markov.running.watch import pulse, slices
 
 
 class Parcel(NamedTuple):
@@ -64,13 +63,20 @@ def linked(parcels: list[Parcel], like: tuple[int, ...], expected: int) -> Linke
     for parcel in parcels:
         used, count = int(table.used[0]), len(parcel.tags)
         if used + count > len(table.keys):
-            most = min(used + left, 2 * used + count)
-            table = with_room(table, most - used, most)
+            table = _enlarged(table, min(used + left, 2 * used + count), like)
         targets.append(own := recycled((count,), np.int32, "links"))
         _link(table, parcel.keys, like, own)
         left -= count
         pulse()
     return Linked(table.keys[: table.used[0]], targets, table)
+
+
+def _enlarged(table: Table, capacity: int, like: tuple[int, ...]) -> Table:
+    """Its states are linked again, in their order, so that no other kernel need be compiled."""
+    larger = new_table(capacity, len(like))
+    for start, stop in slices(0, int(table.used[0]), first=2**16):
+        _link(larger, table.keys[start:stop], like, np.empty(stop - start, np.int32))
+    return larger
 
 
 def in_order_of(keys: Array, share: Linked, like: tuple[int, ...]) -> Linked | None:

@@ -19,17 +19,17 @@ class Stored:
     """A value in memory, where a kernel can load it through a pointer."""
 
     def __init__(self, value: Any) -> None:
-        self._value = value  # which keeps its arrays alive
-        self._words = np.fromiter(_words_of(value), np.int64)
+        self._arrays: list[Any] = []  # which must live as long as their addresses
+        self._words = np.fromiter(_words_of(value, self._arrays), np.int64)
         self.address: int = self._words.ctypes.data
 
 
-def _words_of(value: Any) -> Iterator[int]:
+def _words_of(value: Any, arrays: list[Any]) -> Iterator[int]:
     if isinstance(value, tuple):
         for part in value:
-            yield from _words_of(part)
+            yield from _words_of(part, arrays)
     elif isinstance(value, np.ndarray):
-        assert value.flags.c_contiguous
+        arrays.append(value := np.ascontiguousarray(value))
         yield from (0, 0, value.size, value.itemsize, value.ctypes.data, *value.shape)
         yield from value.strides
     else:

@@ -2,6 +2,7 @@ import sys
 from concurrent.futures import ThreadPoolExecutor
 
 import networkx as nx
+import pytest
 from flint import arb, ctx
 
 from markov import Chain
