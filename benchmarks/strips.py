@@ -1,10 +1,6 @@
 """Functions and series of skinny creatures, and of a user's chain."""
 
-import os
 import random
-import subprocess
-import sys
-import tempfile
 import time
 
 import networkx as nx
@@ -38,18 +34,6 @@ def series(family: str, width: int) -> str:
     with clock():
         terms = getattr(creatures, f"series_{family}")(200, width)
     return f"{terms[-1].bit_length()} bits"
-
-
-def process(cold: bool) -> str:
-    command = [sys.executable, "-m", "creatures", "gf", "saw", "--width", "4"]
-    with tempfile.TemporaryDirectory() as cache:
-        environment = {**os.environ, "NUMBA_CACHE_DIR": cache}
-        if not cold:
-            subprocess.run(command, env=environment, capture_output=True, check=True)
-        with clock():
-            done = subprocess.run(command, env=environment, capture_output=True, check=True)
-    assert (b"Compiling" in done.stderr) == cold and b"t^286" in done.stdout
-    return "says that it is compiling" if cold else ""
 
 
 def beside_sympy() -> str:
@@ -99,8 +83,6 @@ def users_chain(edges: int) -> str:
 
 job("gf saw 4", function, "saw", 4)
 job("sample a walk of 1,000 steps at width 6", sample, 1000, 6)
-job("command, cached", process, False)
-job("command, first time", process, True)
 job("animals 4 beside sympy", beside_sympy)
 for family, width in (
     ("animals", 9),
