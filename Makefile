@@ -1,5 +1,8 @@
 PYTHON ?= python3
 BIN := .venv/bin
+# Their tests and examples wait long for the compiler.
+SLOW := creatures/bounds creatures/whole tests/creatures/bounds docs/connective.md docs/klarner.md \
+	docs/lattices.md
 
 .PHONY: demo test test-all test-least lint benchmark notebooks
 
@@ -7,7 +10,7 @@ demo: .venv/.base
 	@$(BIN)/python examples/demo.py
 
 test: .venv/.test
-	$(BIN)/python -m pytest -q -n auto -m "not slow"
+	$(BIN)/python -m pytest -q -n auto -m "not slow" $(addprefix --ignore=,$(SLOW))
 
 # The slow tests too, and all in machine code, which small jobs otherwise never reach.
 test-all: .venv/.test
@@ -41,7 +44,7 @@ $(BIN)/python:
 	@touch $@
 
 .venv/.test: pyproject.toml | $(BIN)/python
-	$(BIN)/python -m pip install --quiet --editable '.[test]'
+	$(BIN)/python -m pip install --quiet --no-compile --editable '.[test]'
 	@touch $@ .venv/.base
 
 .venv-least/.installed: pyproject.toml
