@@ -150,9 +150,8 @@ def table_of_neighbourhoods(
 def _table(first: Array, base: Array, futures: Array) -> Table:
     """first[degree, spare, value] is the code of a new vertex. Level k starts at base[k]."""
     codes = max(1, int(np.diff(base).max()))
-    rows = np.vstack(
-        [futures, [0, 0] + [DEAD] * (futures.shape[1] - _NEXT)]
-    )  # the last is for no code
+    of_no_code = [0, 0] + [DEAD] * (futures.shape[1] - _NEXT)
+    rows = np.vstack([futures, of_no_code])
     following = rows[:, _NEXT:].ravel()
 
     def rows_at(left: int) -> Array:

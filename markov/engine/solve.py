@@ -46,9 +46,8 @@ from markov.running.watch import reserve, slices
 
 _SPARE_TERMS = 8  # a recurrence is worth trying once it has predicted this many terms
 _LARGE_ORDER = 3000  # from which the shortcut saves time
-_BRIEF = (
-    10**5
-)  # gates times terms, below which a proof costs little, and threads more than they save
+# Gates times terms, below which a proof costs little, and threads cost more than they save.
+_BRIEF = 10**5
 _BYTES_PER_POWER = 80  # of t in the result, even one that is missing, until it has been printed
 _SAMPLE = 64  # coefficients that are lifted first, to see whether there are enough primes
 _BITS_PER_ORDER = 0.19  # of the strips' coefficients; it sizes the progress bar only
