@@ -225,9 +225,7 @@ class Plan:
     last: Phase | None = None
     # A bound leaves far fewer states than so wide a frontier could have.
     is_sparse: bool = False
-    turns: dict[tuple[int, ...], Any] = field(
-        default_factory=dict
-    )  # what each event does, once met
+    turns: dict[tuple[int, ...], Any] = field(default_factory=dict)  # of the events met so far
 
     @property
     def phases(self) -> list[Phase]:

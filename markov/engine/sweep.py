@@ -21,10 +21,8 @@ from markov.running.watch import slices
 
 _NO_POWER = -(2**61)
 _LOOK_AHEAD = 96
-_BITS_PER_ADDITION, _GATES_PER_TERM = (
-    20_000,
-    30,
-)  # that take the interpreter as long as a gate; a term
+_BITS_PER_ADDITION = 20_000  # that take the interpreter as long as a gate
+_GATES_PER_TERM = 30  # that take it as long as the rest of a term
 _CACHED_BYTES = 6 << 20  # of tape, past which the processor needs warning of what will be read
 
 

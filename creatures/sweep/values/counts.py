@@ -130,7 +130,7 @@ def _add_moves(values: Array, targets: Array, tags: Array, sources: Array) -> bo
     return _add_rows(limbs, values, targets, tags, sources)
 
 
-@lazy_kernel(lambda values, targets, *rest: 6 * len(targets) * values.shape[1])
+@lazy_kernel(lambda values, targets, *rest: 6 * len(targets) * values.shape[1] * rest[-1].shape[1])
 def _add_weighted_moves(
     values: Array, targets: Array, tags: Array, sources: Array, factors: Array
 ) -> bool:
