@@ -263,8 +263,13 @@ def test_what_was_read_is_said_unless_quiet(run):
 
 @pytest.mark.slow
 def test_compile_fills_the_cache_and_says_so_in_a_pipe(tmp_path, monkeypatch):
+    script = (
+        "from markov.running.progress import CompileNotice; CompileNotice.patience = 0\n"
+        "from creatures.cli import main; raise SystemExit(main())"
+    )
+
     def said(*arguments):
-        command = [sys.executable, "-m", "creatures", *arguments]
+        command = [sys.executable, "-c", script, *arguments]
         return subprocess.run(command, capture_output=True, text=True, check=True).stderr
 
     monkeypatch.setenv("NUMBA_CACHE_DIR", str(tmp_path))
