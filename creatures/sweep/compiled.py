@@ -50,10 +50,12 @@ class _Call(NamedTuple):
     @classmethod
     def of(cls, rule: Any, context: Context) -> "_Call":
         words = len(context.form.ones)
-        guard, rescue = (
-            (signed_words(mask, words), signed_words(value, words))
-            for mask, value in (context.guard, context.rescue or Pattern())
-        )
+
+        def in_words(pattern: Pattern) -> tuple[Any, Any]:
+            return signed_words(pattern.mask, words), signed_words(pattern.value, words)
+
+        guard = in_words(context.guard)
+        rescue = in_words(context.rescue or Pattern())
         flags = bool(context.guard.mask), bool(context.rescue)
         gains = context.gives_size, context.gives_extra << EXTRA
         return cls(rule, *context[:2], guard, rescue, *flags, context.choice, *gains)

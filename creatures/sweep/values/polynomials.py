@@ -35,11 +35,9 @@ class Polynomials(Values):
         return {(0, 0): 1}
 
     def moved(self, value: Terms, number: int | None, size: int, extra: int) -> Terms:
-        rise, shift, factor = (
-            extra * self.by_extra,
-            size * self.by_size,
-            1 if number is None else number,
-        )
+        rise = extra * self.by_extra
+        shift = size * self.by_size
+        factor = 1 if number is None else number
         return {(e + rise, s + shift): term * factor for (e, s), term in value.items()}
 
     def joined(self, one: Terms, other: Terms) -> Terms:
