@@ -50,12 +50,12 @@ def new_table(capacity: int, words: int) -> Table:
     return Table(new_slots(capacity), recycled((capacity, words)), np.zeros(1, np.int64))
 
 
-def with_room(table: Table, extra: int, most: int = MAX_KEYS) -> Table:
+def with_room(table: Table, extra: int) -> Table:
     """The table itself if it can take `extra` more keys, or else a larger copy."""
     needed = int(table.used[0]) + extra
     if needed <= len(table.keys):
         return table
-    larger = new_table(max(needed, min(2 * needed, most)), table.keys.shape[1])
+    larger = new_table(max(needed, min(2 * needed, MAX_KEYS)), table.keys.shape[1])
     for start, stop in slices(0, int(table.used[0]), first=2**16):
         number_all(larger, table.keys[start:stop])
     return larger
