@@ -13,7 +13,7 @@ from creatures.limits import MOST_DEPTH
 from markov.arguments import TypedDecimal, shown
 from markov.reading.text import exact_number
 
-_METHODS = "of_size", "including", "excluding", "maximal", "minimal"
+_METHODS = "of_size", "including", "excluding", "touching", "maximal", "minimal"
 _LARGEST = 10**18  # of a number that arithmetic makes
 _OPERATORS: dict[type, Callable[..., Any]] = {
     ast.BitAnd: operator.and_,
@@ -107,6 +107,13 @@ class _Reader:
             case ast.Name("Joins"):
                 collections = creatures.models.Joins(*given, **named).collections
                 return creatures.models.Joins(*(map(self._vertex, own) for own in collections))
+            case ast.Name("Arborescences"):
+                root = creatures.models.Arborescences(*given, **named).root
+                return creatures.models.Arborescences(self._vertex(root))
+            case ast.Name("Reaches"):
+                reaches = creatures.models.Reaches(*given, **named)
+                targets = map(self._vertex, reaches.targets)
+                return creatures.models.Reaches(self._vertex(reaches.source), targets)
             case ast.Name("Paths"):
                 named |= dict(zip(["source", "target"], given, strict=False))
                 ends = {end: named.pop(end, None) for end in ("source", "target")}
@@ -120,6 +127,9 @@ class _Reader:
                     if method in ("including", "excluding"):
                         lists = [*given, *named.values()]
                         given, named = [self._elements(model, own) for own in lists], {}
+                    if method == "touching":
+                        vertices = model.touching(*given, **named).right.vertices  # type: ignore[attr-defined]
+                        given, named = [map(self._vertex, vertices)], {}
                     return getattr(model, method)(*given, **named)
         raise ValueError(f"{shown(ast.unparse(called))} is no model, or method of one")
 

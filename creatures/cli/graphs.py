@@ -52,7 +52,7 @@ def add_commands(commands: Any) -> None:
     in_graph.add_argument(
         "--free-ends", action="store_true", help="paths: an end that is not given is free"
     )
-    add_marks(in_graph, "size, components")
+    add_marks(in_graph, "size, components, cut")
     add_questions(in_graph)
     add_model_options(in_graph)
     add_graph_options(in_graph)
@@ -69,6 +69,7 @@ def graph(options: Options) -> None:
     ends = list(given(options, ["source", "target"]).values())
     if options.free_ends and (options.kind != "paths" or len(ends) == 2):
         raise ValueError(f"--free-ends does not go with {options.kind} that have no free end")
+    ends += [*given(options, ["root"]).values(), *(options.reach or ()), *(options.touching or ())]
     with reading(options), run_of(options) as run:
         lines = _polynomials if options.kind in _POLYNOMIALS else _answers
         for line in lines(options, ends, run):
@@ -87,7 +88,9 @@ def _files(
 
 
 def _polynomials(options: Options, ends: list[str], run: Run) -> Iterator[str]:
-    refuse_others(options, [*MODEL_OPTIONS, "marks", "probability", "seed"], options.kind)
+    refuse_others(
+        options, [*MODEL_OPTIONS, "marks", "probability", "seed", "touching", "by"], options.kind
+    )
     if options.question or is_weighed(options):
         raise ValueError(f"--{options.question or 'weight'} does not go with {options.kind}")
     for file in _files(options, choices_of(options), ends):

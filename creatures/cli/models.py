@@ -29,9 +29,18 @@ MODELS = {
     "colourings": ("Colourings", ("colours",)),
     "labellings": ("Labellings", ("values", "require")),
     "partitions": ("Partitions", ("parts", "sizes", "population")),
-    "tilings": ("Tilings", ("polyominoes", "piece", "rotations", "reflections")),
+    "tilings": ("Tilings", ("polyominoes", "piece", "rotations", "reflections", "copies")),
+    "arborescences": ("Arborescences", ("root",)),
+    "reaches": ("Reaches", ("source", "reach")),
 }
 MODEL_OPTIONS = tuple(dict.fromkeys(name for _, names in MODELS.values() for name in names))
+ENDS = "source", "target", "root"
+_NEEDED = {
+    "colourings": ["colours"],
+    "labellings": ["values"],
+    "arborescences": ["root"],
+    "reaches": ["source", "reach"],
+}
 _STRIP_OPTIONS = "lattice", "cylinder", "link", "closed", "twisted"
 
 
@@ -69,8 +78,11 @@ def add_what(parser: Parser, name: str, others: Iterable[str]) -> None:
 def add_model_options(parser: Parser) -> None:
     add = parser.add_argument_group("models").add_argument
     switch: dict[str, Any] = {"action": "store_true", "default": None}
-    add("--source", type=decoded, help="paths: the first vertex, or on a strip its row")
+    add("--source", type=decoded, help="paths and reaches: the first vertex; on a strip, its row")
     add("--target", type=decoded, help="paths: the last")
+    add("--root", type=decoded, help="arborescences: the vertex that they lead away from")
+    add("--reach", type=decoded, action="append", help="reaches: a target; repeatable")
+    add("--touching", type=decoded, action="append", help="sets of edges: a vertex; repeatable")
     add("--max-length", type=whole, metavar="EDGES", help="paths: the most edges")
     add("--hamiltonian", **switch, help="paths and cycles: through every vertex")
     add("--perfect", **switch, help="matchings: covering every vertex")
@@ -89,6 +101,7 @@ def add_model_options(parser: Parser) -> None:
     add("--population", type=decoded, help="partitions: the vertices' attribute that sizes add up")
     add("--polyominoes", type=whole, metavar="CELLS", help="tilings: all pieces of so many cells")
     add("--piece", type=_piece, action="append", metavar="'0,0 1,0'", help="tilings: repeatable")
+    add("--copies", type=_numbers, metavar="0,1", help="tilings: how often each piece is used")
     for name in "--rotations", "--reflections":
         add(name, action=argparse.BooleanOptionalAction, help="tilings: of pieces (default: yes)")
 
@@ -150,15 +163,25 @@ def row_of(strip: "creatures.Strip", text: str) -> Any:
 
 
 def model_of(name: str, options: Options, end: Callable[[str], Any]) -> "creatures.models.Model":
+    model = _whole_model(name, options, end)
+    return model.touching(map(end, options.touching)) if options.touching else model
+
+
+def _whole_model(
+    name: str, options: Options, end: Callable[[str], Any]
+) -> "creatures.models.Model":
     if name not in MODELS:
         refuse_others(options, MODEL_OPTIONS, "a model that is written out")
         return model_in(name, lambda vertex: end(name_of(vertex)))
     kind, own = MODELS[name]
     refuse_others(options, (other for other in MODEL_OPTIONS if other not in own), name)
     arguments = given(options, own)
-    arguments |= {role: end(text) for role, text in given(options, ["source", "target"]).items()}
-    if name in ("colourings", "labellings") and own[0] not in arguments:
-        raise ValueError(f"{name} need --{own[0]}")
+    arguments |= {role: end(text) for role, text in given(options, ENDS).items()}
+    for option in _NEEDED.get(name, ()):
+        if option not in arguments:
+            raise ValueError(f"{name} need --{option}")
+    if name == "reaches":
+        arguments["targets"] = list(map(end, arguments.pop("reach")))
     if name == "labellings":
         needs = arguments.pop("require", [])
         if any(max(value, other) >= options.values for value, other, _ in needs):

@@ -24,6 +24,7 @@ _QUESTIONS = {
     "marginals": "for each edge or vertex, the share of the total that has it",
     "sample": "one, uniformly or in proportion to its weight",
     "each": "every one, a line each",
+    "forecast": "the width, the states and the memory of a count, which is not made",
 }
 _FROM_THE_FILE = object()
 
@@ -48,6 +49,7 @@ def add_questions(parser: Parser) -> None:
         metavar="P",
         help="that a random set is one, if it has each element with chance P, or else --weight",
     )
+    group.add_argument("--by", metavar="MARK", help="the smallest or largest in this mark, as cut")
     group.add_argument("--seed", type=whole, help="the same seed gives the same sample")
 
 
@@ -61,12 +63,14 @@ def check_question(options: Options) -> None:
         refuse_others(options, ["marks"], f"--{question}")
     if question != "sample":
         refuse_others(options, ["seed"], "any question but --sample")
+    if question not in ("smallest", "largest"):
+        refuse_others(options, ["by"], "any question but --smallest and --largest")
     if question in ("sample", "each", "marginals"):
         refuse_others(options, ["checkpoint", "scheduler"], f"--{question}, which keeps all states")
     if options.probability is _FROM_THE_FILE and not is_weighed(options):
         raise ValueError("--probability needs a number, or the chances in a --weight")
     has_chance = options.probability not in (None, _FROM_THE_FILE)
-    if is_weighed(options) and (question == "each" or has_chance):
+    if is_weighed(options) and (question in ("each", "forecast") or has_chance):
         raise ValueError(f"--weight does not go with --{question} here")
 
 
@@ -78,6 +82,8 @@ def answer(model: "Model", graph: Any, options: Options, run: Run) -> Iterator[s
         yield number_text(model.probability(graph, chance, run=run))
     elif options.question is None:
         yield number_text(model.count(graph, marks=options.marks, run=run, weight=weight))
+    elif options.question == "forecast":
+        yield str(model.forecast(graph, run=run))
     elif options.question == "marginals":
         for element, share in model.marginals(graph, weight, run=run).items():
             yield f"{_json(_plain(element, model))} {number_text(share)}"
@@ -85,7 +91,7 @@ def answer(model: "Model", graph: Any, options: Options, run: Run) -> Iterator[s
         yield _object_text(model.sample(graph, options.seed, run=run, weight=weight), model)
     elif options.question == "each":
         yield from (_object_text(thing, model) for thing in model.each(graph, run=run))
-    elif best := getattr(model, options.question)(graph, weight, run=run):
+    elif best := getattr(model, options.question)(graph, weight, run=run, by=options.by):
         yield f"value {number_text(best.value)}"
         yield f"count {digits(best.count)}"
         yield f"example {_object_text(best.example, model)}"

@@ -116,7 +116,7 @@ def _add_count_options(parser: Parser) -> None:
 def _family_arguments(options: Options) -> dict[str, Any]:
     arguments = given(options, _ONLY_FOR)
     strip = strip_of(options)
-    refuse_others(options, MODEL_OPTIONS, options.family)
+    refuse_others(options, [*MODEL_OPTIONS, "touching"], options.family)
     for name in arguments:
         if _ONLY_FOR[name] != options.family:
             raise ValueError(f"--{name} is for {_ONLY_FOR[name]}, not {options.family}")

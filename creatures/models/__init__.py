@@ -1,6 +1,7 @@
 """Things to count on any graph or strip. Each is a `Model`, with the same few methods."""
 
 from creatures.models import extremes  # noqa: F401 (which gives `Model` an operation)
+from creatures.models.arcs import Arborescences, Reaches
 from creatures.models.colourings import Colourings
 from creatures.models.components import Components, Joins
 from creatures.models.connected_sets import ConnectedSets, DominatingSets
@@ -19,6 +20,7 @@ from creatures.models.tilings import Tilings
 from creatures.models.trees import Forests, SpanningTrees
 
 __all__ = [
+    "Arborescences",
     "Colourings",
     "Components",
     "ConnectedSets",
@@ -35,6 +37,7 @@ __all__ = [
     "Model",
     "Partitions",
     "Paths",
+    "Reaches",
     "SpanningTrees",
     "Spins",
     "Tilings",

@@ -7,9 +7,11 @@ from typing import Any
 import numpy as np
 from flint import fmpz_poly
 
-from creatures.models.local import Setting, ValueModel
+from creatures.models.local import Setting, TreeSetting, ValueModel
 from creatures.models.polynomials import colourings_by_forests
 from creatures.plans.schedule import EDGE, ENTER
+from creatures.rules.joins.codes import MOST_CODES, equal_codes
+from creatures.rules.joins.formula import Formula
 from creatures.rules.tables import DEAD, Lookup, Reading, Table, by_choice
 from markov.arguments import integer
 from markov.running.job import Job
@@ -40,6 +42,13 @@ class Colourings(ValueModel):
         return self.colours
 
     def _rule(self, setting: Setting) -> Table:
+        return self._table()
+
+    def _joining(self, setting: TreeSetting) -> Formula | None:
+        is_small = self.colours <= MOST_CODES
+        return self._table_joining(self._table(), equal_codes(self.colours)) if is_small else None
+
+    def _table(self) -> Table:
         """An edge looks up the difference of its colours."""
         colours = np.arange(self.colours)
         differences = np.where(np.arange(2 * self.colours) == self.colours, DEAD, 0)
@@ -56,7 +65,7 @@ class Colourings(ValueModel):
         """A frontier of w vertices has about (w / log w)^w groupings, or 4^w in the plane."""
         import networkx as nx
 
-        slots = Colourings(2)._on_graph(graph).plan.slots
+        slots = Colourings(2)._on_graph(graph).line.slots
         if self.colours > slots / math.log(slots + 2):
             return True
         return graph.size() <= 3 * len(graph) and bool(nx.check_planarity(nx.Graph(graph))[0])

@@ -4,13 +4,14 @@ import abc
 import dataclasses
 import functools
 import itertools
+import operator
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Any, Self
 
 from creatures.lattices.strip import Strip
 from creatures.limits import MOST_DEPTH, MOST_EXTREMES
-from creatures.models.local import LocalModel, Ruling, Setting
+from creatures.models.local import LocalModel, Ruling, Setting, TreeSetting
 from creatures.models.model import operation
 from creatures.plans.columns import Roles
 from creatures.plans.order import Cost
@@ -18,9 +19,15 @@ from creatures.plans.schedule import Event, Phase
 from creatures.rules import combining
 from creatures.rules.combining import Bits, Part
 from creatures.rules.fields import side_by_side
+from creatures.rules.joins.formula import MOST_PARTS, Formula
 from creatures.rules.state import Coding
 
 _MOST_BITS = 62
+_ON_FORMULAS: dict[str, Callable[..., Formula]] = {
+    "&": operator.and_,
+    "|": operator.or_,
+    "~": operator.invert,
+}
 
 
 class Compound(LocalModel):
@@ -54,6 +61,10 @@ class Compound(LocalModel):
             *(each._cost for each in self._operands), strict=True
         )
         return Cost(sum(fresh), sum(settled), sum(adjacent), any(is_even))
+
+    @property
+    def _is_bounded(self) -> bool:
+        return any(operand._is_bounded for operand in self._operands)
 
     def _checked(self, graph: Any) -> Any:
         for operand in self._operands:
@@ -115,6 +126,12 @@ class _Operator(Compound):
     def __repr__(self) -> str:
         left, *right = self._operands
         return f"({left} {self._symbol} {right[0]})" if right else f"{self._symbol}{left}"
+
+    def _joining(self, setting: TreeSetting) -> Formula | None:
+        rules = [rule for operand in self._operands if (rule := operand._joining(setting))]
+        if len(rules) < len(self._operands) or sum(len(rule.parts) for rule in rules) > MOST_PARTS:
+            return None
+        return _ON_FORMULAS[self._symbol](*rules)
 
     def _parts(
         self, setting: Setting, own_notes: int

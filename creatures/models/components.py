@@ -6,7 +6,7 @@ from typing import Any, NamedTuple, Self
 
 from creatures.lattices.strip import Strip
 from creatures.models.induced import Induced
-from creatures.models.local import LocalModel, Setting
+from creatures.models.local import LocalModel, Setting, TreeSetting, with_vertices
 from creatures.models.model import Model, operation
 from creatures.plans.columns import Roles
 from creatures.plans.schedule import EDGE, END, ENTER, LEAVE, SHIFT, Event
@@ -29,6 +29,8 @@ from creatures.rules.groups import (
     with_new_group,
     without,
 )
+from creatures.rules.joins.formula import Formula
+from creatures.rules.joins.groups import MOST_COLLECTIONS, Groups, Meets
 from creatures.rules.state import (
     Coding,
     State,
@@ -104,6 +106,13 @@ class Components(LocalModel):
         counter = counter_for(self.counts, setting.vertices, "the number of components")
         return _Components(counter, self.isolated), GROUPS._replace(note_bits=counter.bits)
 
+    def _joining(self, setting: TreeSetting, on_edges: bool = True) -> Formula:
+        counter = counter_for(self.counts, len(setting.graph), "the number of components")
+        return Formula.of(Groups(counter, self.isolated, on_edges=on_edges))
+
+    def _induced_joining(self, setting: TreeSetting) -> Formula | None:
+        return self._joining(setting, on_edges=False) if self.isolated else None
+
 
 @operation("components")
 def by_components(model: Model) -> Model:
@@ -175,11 +184,8 @@ class Joins(LocalModel):
         self._set("collections", tuple(listed(own, "a collection of Joins") for own in collections))
 
     def _checked(self, graph: Any) -> Any:
-        graph = super()._checked(graph)
-        for vertex in (vertex for own in self.collections for vertex in own):
-            if vertex not in graph:
-                raise ValueError(f"the terminal {shown(vertex)} is not in the graph")
-        return graph
+        terminals = (vertex for own in self.collections for vertex in own)
+        return with_vertices(super()._checked(graph), terminals, "terminal")
 
     def _roles_in_graph(self, graph: Any) -> Callable[[Any], int]:
         sets = list(enumerate(map(set, self.collections)))
@@ -202,3 +208,9 @@ class Joins(LocalModel):
         every = (1 << len(self.collections)) - 1
         (groups, met), coding = side_by_side([GROUPS, Coding(every + 1, 0, 0)], setting.slots, 1)
         return _Joins(groups, met, every), coding
+
+    def _joining(self, setting: TreeSetting) -> Formula | None:
+        if len(self.collections) > MOST_COLLECTIONS:
+            return None
+        roles = self._roles(setting)
+        return Formula.of(Meets(roles, (1 << len(self.collections)) - 1))

@@ -7,9 +7,13 @@ set is INSIDE, or, if connection matters, in a group.
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
-from creatures.models.local import Setting, VertexModel
+from creatures.models.local import Setting, TreeSetting, VertexModel
 from creatures.plans.schedule import EDGE, END, ENTER, LEAVE, Event
+from creatures.rules.counters import counter_for
 from creatures.rules.groups import joined, renamed, with_new_group, without
+from creatures.rules.joins.codes import joiner_of
+from creatures.rules.joins.formula import Formula
+from creatures.rules.joins.groups import Groups
 from creatures.rules.minimal_domination import minimal_domination
 from creatures.rules.state import (
     Coding,
@@ -47,6 +51,10 @@ def dominating(event: Event, choice: int, *codes: int) -> tuple[int, ...] | None
     if event.kind == LEAVE:
         return None if NEEDY in codes else codes
     return tuple(OUTSIDE if own == NEEDY and INSIDE in codes else own for own in codes)
+
+
+def dominating_join(one: int, other: int) -> int | None:
+    return min(one, other) if (one == INSIDE) == (other == INSIDE) else None
 
 
 _DOMINATING = Table.of(3, dominating, ("_Dominating", False))
@@ -94,6 +102,10 @@ class ConnectedSets(VertexModel):
     def _rule(self, setting: Setting) -> tuple[Connected, Coding]:
         return Connected(), CONNECTED_CODING
 
+    def _joining(self, setting: TreeSetting) -> Formula:
+        one = counter_for(frozenset([1]), len(setting.graph), "components")
+        return Formula.of(Groups(one, on_edges=False))
+
 
 @dataclass(frozen=True)
 class DominatingSets(VertexModel):
@@ -114,6 +126,10 @@ class DominatingSets(VertexModel):
         if self.connected:
             return Connected(dominating=True), CONNECTED_CODING
         return _DOMINATING
+
+    def _joining(self, setting: TreeSetting) -> Formula | None:
+        rule = self._table_joining(_DOMINATING, joiner_of(3, dominating_join))
+        return rule & ConnectedSets()._joining(setting) if rule and self.connected else rule
 
     def _has_local_extremes(self, maximal: bool, where: Any) -> bool:
         return not maximal and not self.connected

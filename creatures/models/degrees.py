@@ -7,10 +7,11 @@ from typing import Any
 
 import numpy as np
 
-from creatures.models.local import LocalModel, Setting
+from creatures.models.local import LocalModel, Setting, TreeSetting
 from creatures.plans.order import Cost
 from creatures.plans.schedule import EDGE, LEAVE, Event
 from creatures.rules.counters import allows, as_numbers
+from creatures.rules.joins.formula import Formula
 from creatures.rules.tables import DEAD, Reading, Slots, Table, tabulated
 from markov.compiled.jit import Array
 from markov.running.watch import pulse, reserve
@@ -61,6 +62,18 @@ class Degrees(LocalModel):
         edges = [event for phase in setting.phases for event in phase.events if event.kind == EDGE]
         most = 1 + max((max(event.left_u, event.left_v) for event in edges), default=0)
         rise = 2 if any(event.u == event.v for event in edges) else 1  # the most that an edge adds
+        return _table(self._codes(most, rise))
+
+    def _joining(self, setting: TreeSetting) -> Formula | None:
+        """A code is a degree, so two are joined by adding them."""
+        has_loop = any(u == v for u, v, *_ in setting.numbered.edges)
+        codes = self._codes(max(1, *setting.degrees), 1 + has_loop)
+        table = _table(codes)
+        sums = np.add.outer(range(table.codes), range(table.codes)).clip(max=codes.shape[1] - 1)
+        return self._table_joining(table, lambda meeting: codes[meeting.rest, sums])
+
+    def _codes(self, most: int, rise: int) -> Array:
+        """For vertices of at most so many edges."""
         reserve(8 * rise * most**2)
         codes = np.full((most, rise * most + 1), DEAD)
         verdicts = [allows(self.allowed, degree) for degree in range(rise * most + 1)]
@@ -72,4 +85,4 @@ class Degrees(LocalModel):
             ahead = (tuple(own[degree : degree + rise + 1]) for degree in range(len(own) - rise))
             futures = [None if max(future) == DEAD else future for future in ahead]
             pulse()
-        return _table(codes)
+        return codes

@@ -6,9 +6,10 @@ from typing import Any, NamedTuple
 
 from creatures.lattices.strip import Strip
 from creatures.models.combining import Compound
-from creatures.models.local import Ruling, Setting, planned
+from creatures.models.local import Ruling, Setting, TreeSetting, planned
 from creatures.models.model import operation
 from creatures.plans.schedule import Event
+from creatures.rules.joins.formula import Formula
 from creatures.rules.rivals import DEAD, Automaton, extreme_table
 from creatures.rules.state import Coding, State, gained, only_if, with_notes
 from creatures.rules.step import step_of, taken
@@ -49,6 +50,11 @@ class Extreme(Compound):
 
     def _merges_images(self, strip: Strip) -> bool:
         return self._operands[0]._has_local_extremes(self.is_maximal, strip)
+
+    def _joining(self, setting: TreeSetting) -> Formula | None:
+        (model,) = self._operands
+        is_local = model._has_local_extremes(self.is_maximal, setting.graph)
+        return model._extreme_joining(setting) if is_local else None
 
     def _rule(self, setting: Setting) -> Ruling:
         if setting.is_induced:

@@ -3,9 +3,11 @@
 from dataclasses import dataclass
 from typing import Any
 
-from creatures.models.connected_sets import INSIDE, OUTSIDE, dominating
-from creatures.models.local import Setting, VertexModel
+from creatures.models.connected_sets import INSIDE, OUTSIDE, dominating, dominating_join
+from creatures.models.local import Setting, TreeSetting, VertexModel
 from creatures.plans.schedule import EDGE, ENTER, Event
+from creatures.rules.joins.codes import equal_codes, joiner_of
+from creatures.rules.joins.formula import Formula
 from creatures.rules.tables import Table
 
 
@@ -42,8 +44,14 @@ class IndependentSets(VertexModel):
     def _rule(self, setting: Setting) -> Table:
         return _INDEPENDENT
 
+    def _joining(self, setting: TreeSetting) -> Formula | None:
+        return self._table_joining(_INDEPENDENT, equal_codes(2))
+
     def _has_local_extremes(self, maximal: bool, where: Any) -> bool:
         return maximal
 
     def _extreme_rule(self, setting: Setting) -> Table:
         return _MAXIMAL
+
+    def _extreme_joining(self, setting: TreeSetting) -> Formula | None:
+        return self._table_joining(_MAXIMAL, joiner_of(3, dominating_join))

@@ -8,7 +8,7 @@ from typing import Any
 
 from creatures.lattices.strip import Strip
 from creatures.models.combining import Compound, greatest_role, joint_labels
-from creatures.models.local import Ruling, Setting, in_order
+from creatures.models.local import Ruling, Setting, TreeSetting, in_order
 from creatures.models.model import Model
 from creatures.plans.columns import Roles
 from creatures.plans.order import Cost
@@ -16,6 +16,7 @@ from creatures.plans.schedule import EDGE, Event, Phase
 from creatures.rules import combining
 from creatures.rules.combining import Bits, Part
 from creatures.rules.fields import side_by_side
+from creatures.rules.joins.formula import Formula
 from creatures.rules.state import Coding
 from markov.arguments import shown
 
@@ -65,6 +66,9 @@ class Induced(Compound):
 
     def _inner_bits(self, where: Any) -> int:
         return greatest_role(self.model, where).bit_length()
+
+    def _joining(self, setting: TreeSetting) -> Formula | None:
+        return self._operands[0]._induced_joining(setting)
 
     def _rule(self, setting: Setting) -> Ruling:
         graph, numbered = setting.where, setting.numbered

@@ -4,9 +4,10 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
-from creatures.models.local import Setting, ValueModel, value_count
+from creatures.models.local import Setting, TreeSetting, ValueModel, value_count
 from creatures.plans.schedule import ENTER
-from creatures.rules.neighbourhoods import table_of_neighbourhoods
+from creatures.rules.joins.formula import Formula
+from creatures.rules.neighbourhoods import Neighbourhoods
 from creatures.rules.tables import Table
 from markov.arguments import shown
 
@@ -48,4 +49,9 @@ class Labellings(ValueModel):
     def _rule(self, setting: Setting) -> Table:
         events = (event for phase in setting.phases for event in phase.events)
         kinds = sorted({(e.left_u, e.role_u) for e in events if e.kind == ENTER} or {(0, 0)})
-        return table_of_neighbourhoods(self.values, self.rule, kinds)
+        return Neighbourhoods(self.values, self.rule, kinds).table
+
+    def _joining(self, setting: TreeSetting) -> Formula | None:
+        kinds = sorted({(degree, 0) for degree in setting.degrees})
+        neighbourhoods = Neighbourhoods(self.values, self.rule, kinds)
+        return self._table_joining(neighbourhoods.table, neighbourhoods.joined)

@@ -5,20 +5,26 @@ import functools
 import math
 from collections import Counter
 from collections.abc import Callable, Iterable, Sequence
-from typing import Any, NamedTuple
+from typing import Any, ClassVar, NamedTuple
+
+import numpy as np
 
 from creatures.lattices.strip import Strip
 from creatures.models.model import Model
 from creatures.models.samples import EdgeSet, Labelling, VertexSet, within
 from creatures.plans.columns import Column, Roles, looking_ahead, looking_back, round_a_ring
-from creatures.plans.numbered import Arrange, Numbered, arranged
+from creatures.plans.numbered import Arrange, Numbered, Scheduler, arranged
 from creatures.plans.order import Cost
 from creatures.plans.schedule import EDGE, ENTER, MOST_CHOICES, Choice, Phase, Plan, schedule
-from creatures.questions.definition import Prepared
+from creatures.questions.definition import Prepared, Router
+from creatures.rules.joins.codes import MOST_CODES, Codes, Joiner
+from creatures.rules.joins.formula import Formula
 from creatures.rules.state import Coding
 from creatures.rules.tables import Table
 from creatures.sweep.forecast import reserve_frontier
+from creatures.sweep.tree.plan import TreePlan
 from markov.arguments import integer, shown
+from markov.array import Array
 from markov.running.collector import building
 
 _BYTES_PER_STATE = 40
@@ -46,6 +52,20 @@ class Setting(NamedTuple):
         return len(self.numbered.vertices) if self.numbered else None
 
 
+class TreeSetting(NamedTuple):
+    """What a rule on a tree may depend on."""
+
+    graph: Any
+    numbered: Numbered
+
+    @property
+    def degrees(self) -> list[int]:
+        """A loop counts once, as in a schedule."""
+        ends = self.numbered.ends
+        ends = np.append(ends[:, 0], ends[ends[:, 0] != ends[:, 1], 1])
+        return np.bincount(ends, minlength=len(self.numbered.vertices)).tolist()  # type: ignore[no-any-return]
+
+
 class Ruling(NamedTuple):
     rule: Any  # the NamedTuple that has the model's step
     coding: Coding  # what that keeps in a state
@@ -58,6 +78,8 @@ class Ruling(NamedTuple):
 
 
 class LocalModel(Model):
+    _SIZE_IS_CYCLES: ClassVar[bool] = False
+
     @property
     @abc.abstractmethod
     def _cost(self) -> Cost: ...
@@ -111,14 +133,71 @@ class LocalModel(Model):
         chosen = (vertex for event, vertex, choice in choices if event.kind == ENTER and choice)
         return within(graph, VertexSet(numbered.vertices[vertex] for vertex in chosen))
 
-    def _on_graph(self, graph: Any, arrange: Arrange = arranged) -> Prepared:
+    def _joining(self, setting: TreeSetting) -> Formula | None:
+        """The rule on a tree, if the model has one."""
+        return None
+
+    def _extreme_joining(self, setting: TreeSetting) -> Formula | None:
+        """The same for its local extremes."""
+        return None
+
+    def _induced_joining(self, setting: TreeSetting) -> Formula | None:
+        """And within `Induced`."""
+        return None
+
+    def _roles(self, setting: TreeSetting) -> list[int]:
+        return list(map(self._roles_in_graph(setting.graph), setting.numbered.vertices))
+
+    def _table_joining(self, table: Table, joiner: Joiner, roles: Any = None) -> Formula | None:
+        if table.codes > MOST_CODES:
+            return None
+        return Formula.of(Codes(table, joiner, self._choice_counts, roles))
+
+    @property
+    def _choice_counts(self) -> tuple[int, int]:
+        return self._choices(ENTER, 0), self._choices(EDGE, 0)
+
+    def _numbered(self, graph: Any) -> Numbered:
         fewest = min(map(len, graph.adj.values()), default=0)  # no frontier is smaller than that
         reserve_frontier(_BYTES_PER_STATE * self._fewest_states(fewest), f"over {fewest}")
         with building(len(graph)):
-            numbered = Numbered.of(graph, self._edges_in(graph))
-            roles = list(map(self._roles_in_graph(graph), numbered.vertices))
+            return Numbered.of(graph, self._edges_in(graph))
+
+    def _prepared(self, graph: Any, router: Router | None = None) -> Prepared:
+        if router is None:
+            return self._on_graph(graph, self._arranged)
+        numbered = self._numbered(graph)
+        joining = functools.cache(lambda: self._whole_joining(TreeSetting(graph, numbered)))
+        with building(len(graph)):
+            order, tree, is_dense = router(numbered, self._cost, joining)
+        if tree is None or (rule := joining()) is None:
+            return self._on_line(graph, numbered, functools.partial(self._arranged, order=order))
+        plan = TreePlan(rule, tree, self._choice_counts, self._on_edges, is_dense=is_dense)
+        plan.is_sparse, plan.size_is_cycles = self._is_bounded, self._SIZE_IS_CYCLES
+        return self._with_reader(plan, graph, numbered)
+
+    def _whole_joining(self, setting: TreeSetting) -> Formula | None:
+        rule = self._joining(setting)
+        if rule is None or not rule.is_sound:
+            return None
+        return rule if self._on_edges else rule.guided()
+
+    def _arranged(
+        self, graph: Numbered, cost: Cost, scheduler: Scheduler, order: Array | None = None
+    ) -> Phase:
+        return arranged(graph, cost, scheduler, order)
+
+    def _on_graph(self, graph: Any, arrange: Arrange = arranged) -> Prepared:
+        return self._on_line(graph, self._numbered(graph), arrange)
+
+    def _on_line(self, graph: Any, numbered: Numbered, arrange: Arrange) -> Prepared:
+        with building(len(graph)):
+            roles = self._roles(TreeSetting(graph, numbered))
             scheduler = functools.partial(schedule, roles=roles.__getitem__, choices=self._choices)
             plan = self._plan({"whole": arrange(numbered, self._cost, scheduler)}, graph, numbered)
+        return self._with_reader(plan, graph, numbered)
+
+    def _with_reader(self, plan: Plan | TreePlan, graph: Any, numbered: Numbered) -> Prepared:
         elements = numbered.edges if self._on_edges else numbered.vertices
         return Prepared(plan, functools.partial(self._read, graph, numbered), elements)
 
@@ -182,6 +261,14 @@ def planned(ruling: Ruling, phases: dict[str, Phase]) -> Plan:
 def _labelled(phase: Phase, labels: Sequence[int]) -> Phase:
     pairs = zip(phase.events, labels, strict=True)
     return phase.with_events(event._replace(label=label) for event, label in pairs)
+
+
+def with_vertices(graph: Any, vertices: Iterable[Any], noun: str) -> Any:
+    """The graph, if it has them all."""
+    for vertex in vertices:
+        if vertex not in graph:
+            raise ValueError(f"the {noun} {shown(vertex)} is not in the graph")
+    return graph
 
 
 def in_order(edge: tuple[int, int]) -> tuple[int, int]:

@@ -6,16 +6,21 @@ from typing import Any
 from flint import fmpz_poly
 
 from creatures.lattices.strip import Strip
-from creatures.models.local import EdgeModel, Ruling, Setting
+from creatures.models.local import EdgeModel, Ruling, Setting, TreeSetting
 from creatures.plans.schedule import EDGE, LEAVE, Event
+from creatures.plans.trees import Leaf, Tree
 from creatures.questions.shortcuts.kasteleyn import perfect_matchings
 from creatures.questions.weights import Number, Weighing
+from creatures.rules.joins.codes import Codes, Rows, joiner_of
+from creatures.rules.joins.formula import Formula
+from creatures.rules.joins.part import Choices
 from creatures.rules.slot_lists import neighbours_at_leaving, tabled
 from creatures.rules.state import NOWHERE
 from creatures.rules.tables import Slots, Table, own_slots
 from markov.running.job import Job
 
 _FREE, _MATCHED, _OWING = range(3)  # one is owing if a neighbour has left unmatched
+_LEFT_OUT = _OWING  # on a tree, the third code is a guess that the vertex stays unmatched
 
 
 def _matching(event: Event, choice: int, *codes: int) -> tuple[int, ...] | None:
@@ -33,6 +38,26 @@ def _maximal(event: Event, choice: int, *codes: int) -> tuple[int, ...] | None:
     if event.kind == LEAVE and codes == (_FREE, _FREE):
         return _FREE, _OWING
     return None if event.kind == LEAVE and codes == (_OWING,) else _matching(event, choice, *codes)
+
+
+def _join(one: int, other: int) -> int | None:
+    return None if one == other == _MATCHED else max(one, other)
+
+
+def _join_guesses(one: int, other: int) -> int | None:
+    return _join(one, other) if (one == _LEFT_OUT) == (other == _LEFT_OUT) else None
+
+
+class _Guessing(Codes):
+    """Maximal matchings on a tree. Each leaf guesses which of its ends will be left out."""
+
+    guesses = True
+
+    def rows(self, tree: Tree, leaf: Leaf) -> Rows:
+        if leaf.u == leaf.v:
+            return {Choices(0, 0, 0): [(_FREE, _FREE), (_LEFT_OUT, _LEFT_OUT)]}
+        unchosen = [(_FREE, _FREE), (_FREE, _LEFT_OUT), (_LEFT_OUT, _FREE)]
+        return {Choices(0, 0, 0): unchosen, Choices(0, 0, 1): [(_MATCHED, _MATCHED)]}
 
 
 _TABLES = {
@@ -58,6 +83,13 @@ class Matchings(EdgeModel):
 
     def _rule(self, setting: Setting) -> Table:
         return _TABLES[self.perfect]
+
+    def _joining(self, setting: TreeSetting) -> Formula | None:
+        return self._table_joining(_TABLES[self.perfect], joiner_of(2, _join))
+
+    def _extreme_joining(self, setting: TreeSetting) -> Formula:
+        table = Table.of(3, _perfect, ("maximal matching, by guesses",))
+        return Formula.of(_Guessing(table, joiner_of(3, _join_guesses), self._choice_counts))
 
     def _has_local_extremes(self, maximal: bool, where: Any) -> bool:
         """The rule must meet all of a vertex's edges in the phase in which it leaves."""

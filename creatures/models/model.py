@@ -11,9 +11,11 @@ from flint import arb
 from creatures.lattices.strip import Strip, as_strip
 from creatures.questions.best import Best, Contest
 from creatures.questions.count import total_of
-from creatures.questions.definition import Definition, Reader
+from creatures.questions.definition import Definition
+from creatures.questions.forecast import Forecast, forecast_of
 from creatures.questions.marginals import shares_of
-from creatures.questions.sample import sampler_of
+from creatures.questions.planning import A_LINE, ALL_LAYERS, prepared
+from creatures.questions.sample import Sampler, sampler_of
 from creatures.questions.spectrum import strip_eigenvalues
 from creatures.questions.strips import strip_as_chain, strip_function, strip_growth, strip_series
 from creatures.questions.weights import Weights
@@ -86,6 +88,15 @@ class Model(Definition):
         """
         return self & _OPERATIONS["fixed"](self._set_of("excluding"), elements, False)
 
+    def touching(self, vertices: Iterable[Any]) -> "Model":
+        """Only the sets of edges that have an edge at each of these.
+
+        vertices: of the graph.
+        """
+        if self._set_of("touching") != "edges":
+            raise TypeError(f"{self._noun} are sets of vertices; use including, not touching")
+        return self & _OPERATIONS["touching"](vertices)
+
     def maximal(self) -> "Model":
         """Only the sets that have no proper superset which this model counts."""
         return _OPERATIONS["extreme"](self, True)
@@ -117,6 +128,18 @@ class Model(Definition):
         with start_job(run, f"counting {self._noun}") as job:
             return total_of(self, graph, marks, weights, job)
 
+    def forecast(self, graph: "nx.Graph[Any]", *, run: Run | None = None) -> Forecast:
+        """What `count` would take if it swept the graph: the width, the states and the memory.
+
+        It searches for the plan and tries its beginning, but counts nothing.
+
+        graph: a networkx graph.
+        run: a `markov.Run`.
+        """
+        graph = self._checked(graph)
+        with start_job(run, f"the forecast for {self._noun}") as job:
+            return forecast_of(self, graph, job)
+
     def probability(self, graph: "nx.Graph[Any]", p: Any, *, run: Run | None = None) -> Any:
         """The chance that a random set of edges or vertices is one of them, in the type of `count`.
 
@@ -145,32 +168,44 @@ class Model(Definition):
         weights = self._weights(graph, 1 if weight is None else weight, asker="marginals")
         assert weights
         with start_job(run, f"the marginals of {self._noun}") as job:
-            shares = shares_of(self._prepared(graph), weights, job)
+            shares = shares_of(prepared(self, graph, ALL_LAYERS, job), weights, job)
         if shares is None:
             raise ValueError(f"the graph's {self._noun} weigh 0 in all, so there are no shares")
         return shares
 
     def smallest(
-        self, graph: "nx.Graph[Any]", weight: Any = None, *, run: Run | None = None
+        self,
+        graph: "nx.Graph[Any]",
+        weight: Any = None,
+        *,
+        run: Run | None = None,
+        by: str | None = None,
     ) -> Best | None:
         """The least `value`, the `count` of those that have it, and an `example`; or None if none.
 
         graph: a networkx graph.
         weight: as for `count`. The value is then the sum of the weights, and otherwise the size.
         run: a `markov.Run`.
+        by: a mark, such as "components" or "cut", to be the value in place of the size.
         """
-        return self._best(graph, weight, 1, run)
+        return self._best(graph, weight, by, 1, run)
 
     def largest(
-        self, graph: "nx.Graph[Any]", weight: Any = None, *, run: Run | None = None
+        self,
+        graph: "nx.Graph[Any]",
+        weight: Any = None,
+        *,
+        run: Run | None = None,
+        by: str | None = None,
     ) -> Best | None:
         """As `smallest`, for the greatest value.
 
         graph: a networkx graph.
         weight: as for `count`.
         run: a `markov.Run`.
+        by: as for `smallest`.
         """
-        return self._best(graph, weight, -1, run)
+        return self._best(graph, weight, by, -1, run)
 
     def sample(
         self,
@@ -193,7 +228,7 @@ class Model(Definition):
         if weights := self._weights(graph, weight):
             weights.refuse_negative("for a sample")
 
-        def prepare() -> tuple[Diagram, Reader]:
+        def prepare() -> Sampler:
             with start_job(run, f"sampling {self._noun}") as job:
                 return sampler_of(self, graph, weights, job)
 
@@ -208,8 +243,8 @@ class Model(Definition):
         """
         graph = self._checked(graph)
         with start_job(run, f"listing {self._noun}") as job:
-            plan, read, _ = self._prepared(graph)
-            return map(read, Diagram(plan, job).runs())
+            own = prepared(self, graph, A_LINE, job)
+            return map(own.read, Diagram(own.line, job).runs())
 
     def series(
         self, upto: int, strip: Strip, *, marks: Sequence[str] | None = None, run: Run | None = None
@@ -357,18 +392,22 @@ class Model(Definition):
             )
         return Weights.of(graph, self._chooses, given, role)
 
-    def _best(self, graph: Any, weight: Any, sign: int, run: Run | None) -> Best | None:
-        weights = self._weights(graph := self._checked(graph), weight)
+    def _best(self, graph: Any, weight: Any, by: Any, sign: int, run: Run | None) -> Best | None:
+        if by is not None and weight is not None:
+            raise ValueError("the value is either a weight or a mark, so give `weight` or `by`")
+        marks = self._marks(["size" if by is None else by])[:1]
+        model, graph = self._marked(marks), self._checked(graph)
+        terms = self._weights(graph, weight), sign, marks != ("size",)
         with start_job(run, f"the best of the {self._noun}") as job:
-            found = Contest(self._prepared(graph), weights, sign).best(job)
+            found = Contest(prepared(model, graph, ALL_LAYERS, job), *terms).best(job)
         if found is None:
             return None
-        return Best(*found, functools.partial(self._example, graph.copy(), weights, sign, run))
+        return Best(*found, functools.partial(model._example, graph.copy(), terms, run))
 
-    def _example(self, graph: Any, weights: Weights | None, sign: int, run: Run | None) -> Any:
+    def _example(self, graph: Any, terms: tuple[Weights | None, int, bool], run: Run | None) -> Any:
         with start_job(run, f"an example of the best {self._noun}") as job:
-            return Contest(self._prepared(graph), weights, sign).example(job)
+            return Contest(prepared(self, graph, ALL_LAYERS, job), *terms).example(job)
 
     @cached_property
-    def _sampler(self) -> Latest[tuple[Diagram, Reader]]:
+    def _sampler(self) -> Latest[Sampler]:
         return Latest()

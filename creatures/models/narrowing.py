@@ -1,11 +1,11 @@
 """All sets, and the conditions that look at no more than which elements a set has."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, replace
 from typing import Any, NamedTuple, Self
 
 from creatures.lattices.strip import Strip
-from creatures.models.local import LocalModel, Ruling, Setting
+from creatures.models.local import LocalModel, Ruling, Setting, TreeSetting, with_vertices
 from creatures.models.model import operation
 from creatures.plans.order import Cost
 from creatures.plans.schedule import EDGE, END, ENTER, Event
@@ -17,8 +17,12 @@ from creatures.rules.counters import (
     counter_for,
     is_allowed,
 )
+from creatures.rules.joins.codes import joiner_of
+from creatures.rules.joins.conditions import AllOf, Size
+from creatures.rules.joins.formula import Formula
 from creatures.rules.state import Coding, State, gained, only_if, with_notes
 from creatures.rules.step import step_of, taken
+from creatures.rules.tables import Table
 from markov.arguments import listed, shown
 
 _NO_CODES = 1  # a vertex has only the code 0
@@ -63,8 +67,11 @@ class _Condition(LocalModel):
     def _noun(self) -> str:
         return f"sets of {self._chooses}"
 
-    def _rule(self, setting: Setting) -> Ruling:
+    def _rule(self, setting: Setting) -> Ruling | Table:
         return _sized(None, setting, self._on_edges)
+
+    def _joining(self, setting: TreeSetting) -> Formula | None:
+        return Formula.of(Size(counter_for(None, 0, "the size"), self._on_edges))
 
 
 def _sized(sizes: Any, setting: Setting, on_edges: bool) -> Ruling:
@@ -128,6 +135,14 @@ class Sized(_Narrowed):
     def _rule(self, setting: Setting) -> Ruling:
         return _sized(self.sizes, setting, self._on_edges)
 
+    def _joining(self, setting: TreeSetting) -> Formula:
+        elements = setting.numbered.edges if self._on_edges else setting.numbered.vertices
+        return Formula.of(Size(counter_for(self.sizes, len(elements), "the size"), self._on_edges))
+
+    @property
+    def _is_bounded(self) -> bool:
+        return not callable(self.sizes)
+
 
 @operation("fixed")
 @dataclass(frozen=True, repr=False)
@@ -157,11 +172,10 @@ class Fixed(_Narrowed):
 
     def _checked(self, graph: Any) -> Any:
         graph = super()._checked(graph)
+        if not self._on_edges:
+            return with_vertices(graph, self.elements, "vertex")
         for element in self.elements:
-            if not self._on_edges and element not in graph:
-                raise ValueError(f"the vertex {shown(element)} is not in the graph")
-            if self._on_edges:
-                _edge_in(graph, element)
+            _edge_in(graph, element)
         return graph
 
     def _on_columns(self, strip: Strip, columns: int) -> Self:
@@ -172,14 +186,8 @@ class Fixed(_Narrowed):
         if numbered is None:
             self._on_columns(graph, 1)
         assert numbered
-        kind, subjects, wanted = ENTER, numbered.vertices, set(self.elements)
-        if self._on_edges:
-            # Within `Induced`, one event stands for all the parallel edges between two vertices.
-            length = 2 if setting.is_induced else 3
-            wanted = {_edge_in(graph, edge)[:length] for edge in self.elements}
-            if not graph.is_directed():
-                wanted |= {(v, u, *key) for u, v, *key in wanted}
-            kind, subjects = EDGE, numbered.edges
+        kind, subjects = (EDGE, numbered.edges) if self._on_edges else (ENTER, numbered.vertices)
+        wanted = self._wanted(graph, setting.is_induced)
         (phase,) = setting.phases
         pairs = phase.with_subjects()
         labels = [int(event.kind == kind and subjects[own] in wanted) for event, own in pairs]
@@ -188,6 +196,69 @@ class Fixed(_Narrowed):
             needed = sum(graph.number_of_edges(*edge) for edge in subjects if edge in wanted)
         coding = Coding(_NO_CODES, 0, max(1, needed.bit_length()))
         return Ruling(_Fixed(int(self.are_in), needed), coding, [labels])
+
+    def _joining(self, setting: TreeSetting) -> Formula:
+        subjects = setting.numbered.edges if self._on_edges else setting.numbered.vertices
+        wanted = self._wanted(setting.graph, False)
+        among = {number for number, own in enumerate(subjects) if own in wanted}
+        none = counter_for(frozenset([0]), len(subjects), "the size")
+        return Formula.of((AllOf if self.are_in else Size)(none, self._on_edges, among))
+
+    def _wanted(self, graph: Any, is_induced: bool) -> set[Any]:
+        if not self._on_edges:
+            return set(self.elements)
+        # Within `Induced`, one event stands for all the parallel edges between two vertices.
+        wanted = {_edge_in(graph, edge)[: 2 if is_induced else 3] for edge in self.elements}
+        return wanted if graph.is_directed() else wanted | {(v, u, *key) for u, v, *key in wanted}
+
+
+def _touching(event: Event, choice: int, *codes: int) -> tuple[int, ...] | None:
+    """A vertex's role, and then its code, says that it has yet to be touched."""
+    if event.kind == ENTER:
+        return (event.role_u,)
+    if event.kind == EDGE:
+        return (0, 0) if choice else codes
+    return None if any(codes) else codes
+
+
+_TOUCHING = Table.of(2, _touching, ("touching",))
+
+
+@operation("touching")
+@dataclass(frozen=True, repr=False)
+class Touching(_Condition):
+    vertices: Any
+
+    _on_edges, _cost = True, Cost(0.1, 0.1)
+
+    def __post_init__(self) -> None:
+        if isinstance(self.vertices, str) or not isinstance(self.vertices, Iterable):
+            raise TypeError(f"touching takes a list of vertices, not {shown(self.vertices)}")
+        self._set("vertices", listed(self.vertices, "touching"))
+
+    def __repr__(self) -> str:
+        return f"EdgeSets().touching({shown(list(self.vertices))})"
+
+    def _checked(self, graph: Any) -> Any:
+        return with_vertices(super()._checked(graph), self.vertices, "vertex")
+
+    def _roles_in_graph(self, graph: Any) -> Callable[[Any], int]:
+        wanted = set(self.vertices)
+        return lambda vertex: int(vertex in wanted)
+
+    def _on_columns(self, strip: Strip, columns: int) -> Self:
+        raise ValueError("touching has no meaning on a strip; use it on strip.graph(n)")
+
+    def _rule(self, setting: Setting) -> Table:
+        if setting.numbered is None:
+            self._on_columns(setting.where, 1)
+        if setting.is_induced:
+            raise ValueError("touching cannot stand within Induced")
+        return _TOUCHING
+
+    def _joining(self, setting: TreeSetting) -> Formula | None:
+        roles = self._roles(setting)
+        return self._table_joining(_TOUCHING, joiner_of(2, min), roles)
 
 
 def _edge_in(graph: Any, edge: Any) -> tuple[Any, ...]:

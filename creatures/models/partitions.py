@@ -6,17 +6,22 @@ to be joined in any case.
 """
 
 import math
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, replace
 from typing import Any, NamedTuple, Self
 
+from flint import fmpz_poly
+
 from creatures.lattices.strip import Strip
+from creatures.models.coloured_parts import Coloured
 from creatures.models.local import LocalModel, Setting, in_order
+from creatures.models.model import Model
 from creatures.models.samples import Partition, within
 from creatures.plans.columns import Column
 from creatures.plans.numbered import Numbered
 from creatures.plans.order import Cost
 from creatures.plans.schedule import EDGE, END, ENTER, LEAVE, Choice, Event
+from creatures.questions.planning import was_begun
 from creatures.rules.counters import (
     Counter,
     as_numbers,
@@ -46,9 +51,10 @@ from creatures.rules.state import (
     put,
 )
 from creatures.rules.step import step_of
-from markov.arguments import integer, shown, unfloated
+from markov.arguments import chosen_marks, integer, shown, unfloated
 from markov.compiled.bits import bit, lowest_bit
 from markov.compiled.jit import Array, helper
+from markov.running.job import Job
 
 
 class _Parts(NamedTuple):
@@ -108,7 +114,7 @@ def _with_edge(rule: _Parts, event: Event, state: State, choice: int) -> State:
         # These are two parts, and a group that is kept from both is a third.
         least = state.notes + 2 + (code(apart, one) & code(apart, other) != 0)
         apart = _kept_from(rule, sizes, apart, one, 1 << other)
-        return only_if(with_field(state, rule.apart, apart), least <= rule.parts.most)
+        return only_if(gained(with_field(state, rule.apart, apart), 0, 1), least <= rule.parts.most)
     size, others = code(sizes, one) + code(sizes, other), code(apart, one) | code(apart, other)
     if bit(others, one) or size > rule.allowed.most:
         return dead(state)
@@ -154,7 +160,10 @@ def _permute(rule: _Parts, state: State, places: Array) -> State:
 
 @step_of(_Parts, "parts", _permute)
 def _step(rule: _Parts, event: Event, state: State, choice: int) -> State:
-    """The notes, which are those of the groups' field too, count the parts that are finished."""
+    """The notes, which are those of the groups' field too, count the parts that are finished.
+
+    The extra count is the edges that are cut.
+    """
     if event.kind == ENTER:
         names, sizes, apart = _opened(rule, state)
         size = event.role_u if rule.has_populations else 1
@@ -171,6 +180,8 @@ def _step(rule: _Parts, event: Event, state: State, choice: int) -> State:
 @dataclass(frozen=True)
 class Partitions(LocalModel):
     """Ways to divide the vertices into connected parts, in no order. The size is how many parts.
+
+    The mark "cut" counts the edges between parts.
 
     parts: their number, a collection of numbers, or None for any.
     sizes: the same, for the size of each part.
@@ -209,8 +220,30 @@ class Partitions(LocalModel):
     def _roles_in_graph(self, graph: Any) -> Callable[[Any], int]:
         return self._populations(graph).__getitem__
 
+    def _marks(self, marks: Any) -> tuple[str, ...]:
+        return chosen_marks(marks, ("size", "cut"), self._noun)
+
+    def _marked(self, marks: Sequence[str]) -> "Partitions":
+        return _ByCut(self.parts, self.sizes, self.population) if "cut" in marks else self
+
     def _edges_in(self, graph: Any) -> Iterable[Any]:
         return dict.fromkeys((u, v) for u, v in graph.edges() if u != v)
+
+    def _coloured(self, graph: Any) -> Coloured | None:
+        """If the parts are few, and their number is fixed."""
+        populations = self._populations(graph)
+        parts = counter_for(self.parts, len(graph), "parts").runs.tolist()
+        sizes = counter_for(self.sizes, sum(populations.values()), "sizes")
+        if parts not in ([[2, 2]], [[3, 3]]) or not Coloured.fits(parts[0][0], sizes):
+            return None
+        return Coloured(parts[0][0], sizes, populations, tuple(self._edges_in(graph)))
+
+    def _restated(self, graph: Any) -> Model:
+        return self._coloured(graph) or self
+
+    def _shortcut(self, graph: Any, marked: bool, job: Job) -> fmpz_poly | None:
+        coloured = None if was_begun(self, graph, job) else self._coloured(graph)
+        return coloured and coloured.by_polynomials(graph, job)
 
     def _on_columns(self, strip: Strip, columns: int) -> Self:
         if self.population is not None:
@@ -241,3 +274,14 @@ class Partitions(LocalModel):
         codings = [groups, Coding(sizes.cap + 1, 0, 0), Coding(1 << setting.slots, 0, 0)]
         (names, held, apart), coding = side_by_side(codings, setting.slots)
         return _Parts(names, held, apart, parts, sizes, self.population is not None), coding
+
+
+@dataclass(frozen=True)
+class _ByCut(Partitions):
+    """Each of some parallel edges is cut."""
+
+    def _edges_in(self, graph: Any) -> Iterable[Any]:
+        return [(u, v) for u, v in graph.edges() if u != v]
+
+    def _column_of(self, strip: Strip) -> Column:
+        return super()._column_of(strip)._replace(edges=[(u, v) for u, v in strip._edges if u != v])

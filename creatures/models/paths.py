@@ -20,7 +20,7 @@ from creatures.plans.columns import Roles
 from creatures.plans.numbered import Numbered
 from creatures.plans.order import Cost
 from creatures.questions.count import by_size, in_one_piece
-from creatures.questions.definition import Prepared
+from creatures.questions.definition import Prepared, Router
 from creatures.questions.shortcuts import walker
 from creatures.questions.shortcuts.blocks import Ends, cycles_by_blocks, merged, paths_by_blocks
 from creatures.questions.shortcuts.listing import listed_cycles, listed_paths
@@ -148,14 +148,18 @@ class Paths(PieceModel):
         target = None if self.target is None else strip._row(self.target, "target")
         return lambda row, first, last: self._role(first and row == source, last and row == target)
 
-    def _prepared(self, graph: Any) -> Prepared:
+    def _prepared(self, graph: Any, router: Router | None = None) -> Prepared:
         import networkx as nx
 
         is_free = self.source is None and self.target is None and not graph.is_directed()
         if is_free and self.hamiltonian and graph and nx.is_bipartite(graph):
             model = _Alternating(None, None, True, self.max_length, _ends_by_side(graph))
-            return model._on_graph(graph)
-        return self._on_graph(graph)
+            return PieceModel._prepared(model, graph, router)
+        return super()._prepared(graph, router)
+
+    @property
+    def _is_bounded(self) -> bool:
+        return self.max_length is not None
 
     def _on_columns(self, strip: Strip, columns: int) -> "Paths":
         self._roles_in_strip(strip)  # which checks the rows
@@ -194,7 +198,7 @@ class Paths(PieceModel):
         if self.max_length is None and len(classes) > _MANY_TWINS * len(block):
             return None
         try:
-            slots = dataclasses.replace(self, max_length=None)._on_graph(block).plan.slots
+            slots = dataclasses.replace(self, max_length=None)._on_graph(block).line.slots
             patience = _WORK_RATIO * block.size() * super()._fewest_states(slots)
         except MemoryError:
             patience = math.inf

@@ -8,15 +8,16 @@ from typing import TYPE_CHECKING, Any, NamedTuple, Self
 
 from flint import fmpz_mpoly, fmpz_poly
 
-from creatures.models.local import EdgeModel, Ruling, Setting
+from creatures.models.local import EdgeModel, Ruling, Setting, TreeSetting
 from creatures.plans.numbered import Numbered, Scheduler
 from creatures.plans.order import Cost, best_order
-from creatures.plans.periods import with_periods
 from creatures.plans.schedule import EDGE, ENTER, LEAVE, SHIFT, Event, Phase
 from creatures.questions.count import by_size, total_of
-from creatures.questions.definition import Prepared
 from creatures.questions.weights import Weights
+from creatures.rules.counters import counter_for
 from creatures.rules.groups import GROUP_COST, GROUPS, joined, renamed, with_new_group, without
+from creatures.rules.joins.formula import Formula
+from creatures.rules.joins.groups import Groups
 from creatures.rules.slot_lists import tabled, undecided_edges
 from creatures.rules.state import NOWHERE, Coding, State, code, gained, only_if
 from creatures.rules.step import step_of
@@ -52,9 +53,13 @@ def _ranks_step(rule: _Ranks, event: Event, state: State, choice: int) -> State:
 @dataclass(frozen=True)
 class _ByRanks(EdgeModel):
     _noun, _cost = "sets of edges", GROUP_COST
+    _SIZE_IS_CYCLES = True
 
     def _rule(self, setting: Setting) -> tuple[_Ranks, Coding]:
         return _Ranks(), _CODING
+
+    def _joining(self, setting: TreeSetting) -> Formula:
+        return Formula.of(Groups(counter_for(None, len(setting.graph), "components")))
 
     def _marked(self, marks: Sequence[str]) -> Self:
         return self
@@ -121,14 +126,12 @@ class _UnbrokenForests(EdgeModel):
     def _fewest_states(self, slots: int) -> float:
         return 0  # a clique has few
 
-    def _prepared(self, graph: Any) -> Prepared:
-        return self._on_graph(graph, _backwards)
-
-
-def _backwards(graph: Numbered, cost: Cost, scheduler: Scheduler) -> Phase:
-    """The cost counts the decided edges within the frontier, and here the undecided ones help."""
-    order = best_order(len(graph.vertices), graph.ends, cost)
-    return with_periods(scheduler(graph.items(order[::-1])))
+    def _arranged(
+        self, graph: Numbered, cost: Cost, scheduler: Scheduler, order: Array | None = None
+    ) -> Phase:
+        """Backwards. The cost counts the frontier's decided edges, and here the others help."""
+        order = best_order(len(graph.vertices), graph.ends, cost) if order is None else order
+        return super()._arranged(graph, cost, scheduler, order[::-1])
 
 
 def chromatic_polynomial(graph: "nx.Graph[Any]", *, run: Run | None = None) -> fmpz_poly:

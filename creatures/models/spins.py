@@ -13,12 +13,14 @@ from typing import Any
 import numpy as np
 
 from creatures.lattices.strip import Strip
-from creatures.models.local import Setting, ValueModel
+from creatures.models.local import Setting, TreeSetting, ValueModel
 from creatures.plans.columns import Column
 from creatures.plans.numbered import Numbered
 from creatures.plans.order import Cost
 from creatures.plans.schedule import EDGE, ENTER, Phase, Plan
 from creatures.questions.factors import Factors
+from creatures.rules.joins.codes import equal_codes
+from creatures.rules.joins.formula import Formula
 from creatures.rules.tables import DEAD, Lookup, Reading, Table, by_choice
 from markov.arguments import chosen_marks
 
@@ -69,6 +71,12 @@ class Spins(ValueModel):
         return super()._column_of(strip)._replace(edges=strip._edges)
 
     def _rule(self, setting: Setting) -> Table:
+        return self._table()
+
+    def _joining(self, setting: TreeSetting) -> Formula | None:
+        return self._table_joining(self._table(), equal_codes(self._values))
+
+    def _table(self) -> Table:
         bonds = np.full((self._values,) * 2, DEAD)
         for a, row in enumerate(self._given.bond):
             bonds[a, : len(row)] = [DEAD if e == 0 else self._given.entries[e] for e in row]

@@ -1,15 +1,13 @@
-"""Tilings. Cells are taken in order, and one that is still bare gets a tile whose first cell it is.
-
-A slot is a cell ahead, and its one bit says whether a tile covers it already. The only event is a
-cell's LEAVE. Its choice 0 is for a cell that is covered, and each other choice is a tile.
-"""
+"""Tilings. Cells are taken in order, and one that is still bare gets a tile that begins there."""
 
 import dataclasses
+import functools
 import itertools
+from collections import Counter
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any, NamedTuple, Self
+from typing import Any, Self
 
 import numpy as np
 
@@ -31,57 +29,19 @@ from creatures.plans.schedule import (
     Plan,
 )
 from creatures.questions.definition import Prepared
-from creatures.rules.state import (
-    Coding,
-    State,
-    code,
-    fitting_form,
-    gained,
-    has_code_from,
-    only_if,
-    put,
-    with_words,
-)
-from creatures.rules.step import step_of, take_step
+from creatures.rules.counters import as_numbers, clipped, counter_for, is_allowed
+from creatures.rules.state import Coding, fitting_form
+from creatures.rules.tiles import Copies, Ring, Tiles
 from markov.arguments import shown
-from markov.compiled.bits import with_item
 from markov.compiled.jit import Array
+from markov.running.memory import MemoryLimitError
 from markov.running.watch import pulse
 
 Tile = tuple[int, ...]  # the numbers of its cells, in order
 
-_CODING = Coding(plain=2)
+Laid = dict[Tile, int]  # the tiles in order, each with the number of its piece
 
-
-class _Tiles(NamedTuple):
-    masks: Array  # a row of words for each tile; those of an event begin at its v
-
-
-@step_of(_Tiles, stored_as="_Tiles")
-def _step(rule: _Tiles, event: Event, state: State, choice: int) -> State:
-    if event.kind != LEAVE:
-        return only_if(state, event.kind == SHIFT or not has_code_from(state, 1))
-    if not choice:
-        return only_if(state, code(state, event.u))
-    words, overlap = state.words, 0
-    for word in range(len(words)):
-        mask = rule.masks[event.v + choice - 1, word]
-        overlap |= words[word] & mask
-        words = with_item(words, word, words[word] | mask)
-    return only_if(gained(with_words(state, words), 1, 0), overlap == 0)
-
-
-class _Ring(NamedTuple):
-    tiles: _Tiles
-
-
-@step_of(_Ring, "ring of tiles")
-def _ring_step(rule: _Ring, event: Event, state: State, choice: int) -> State:
-    if event.kind == ENTER:
-        return put(put(state, event.u, choice), event.v, choice)
-    if event.kind == EDGE:
-        return only_if(state, code(state, event.u) == code(state, event.v))
-    return take_step(rule.tiles, event, state, choice) if event.kind == LEAVE else state
+_MOST_NOTE_BITS = 62
 
 
 @dataclass(frozen=True)
@@ -95,6 +55,8 @@ class Tilings(Model):
     pieces: each a set of cells (x, y), as `polyominoes` gives them.
     rotations: a piece may be turned.
     reflections: a piece may be turned over, about either axis.
+    copies: how often each piece is used: a number, a collection of numbers, or None for any.
+        A piece that is listed twice is used that often twice over.
 
     >>> from creatures import Strip
     >>> from creatures.models import polyominoes
@@ -105,6 +67,7 @@ class Tilings(Model):
     pieces: Iterable[Iterable[Cell]]
     rotations: bool = True
     reflections: bool = True
+    copies: Any = dataclasses.field(default=None, kw_only=True)
 
     _noun = "tilings"
 
@@ -115,26 +78,80 @@ class Tilings(Model):
         self._set("pieces", tuple(map(as_piece, self.pieces)))
         if not self.pieces:
             raise ValueError("tilings need at least one piece")
+        if self.copies is not None:
+            self._set("copies", as_numbers(self.copies, "copies"))
 
     @cached_property
-    def _shapes(self) -> set[Piece]:
-        return {
-            i for p in self.pieces for i in images(frozenset(p), self.rotations, self.reflections)
-        }
+    def _kinds(self) -> Counter[frozenset[Piece]]:
+        """The images of each piece, and how often it is listed."""
+        turns = self.rotations, self.reflections
+        return Counter(frozenset(images(frozenset(piece), *turns)) for piece in self.pieces)
 
-    def _tiles(self, cells: Sequence[Cell], seams: Seams) -> list[Tile]:
+    @cached_property
+    def _shapes(self) -> dict[Piece, int]:
+        """Each with the number of its piece, if that matters."""
+        matters = self.copies is not None
+        return {shape: n * matters for n, kind in enumerate(self._kinds) for shape in kind}
+
+    def _tiles(self, cells: Sequence[Cell], seams: Seams) -> Laid:
         """All the ways to lay a piece on these cells."""
         number = {cell: index for index, cell in enumerate(cells)}
-        tiles = set()
-        for shape in self._shapes:
+        tiles: Laid = {}
+        for shape, piece in self._shapes.items():
             left, bottom = min(shape)
             for x, y in cells:
                 moved = ((x + dx - left, y + dy - bottom) for dx, dy in shape)
                 tile = {number.get(seams.cell(*point), -1) for point in moved}
-                if len(tile) == len(shape) and -1 not in tile:
-                    tiles.add(tuple(sorted(tile)))
+                fits = len(tile) == len(shape) and -1 not in tile
+                if fits and tiles.setdefault(tuple(sorted(tile)), piece) != piece:
+                    raise ValueError(
+                        "two pieces cover the same cells as they go round this board, "
+                        "so their copies cannot be counted"
+                    )
             pulse()
-        return sorted(tiles)
+        return dict(sorted(tiles.items()))
+
+    def _counters(self, cells: int | None) -> tuple[Array, Array]:
+        """As `Copies` has them. On a strip the cells are None."""
+        own = counter_for(self.copies, cells, "copies")
+        rows, allowed, shift = [], [], 0
+        for times in self._kinds.values():
+            is_endless = own.most > own.cap
+            top = times * (own.cap if is_endless else max(0, own.most))
+            once = np.array([is_allowed(own, count) for count in range(top + 1)])
+            allowed.append(functools.reduce(np.convolve, [once] * times)[: top + 1])
+            rows.append((shift, top.bit_length(), top, own.most if is_endless else top))
+            shift += top.bit_length()
+        if shift > _MOST_NOTE_BITS:
+            raise MemoryLimitError(
+                f"the copies of these pieces need {shift} bits, and a state has {_MOST_NOTE_BITS}"
+            )
+        table = np.zeros((len(rows), max(map(len, allowed))), np.bool_)
+        for row, counts in zip(table, allowed, strict=True):
+            row[: len(counts)] = counts
+        return np.array(rows), table
+
+    def _plan(
+        self,
+        tiles: Laid,
+        period: int,
+        phases: dict[str, Any],
+        cells: int | None = None,
+        is_ring: bool = False,
+    ) -> Plan:
+        """Cell c has the slot c modulo the period. Only a ring has more slots than that."""
+        counters = None if self.copies is None else self._counters(cells)
+        notes = 1 if counters is None else max(1, int(counters[0][:, 1].sum()))
+        coding, slots = Coding(2, 0, notes), max(phase.slots for phase in phases.values())
+        masks = np.zeros((len(tiles), 64 * len(fitting_form(coding, slots).ones)), np.uint8)
+        for mask, tile in zip(masks, tiles, strict=True):
+            mask[[cell % period for cell in tile]] = 1
+        ring = Ring(Tiles(np.packbits(masks, 1, "little").view("<i8")))
+        if counters is None:
+            return Plan(ring if is_ring else ring.tiles, coding, **phases)
+        pieces = np.array([*tiles.values()], np.int64)
+        rule = Copies(ring, is_ring, pieces, *counters)
+        return Plan(rule, coding, is_sparse=True, **phases)
 
     def _on_graph(self, graph: Any, arrange: Arrange = arranged) -> Prepared:
         board = [as_cell(vertex, "each vertex of a board to tile") for vertex in graph]
@@ -150,10 +167,11 @@ class Tilings(Model):
         phase.frontiers[:first_line] = _filling(slots, first_line)
 
         def read(choices: Iterable[tuple[Event, int, int]]) -> Tiling:
-            chosen = (tiles[event.v + choice - 1] for event, _, choice in choices if choice)
+            listed = list(tiles)
+            chosen = (listed[event.v + choice - 1] for event, _, choice in choices if choice)
             return within(graph, Tiling(frozenset(cells[i] for i in tile) for tile in chosen))
 
-        return Prepared(_plan(tiles, slots, whole=phase), read)
+        return Prepared(self._plan(tiles, slots, {"whole": phase}, len(cells)), read)
 
     def _on_columns(self, strip: Strip, columns: int) -> Self:
         if strip.lattice != "square":
@@ -161,8 +179,11 @@ class Tilings(Model):
         self._check_twist(strip.closed == TWISTED)
         return self
 
+    def _within(self, columns: int, strip: Strip) -> Self:
+        return dataclasses.replace(self, copies=clipped(self.copies, columns * len(strip.rows)))
+
     def _check_twist(self, is_twisted: bool) -> None:
-        mirrored = {as_piece((x, -y) for x, y in shape) for shape in self._shapes}
+        mirrored = {as_piece((x, -y) for x, y in shape): n for shape, n in self._shapes.items()}
         if is_twisted and mirrored != self._shapes:
             raise ValueError("a twisted board turns a piece over, so the pieces need reflections")
 
@@ -170,25 +191,31 @@ class Tilings(Model):
         self._on_columns(strip, 1)
         rows = len(strip.rows)
         length = 1 + max(x for shape in self._shapes for x, _ in shape)
-        _plan([], rows * length)  # refuses a frontier that is too wide
+        fitting_form(Coding(2), rows * length)  # refuses a frontier that is too wide
         cells = list(itertools.product(range(length), range(rows)))
-        tiles = [t for t in self._tiles(cells, Seams(rows if strip.cylinder else 0)) if t[0] < rows]
+        laid = self._tiles(cells, Seams(rows if strip.cylinder else 0))
+        tiles = {tile: piece for tile, piece in laid.items() if tile[0] < rows}
         if strip.closed:
-            return _round_a_ring(tiles, rows, length, strip._twist)
+            phases = _round_a_ring(tiles, rows, length, strip._twist)
+            return self._plan(tiles, len(cells), phases, is_ring=True)
         turns = range(rows if strip.cylinder else 1)
         moves = [(np.arange(rows) + turn) % rows for turn in turns]
         starts = np.arange(length)[:, None] * rows
         maps = [(starts + move[::way]).ravel() for move in moves for way in (1, -1)]
-        kept = [m for m in maps if {tuple(sorted(m[list(t)].tolist())) for t in tiles} == {*tiles}]
+        kept = [m for m in maps if _moved(tiles, m) == tiles]
         kept = kept if merges else kept[:1]
         column = _phase(rows, tiles, len(cells), Event(SHIFT, choices=len(kept)))
         column.places = np.array(kept) - rows
         last = Phase([Event(END)], [0], [0], 0, columns=0)
         first = dataclasses.replace(column, frontiers=[*_filling(len(cells), rows), len(cells)])
-        return _plan(tiles, len(cells), first=first, middle=column, last=last)
+        return self._plan(tiles, len(cells), {"first": first, "middle": column, "last": last})
 
 
-def _round_a_ring(tiles: list[Tile], rows: int, length: int, twist: range) -> Plan:
+def _moved(tiles: Laid, places: Array) -> Laid:
+    return {tuple(sorted(places[list(tile)].tolist())): piece for tile, piece in tiles.items()}
+
+
+def _round_a_ring(tiles: Laid, rows: int, length: int, twist: range) -> dict[str, Phase]:
     """Guess the cells that tiles from the last column cover, keep a copy, and compare at the end.
 
     It is for rings on which no piece can meet itself: those of 2 · length − 1 columns or more.
@@ -207,8 +234,7 @@ def _round_a_ring(tiles: list[Tile], rows: int, length: int, twist: range) -> Pl
         x, y = divmod(cell, rows)
         last.append(Event(EDGE, cell, slots + x * rows + twist[y]), 0, column.slots)
     last.append(Event(END), 0, 0)
-    rule = _Ring(_masks(tiles, slots, column.slots))
-    return Plan(rule, _CODING, first=first, middle=column, last=last)
+    return {"first": first, "middle": column, "last": last}
 
 
 def _filling(slots: int, line: int) -> list[int]:
@@ -216,25 +242,14 @@ def _filling(slots: int, line: int) -> list[int]:
     return [-(-slots * done // line) for done in range(1, line + 1)]
 
 
-def _reach(tiles: list[Tile]) -> int:
+def _reach(tiles: Laid) -> int:
     return 1 + max((tile[-1] - tile[0] for tile in tiles), default=0)
 
 
-def _phase(cells: int, tiles: list[Tile], slots: int, ending: Event) -> Phase:
+def _phase(cells: int, tiles: Laid, slots: int, ending: Event) -> Phase:
     starting = np.bincount(np.array([tile[0] for tile in tiles], int), minlength=cells).tolist()
     if max(starting, default=0) >= MOST_CHOICES:
         raise ValueError(f"the pieces fit on one cell in {MOST_CHOICES:,} ways or more")
     firsts = [0, *itertools.accumulate(starting)]
     events = [Event(LEAVE, cell % slots, firsts[cell], 1 + starting[cell]) for cell in range(cells)]
     return Phase([*events, ending], list(range(cells + 1)), [slots] * (cells + 1), slots)
-
-
-def _plan(tiles: list[Tile], slots: int, **phases: Any) -> Plan:
-    return Plan(_masks(tiles, slots, slots), _CODING, **phases)
-
-
-def _masks(tiles: list[Tile], period: int, slots: int) -> _Tiles:
-    masks = np.zeros((len(tiles), 64 * len(fitting_form(_CODING, slots).ones)), np.uint8)
-    for mask, tile in zip(masks, tiles, strict=True):
-        mask[[cell % period for cell in tile]] = 1
-    return _Tiles(np.packbits(masks, 1, "little").view("<i8"))

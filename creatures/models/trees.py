@@ -5,11 +5,14 @@ from typing import Any, NamedTuple
 
 from flint import fmpz_poly
 
-from creatures.models.local import EdgeModel, Setting
+from creatures.models.local import EdgeModel, Setting, TreeSetting
 from creatures.plans.schedule import EDGE, END, ENTER, LEAVE, SHIFT, Event
 from creatures.questions.shortcuts.kirchhoff import spanning_trees
 from creatures.questions.weights import Number, Weighing
+from creatures.rules.counters import Numbers, counter_for
 from creatures.rules.groups import GROUP_COST, joined, renamed, with_new_group, without
+from creatures.rules.joins.formula import Formula
+from creatures.rules.joins.groups import Groups
 from creatures.rules.state import Coding, State, code, gained, has_code_from, only_if, with_notes
 from creatures.rules.step import step_of
 from markov.running.job import Job
@@ -17,12 +20,12 @@ from markov.running.job import Job
 _COMPLETE = 1  # the note that a tree has left the frontier
 
 
-class _Forest(NamedTuple):
+class Forest(NamedTuple):
     connected: bool
 
 
-@step_of(_Forest, stored_as="_Forest")
-def _step(rule: _Forest, event: Event, state: State, choice: int) -> State:
+@step_of(Forest, stored_as="_Forest")
+def _step(rule: Forest, event: Event, state: State, choice: int) -> State:
     u, v = event.u, event.v
     if event.kind == EDGE and choice:
         return only_if(gained(joined(state, u, v), 1, 0), code(state, u) != code(state, v))
@@ -37,6 +40,10 @@ def _step(rule: _Forest, event: Event, state: State, choice: int) -> State:
     return renamed(state) if event.kind == SHIFT else state
 
 
+def _forests(trees: Numbers | None, setting: TreeSetting) -> Formula:
+    return Formula.of(Groups(counter_for(trees, len(setting.graph), "trees"), acyclic=True))
+
+
 @dataclass(frozen=True)
 class Forests(EdgeModel):
     """Sets of edges without a cycle. The empty one counts.
@@ -48,8 +55,11 @@ class Forests(EdgeModel):
 
     _noun, _cost = "forests", GROUP_COST
 
-    def _rule(self, setting: Setting) -> tuple[_Forest, Coding]:
-        return _Forest(connected=False), Coding(plain=1, stride=1)
+    def _rule(self, setting: Setting) -> tuple[Forest, Coding]:
+        return Forest(connected=False), Coding(plain=1, stride=1)
+
+    def _joining(self, setting: TreeSetting) -> Formula:
+        return _forests(None, setting)
 
 
 @dataclass(frozen=True)
@@ -63,8 +73,11 @@ class SpanningTrees(EdgeModel):
 
     _noun, _cost = "spanning trees", GROUP_COST
 
-    def _rule(self, setting: Setting) -> tuple[_Forest, Coding]:
-        return _Forest(connected=True), Coding(plain=1, stride=1)
+    def _rule(self, setting: Setting) -> tuple[Forest, Coding]:
+        return Forest(connected=True), Coding(plain=1, stride=1)
+
+    def _joining(self, setting: TreeSetting) -> Formula:
+        return _forests(frozenset([1]), setting)
 
     def _shortcut(self, graph: Any, marked: bool, job: Job) -> fmpz_poly | None:
         count = self._weighed_shortcut(graph, None, job)

@@ -48,6 +48,9 @@ Scheduler = Callable[[list[Item]], Phase]
 Arrange = Callable[[Numbered, Cost, Scheduler], Phase]
 
 
-def arranged(graph: Numbered, cost: Cost, scheduler: Scheduler) -> Phase:
-    order = best_order(len(graph.vertices), graph.ends, cost)
+def arranged(
+    graph: Numbered, cost: Cost, scheduler: Scheduler, order: Array | None = None
+) -> Phase:
+    """In this order of the edges, or else in the best regular one."""
+    order = best_order(len(graph.vertices), graph.ends, cost) if order is None else order
     return with_periods(scheduler(graph.items(order)))

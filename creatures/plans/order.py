@@ -45,6 +45,10 @@ class Cost(NamedTuple):
     # it names its group, which one edge can make any of them.
     is_even: bool = False
 
+    @property
+    def evened(self) -> "Cost":
+        return self._replace(fresh=self.settled) if self.is_even else self
+
 
 def adjacency(vertices: int, ends: Array) -> Adjacency:
     """The neighbours in order, leaving out loops. A parallel edge is listed for each copy."""
@@ -55,27 +59,46 @@ def adjacency(vertices: int, ends: Array) -> Adjacency:
     return [sorted(row) for row in graph]
 
 
+class Packed(NamedTuple):
+    """For kernels: the distinct neighbours of v are `neighbours[first[v]:first[v + 1]]`."""
+
+    first: Array
+    neighbours: Array
+
+    @classmethod
+    def of(cls, graph: Adjacency) -> "Packed":
+        rows = [sorted(set(row)) for row in graph]
+        first = np.cumsum([0, *map(len, rows)])
+        return cls(first, np.fromiter(itertools.chain.from_iterable(rows), np.int64))
+
+
 def best_order(vertices: int, ends: Array, cost: Cost) -> Array:
     """The numbers of the edges in a good order. `ends` has a row for each."""
-    cost = cost._replace(fresh=cost.settled) if cost.is_even else cost
+    *_, best = regular_orders(vertices, ends, cost)
+    return best
+
+
+def regular_orders(vertices: int, ends: Array, cost: Cost) -> Iterator[Array]:
+    """The best of the first few orders; and then, unless that will do, the best of all."""
     graph = adjacency(vertices, ends)
     orders = vertex_orders(graph)
-    least, best = _best_of(itertools.islice(orders, _FIRST_TRIALS), vertices, ends, cost)
+    least, best = best_of(itertools.islice(orders, _FIRST_TRIALS), vertices, ends, cost)
+    yield best
     is_easy = least < math.log(_FEW_STATES * max(1, len(ends)))
     if is_easy and len(ends) > _MANY_EDGES:
-        return best
+        return
     others = itertools.islice(orders, _MOST_EFFORT // max(1, len(ends)))
     trees = () if is_easy else tree_orders(graph)
-    other_least, other = _best_of(itertools.chain(others, trees), vertices, ends, cost)
-    return other if other_least < least else best
+    other_least, other = best_of(itertools.chain(others, trees), vertices, ends, cost)
+    yield other if other_least < least else best
 
 
-def _best_of(
+def best_of(
     orders: Iterable[list[int]], vertices: int, ends: Array, cost: Cost
 ) -> tuple[float, Array]:
     """The least estimate, over these orders of the vertices taken both ways; and its edges."""
     both_ways = (edge_order(ends, order)[::way] for order in orders for way in (1, -1))
-    estimates = ((estimate(vertices, ends[order], cost), order) for order in both_ways)
+    estimates = ((estimate(vertices, ends[order], cost.evened), order) for order in both_ways)
     return min(estimates, key=lambda pair: pair[0], default=(math.inf, ends))
 
 

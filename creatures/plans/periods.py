@@ -26,6 +26,10 @@ def with_periods(phase: Phase) -> Phase:
     return _shifted(phase, range(cut % period, len(phase.events) - period // 2, period))
 
 
+def has_period(phase: Phase) -> bool:
+    return phase.slots in _SLOTS and bool(_period(phase))
+
+
 def _by_age(phase: Phase) -> list[int]:
     """A number for each event, which is the same for events that differ only in their slots."""
     numbers: dict[Event, int] = {}

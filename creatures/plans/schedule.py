@@ -245,12 +245,20 @@ class Plan:
         parts: list[Any] = [self.form, *parts_of(self.rule)]
         for phase in self.phases:
             parts += [phase.places, *(stage.events for stage in phase.stages)]
-        digest = hashlib.sha256()
-        for part in parts:
-            is_array = isinstance(part, np.ndarray)
-            digest.update(repr(part.shape if is_array else part).encode())
-            digest.update(part.astype("<i8").tobytes() if is_array else b"")
-        return f"sweep {digest.hexdigest()[:32]}"
+        return f"sweep {digest_of_parts(parts)}"
+
+    def with_subjects(self) -> Iterator[tuple[Event, int]]:
+        return (pair for phase in self.phases for pair in phase.with_subjects())
+
+
+def digest_of_parts(parts: Iterable[Any]) -> str:
+    """Of arrays of integers, and of other things by their `repr`."""
+    digest = hashlib.sha256()
+    for part in parts:
+        is_array = isinstance(part, np.ndarray)
+        digest.update(repr(part.shape if is_array else part).encode())
+        digest.update(part.astype("<i8").tobytes() if is_array else b"")
+    return digest.hexdigest()[:32]
 
 
 def parts_of(rule: Any) -> Iterator[Any]:

@@ -6,16 +6,18 @@ heavy one waits on the frontier, and that happens at most log n times at once.
 """
 
 import heapq
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 
 from markov.running.watch import pulse
+
+Score = Callable[[list[set[int]], int], float]  # of a vertex, from the neighbours of all
 
 _WIDEST = 40  # neighbours of a vertex when it goes; a wider frontier would be of no use
 
 
 def tree_orders(graph: list[list[int]]) -> Iterator[list[int]]:
     """The children before their parent, heaviest first; and the parent first, lightest first."""
-    if not (found := _eliminated(graph)):
+    if not (found := eliminated(graph)):
         return
     order, later = found
     place = {vertex: index for index, vertex in enumerate(order)}
@@ -34,21 +36,38 @@ def tree_orders(graph: list[list[int]]) -> Iterator[list[int]]:
     yield downwards
 
 
-def _eliminated(graph: list[list[int]]) -> tuple[list[int], list[set[int]]] | None:
-    """The order of elimination, and each vertex's neighbours when it went. None if it is wide."""
+def _degree(neighbours: list[set[int]], vertex: int) -> int:
+    return len(neighbours[vertex])
+
+
+def fill(neighbours: list[set[int]], vertex: int) -> int:
+    """The edges that its neighbours lack of being a clique; or a bound, if they are very many."""
+    own = neighbours[vertex]
+    if len(own) > _WIDEST:
+        return len(own) ** 2
+    return sum(len(own - neighbours[other]) - 1 for other in own) // 2
+
+
+def eliminated(
+    graph: list[list[int]], score: Score = _degree
+) -> tuple[list[int], list[set[int]]] | None:
+    """The vertices by least score, and each one's neighbours when it went. None if it is wide."""
     neighbours = [set(row) for row in graph]
-    heap = sorted((len(row), vertex) for vertex, row in enumerate(neighbours))
+    scores = [score(neighbours, vertex) for vertex in range(len(graph))]
+    heap = sorted((own, vertex) for vertex, own in enumerate(scores))
     order: dict[int, None] = {}
     while heap:
-        degree, vertex = heapq.heappop(heap)
-        if vertex in order or degree != len(neighbours[vertex]):
+        own, vertex = heapq.heappop(heap)
+        if vertex in order or own != scores[vertex]:
             continue  # an old entry
-        if degree > _WIDEST:
+        if len(neighbours[vertex]) > _WIDEST:
             return None
         order[vertex] = None
         for other in neighbours[vertex]:
             neighbours[other] |= neighbours[vertex]
             neighbours[other] -= {vertex, other}
-            heapq.heappush(heap, (len(neighbours[other]), other))
+        for other in neighbours[vertex]:
+            scores[other] = score(neighbours, other)
+            heapq.heappush(heap, (scores[other], other))
         pulse()
     return list(order), neighbours

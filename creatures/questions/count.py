@@ -7,16 +7,17 @@ from typing import Any
 from flint import fmpq, fmpq_mpoly_ctx, fmpz_poly
 
 from creatures.legacy.second_sweeps import as_released, has_sweeps, saved_layer
-from creatures.plans.schedule import Plan
 from creatures.questions.definition import Definition
 from creatures.questions.factors import Factors, weigher_of
+from creatures.questions.planning import A_LINE, needs_of_a_total, prepared
 from creatures.questions.weights import Weights
 from creatures.sweep.chains import weighted_chain
-from creatures.sweep.layers import Layer, Sweep
+from creatures.sweep.layers import Sweep
+from creatures.sweep.totals import swept_total
 from creatures.sweep.values.base import Values, Weigher
 from creatures.sweep.values.counts import Counts
 from creatures.sweep.values.floats import Floats
-from creatures.sweep.values.polynomials import Polynomials
+from creatures.sweep.values.polynomials import Polynomials, Terms
 from markov.engine.answers import series_of
 from markov.functions.multivariate import ring
 from markov.running.job import Job
@@ -26,7 +27,7 @@ def total_of(
     model: Definition, graph: Any, marks: tuple[str, ...], weights: Weights | None, job: Job
 ) -> Any:
     if model._factors:
-        return _with_factors(model._prepared(graph).plan, model._factors, graph, marks, job)
+        return _with_factors(model, model._factors, graph, marks, job)
     if weights is None and marks in ((), ("size",)):
         counts = by_size(model, graph, bool(marks), job)
         terms = {(0, size): count for size, count in enumerate(counts.coeffs()) if count}
@@ -37,11 +38,13 @@ def total_of(
             return weights.result(total)
     if weights and weights.kind is float and marks:
         raise ValueError("marks need exact weights: integers or fractions, not floats")
-    plan, _, elements = model._marked(marks)._prepared(graph)
-    if weights and weights.kind is float:
-        return Sweep(plan, Floats(), job, Weigher(weights.pairs(elements))).total()
+    is_exact = not weights or weights.kind is not float
+    needs = needs_of_a_total(marks, is_exact)
+    plan, _, elements = prepared(model._marked(marks), graph, needs, job)
+    if weights and not is_exact:
+        return swept_total(plan, Floats(), job, Weigher(weights.pairs(elements)))
     weigher, scale = weights.in_integers(elements) if weights else (None, 1)
-    total = Sweep(plan, values_for(marks), job, weigher).total()
+    total = swept_total(plan, values_for(marks), job, weigher)
     if not marks:
         assert weights
         return weights.result(Fraction(total, scale))
@@ -50,16 +53,18 @@ def total_of(
 
 
 def _with_factors(
-    plan: Plan, factors: Factors, graph: Any, marks: tuple[str, ...], job: Job
+    model: Definition, factors: Factors, graph: Any, marks: tuple[str, ...], job: Job
 ) -> Any:
     if factors.variables:
+        plan = prepared(model, graph, A_LINE, job).line
         weigher = weigher_of(plan, *factors.with_size("size" in marks))
         arrays, _ = weighted_chain(plan, weigher, marks, job)
         return series_of(arrays, 1, False, arrays.digest, job)[1]
+    factors.refuse(floats=bool(marks), what="a mark")
+    either = prepared(model, graph, needs_of_a_total(marks, factors.kind is not float), job).plan
     if factors.kind is float:
-        factors.refuse(floats=bool(marks), what="a mark")
-        return Sweep(plan, Floats(), job, weigher_of(plan, *factors.with_size(False))).total()
-    total = Sweep(plan, values_for(marks), job, weigher_of(plan, *factors.in_integers())).total()
+        return swept_total(either, Floats(), job, weigher_of(either, *factors.with_size(False)))
+    total = swept_total(either, values_for(marks), job, weigher_of(either, *factors.in_integers()))
     scale = factors.scale(graph.size(), len(graph))
     if marks:
         return as_polynomial(total, marks, scale if factors.kind is Fraction else None)
@@ -77,23 +82,24 @@ def in_one_piece(model: Definition, graph: Any, marked: bool, job: Job) -> fmpz_
         return count
     if (count := model._shortcut(graph, marked, job)) is not None:
         return count if marked else fmpz_poly([count(1)])
-    return _swept(model._prepared(graph).plan, marked, job)
+    plan = prepared(model, graph, needs_of_a_total(marked), job).plan
+    return _by_size(swept_total(plan, Polynomials() if marked else Counts(), job))
 
 
 def _resumed(model: Definition, graph: Any, marked: bool, job: Job) -> fmpz_poly | None:
     """If the second release has begun this count."""
     try:
-        plan = model._on_graph(graph, as_released).plan
+        plan = model._on_graph(graph, as_released).line
     except MemoryError:
         return None
     start = saved_layer(plan, marked, job)
-    return None if start is None else _swept(plan, marked, job, start)
+    if start is None:
+        return None
+    return _by_size(Sweep(plan, Polynomials() if marked else Counts(), job).total(start))
 
 
-def _swept(plan: Plan, marked: bool, job: Job, start: Layer | None = None) -> fmpz_poly:
-    job.progress.note(f"a frontier of {plan.slots} vertices")
-    total = Sweep(plan, Polynomials() if marked else Counts(), job).total(start)
-    if not marked:
+def _by_size(total: int | Terms) -> fmpz_poly:
+    if isinstance(total, int):
         return fmpz_poly([total])
     sizes = range(max((size for _, size in total), default=0) + 1)
     return fmpz_poly([total.get((0, size), 0) for size in sizes])

@@ -8,11 +8,16 @@ from typing import Any, ClassVar, NamedTuple, Self
 from flint import fmpz_poly
 
 from creatures.lattices.strip import SEAMS, Strip
-from creatures.plans.numbered import Arrange, arranged
+from creatures.plans.numbered import Arrange, Numbered, arranged
+from creatures.plans.order import Cost
 from creatures.plans.schedule import Choice, Plan
+from creatures.plans.trees import Tree
 from creatures.questions.factors import Factors
 from creatures.questions.weights import Number, Weighing
+from creatures.rules.joins.formula import Formula
+from creatures.sweep.tree.plan import TreePlan
 from markov.arguments import chosen_marks, flag, shown
+from markov.array import Array
 from markov.running.job import Job
 
 Reader = Callable[[Iterable[Choice]], Any]  # from choices to what they spell
@@ -21,9 +26,27 @@ Reader = Callable[[Iterable[Choice]], Any]  # from choices to what they spell
 class Prepared(NamedTuple):
     """A model on a finite graph."""
 
-    plan: Plan
+    plan: Plan | TreePlan
     read: Reader
     elements: Sequence[Any] = ()  # the edge or vertex of each subject that has a choice
+
+    @property
+    def line(self) -> Plan:
+        """The plan, for a caller that did not ask for a tree."""
+        assert isinstance(self.plan, Plan)
+        return self.plan
+
+
+class Route(NamedTuple):
+    """An order of the edges, or else a tree."""
+
+    order: Array | None = None
+    tree: Tree | None = None
+    is_dense: bool = False
+
+
+# It takes the cost of a line, and a function that gives the rule on a tree if there is one.
+Router = Callable[[Numbered, Cost, Callable[[], Formula | None]], Route]
 
 
 class DirectedGraphError(TypeError, ValueError):
@@ -67,9 +90,18 @@ class Definition(abc.ABC):
     def _on_strip(self, strip: Strip, merges: bool = True) -> Plan:
         """With `merges`, states that are images under a symmetry of the strip may be one."""
 
-    def _prepared(self, graph: Any) -> Prepared:
-        """The best plan for the model on its own. It may rest on the shape of the whole graph."""
+    def _prepared(self, graph: Any, router: Router | None = None) -> Prepared:
+        """The plan for the model on its own. With no router it is a line, in a regular order."""
         return self._on_graph(graph)
+
+    def _restated(self, graph: Any) -> "Definition":
+        """A model of the same objects that has fewer states on this graph."""
+        return self
+
+    @property
+    def _is_bounded(self) -> bool:
+        """Whether a bound may leave far fewer states than a frontier could have."""
+        return False
 
     def _on_columns(self, strip: Strip, columns: int) -> Self:
         """The model that counts in `strip.graph(columns)` what this one counts on the strip."""

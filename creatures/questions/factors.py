@@ -10,6 +10,7 @@ from typing import Any
 
 from creatures.plans.schedule import EDGE, ENTER, Plan
 from creatures.questions.weights import KINDS, exact
+from creatures.sweep.tree.plan import TreePlan
 from creatures.sweep.values.base import Weigher
 from markov.arguments import shown
 from markov.describing.multiplicities import Multiplicities, is_polynomial
@@ -110,10 +111,10 @@ class Factors:
         return int(of_bond**edges * of_field**vertices)
 
 
-def weigher_of(plan: Plan, entries: list[Any], fields: list[Any]) -> Weigher:
+def weigher_of(plan: Plan | TreePlan, entries: list[Any], fields: list[Any]) -> Weigher:
     """With these numbers for the distinct entries of the bond table, and for the fields."""
-    numbers: list[Any] = [[]] * (1 + max(max(phase.subjects) for phase in plan.phases))
-    for event, own in (pair for phase in plan.phases for pair in phase.with_subjects()):
+    numbers: list[Any] = [[]] * (1 + max(own for _, own in plan.with_subjects()))
+    for event, own in plan.with_subjects():
         if event.kind in (ENTER, EDGE):
             numbers[own] = [*(entries if event.kind == EDGE else fields), 0, 0][: event.choices]
     return Weigher(numbers)

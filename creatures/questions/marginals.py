@@ -18,6 +18,8 @@ from creatures.sweep.links import Parcel, linked
 from creatures.sweep.moves import Passage
 from creatures.sweep.owners import batches_from
 from creatures.sweep.tags import source_of, trail_of
+from creatures.sweep.tree.derivations import Derivations
+from creatures.sweep.tree.plan import TreePlan
 from creatures.sweep.values.base import Weigher
 from creatures.sweep.values.counts import Counts
 from creatures.sweep.values.floats import Floats
@@ -29,16 +31,19 @@ _BYTES_PER_STATE = 200  # at the least, over the few layers that are as wide as 
 
 
 def _chosen_weights(
-    plan: Plan, values: Counts | Floats, weigher: Weigher, job: Job
-) -> tuple[Any, dict[int, Any]]:
-    """The total weight; and for each subject, that of the runs whose choice there is 1."""
+    plan: Plan | TreePlan, values: Counts | Floats, weigher: Weigher, job: Job
+) -> tuple[Any, dict[tuple[int, int], Any]]:
+    """The total weight; and for each subject and choice, that of the runs that make it."""
+    if isinstance(plan, TreePlan):
+        derivations = Derivations(plan, values, weigher, job)
+        return derivations.total, derivations.chosen_weights()
     phase = plan.whole
     assert phase
     job.progress.stage("there and back", 2 * len(phase.stages))
     layers, moves = _forwards(plan, values, weigher)
     total = values.total([layers[-1]])
     future = np.repeat(values.first(), len(layers.pop()), axis=0)
-    weights: dict[int, Any] = defaultdict(int)
+    weights: dict[tuple[int, int], Any] = defaultdict(int)
     for stage in reversed(phase.stages[: len(moves)]):
         past, (source, trail, target) = layers.pop(), moves.pop()
         factors = values.table(weigher.options(phase, stage))
@@ -47,8 +52,8 @@ def _chosen_weights(
         through = values.sums_of_products(stage.ways, trails, (through, trails), (factors, trails))
         for own, weight in enumerate(values.results(through)):
             for event, subject, choice in phase.choices_in(stage, own):
-                if event.choices > 1 and choice:
-                    weights[subject] += weight
+                if event.choices > 1:
+                    weights[subject, choice] += weight
         future = values.sums_of_products(len(past), source, (future, target), (factors, trail))
         pulse(1)
     return total, weights
@@ -88,5 +93,5 @@ def shares_of(prepared: Prepared, weights: Weights, job: Job) -> dict[Any, Any] 
     if total == 0:
         return None
     share = (lambda part, whole: float(part / whole)) if weights.kind is float else Fraction
-    shares = {element: share(own[index], total) for index, element in enumerate(elements)}
+    shares = {element: share(own[index, 1], total) for index, element in enumerate(elements)}
     return {element: shares[element] for element in weights.numbers}

@@ -4,21 +4,31 @@ from typing import Any
 
 from creatures.questions.definition import Definition, Reader
 from creatures.questions.factors import weigher_of
+from creatures.questions.planning import ALL_LAYERS, prepared
 from creatures.questions.weights import Weights
 from creatures.sweep.chains import Diagram
+from creatures.sweep.tree.derivations import Derivations
+from creatures.sweep.tree.plan import TreePlan
+from creatures.sweep.values.counts import Counts
 from markov.running.job import Job
 
+Sampler = tuple[Diagram | Derivations, Reader]
 
-def sampler_of(
-    model: Definition, graph: Any, weights: Weights | None, job: Job
-) -> tuple[Diagram, Reader]:
-    plan, read, elements = model._prepared(graph)
+
+def sampler_of(model: Definition, graph: Any, weights: Weights | None, job: Job) -> Sampler:
+    plan, read, elements = prepared(model, graph, ALL_LAYERS, job)
     weigher = weights.in_integers(elements)[0] if weights else None
     if factors := model._factors:
         factors.refuse(variables=True, negative=True, what="a sample")
         weigher = weigher_of(plan, *factors.in_integers())
-    diagram = Diagram(plan, job, weigher)
-    if not len(diagram.arrays.target):
+    diagram: Diagram | Derivations
+    if isinstance(plan, TreePlan):
+        diagram = Derivations(plan, Counts(), weigher, job)
+        is_empty = not diagram.total
+    else:
+        diagram = Diagram(plan, job, weigher)
+        is_empty = not len(diagram.arrays.target)
+    if is_empty:
         which = " of positive weight" if weights else ""
         raise ValueError(f"the graph has no {model._noun}{which} to sample from")
     return diagram, read

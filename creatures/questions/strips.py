@@ -149,7 +149,7 @@ def _is_narrower_across(
     if has_columns(plan, bool(marks), job) or Sweep(plan, values_for(marks), job).has_columns:
         return False
     try:
-        across = model._on_columns(strip, upto)._on_graph(strip.graph(upto)).plan
+        across = model._on_columns(strip, upto)._on_graph(strip.graph(upto)).line
     except MemoryError:
         return False
     return across.slots + 1 < plan.slots

@@ -11,12 +11,15 @@ values are counted as one.
 import functools
 import itertools
 import math
+import operator
+from collections import deque
 from collections.abc import Callable, Iterator
 from typing import Any
 
 import numpy as np
 
 from creatures.plans.schedule import EDGE, ENTER, Event
+from creatures.plans.trees import Meeting
 from creatures.rules.tables import DEAD, Lookup, Reading, Slots, Table, by_choice
 from markov.compiled.jit import Array
 from markov.running.watch import pulse
@@ -82,8 +85,11 @@ class _Vertex:
             except _Unread as unread:
                 self._known.update(unread.args)
 
-    def first_code(self, degree: int, spare: int, levels: list[Level]) -> int:
-        """Number its futures, from its last neighbour back. It may lack `spare` ones."""
+    def codes(self, degree: int, spare: int, levels: list[Level]) -> Iterator[dict[Counts, int]]:
+        """Number its futures, from its last neighbour back. It may lack `spare` ones.
+
+        For 0, 1, … undecided neighbours, it gives the code of each neighbourhood that has one.
+        """
         lumps = self._lumps()
         others = max({*lumps} - self._known, default=0)
         lump_of = [value if value in lumps else others for value in range(self._values)]
@@ -96,9 +102,8 @@ class _Vertex:
                 future = [later.get(more[lump], DEAD) for lump in lump_of]
                 if may_leave or max(future) != DEAD:
                     codes[around] = level.setdefault((self._value, may_leave, *future), len(level))
-            later = codes
+            yield (later := codes)
             pulse()
-        return later.get((0,) * self._values, DEAD)
 
     def _lumps(self) -> list[int]:
         """The values that are read; and the last of the others, which stands for them all."""
@@ -128,23 +133,39 @@ class _Vertex:
         return bool(verdict)
 
 
-def table_of_neighbourhoods(
-    values: int, rule: Callable[..., Any], kinds: list[tuple[int, int]]
-) -> Table:
-    """For vertices of these kinds: a degree, and how many of those neighbours may be missing."""
-    vertices = [_Vertex(value, values, rule) for value in range(values)]
-    for vertex in vertices:
-        vertex.learn(
-            {degree - lacking for degree, spare in kinds for lacking in (0, min(spare, degree))}
-        )
-    most, most_spare = np.max(kinds, axis=0).tolist()
-    levels: list[Level] = [{} for _ in range(most + 1)]
-    first = np.zeros((most + 1, most_spare + 1, values), np.int64)
-    for kind, value in itertools.product(kinds, range(values)):
-        first[kind][value] = vertices[value].first_code(*kind, levels)
-    futures = np.array([row for level in levels for row in level], np.int64)
-    base = np.cumsum([0, *map(len, levels)])
-    return _table(first, base, futures.reshape(-1, _NEXT + values))
+class Neighbourhoods:
+    def __init__(self, values: int, rule: Callable[..., Any], kinds: list[tuple[int, int]]) -> None:
+        """For vertices of these kinds: a degree, and how many of its neighbours may be missing."""
+        self._vertices = [_Vertex(value, values, rule) for value in range(values)]
+        degrees = {degree - less for degree, spare in kinds for less in (0, min(spare, degree))}
+        for vertex in self._vertices:
+            vertex.learn(degrees)
+        most, most_spare = np.max(kinds, axis=0).tolist()
+        self._levels: list[Level] = [{} for _ in range(most + 1)]
+        first = np.zeros((most + 1, most_spare + 1, values), np.int64)
+        for kind, value in itertools.product(kinds, range(values)):
+            (codes,) = deque(self._vertices[value].codes(*kind, self._levels), maxlen=1)
+            first[kind][value] = codes.get((0,) * values, DEAD)
+        futures = np.array([row for level in self._levels for row in level], np.int64)
+        base = np.cumsum([0, *map(len, self._levels)])
+        self.table = _table(first, base, futures.reshape(-1, _NEXT + values))
+        self._codes: dict[int, list[list[dict[Counts, int]]]] = {}  # by degree, value and level
+
+    def joined(self, meeting: Meeting) -> Array:
+        """On a tree. Two codes are joined by adding a neighbourhood that has each."""
+        degree = meeting.on_left + meeting.on_right + meeting.rest
+        if degree not in self._codes:
+            self._codes[degree] = [[*own.codes(degree, 0, self._levels)] for own in self._vertices]
+        joined = np.full((self.table.codes,) * 2, DEAD)
+        for levels in self._codes[degree]:
+            left, right = (
+                {code: around for around, code in levels[degree - decided].items()}
+                for decided in (meeting.on_left, meeting.on_right)
+            )
+            for a, b in itertools.product(left, right):
+                both = tuple(map(operator.add, left[a], right[b]))
+                joined[a, b] = levels[meeting.rest].get(both, DEAD)
+        return joined
 
 
 def _table(first: Array, base: Array, futures: Array) -> Table:

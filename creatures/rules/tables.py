@@ -14,7 +14,7 @@ import numpy as np
 
 from creatures.plans.schedule import EDGE, END, ENTER, SHIFT, Event
 from creatures.rules.state import Coding, State, code, only_if, put
-from creatures.rules.step import step_of
+from creatures.rules.step import step_of, take_step
 from markov.compiled.bits import below, bit
 from markov.compiled.jit import Array
 from markov.running.sources import code_digest
@@ -168,6 +168,13 @@ class Table:
     @property
     def coding(self) -> Coding:
         return Coding(plain=self.codes)
+
+    def after(self, event: Event, choice: int, state: State) -> State:
+        """One state, in Python."""
+        for lookup, own, only in self.steps(event):
+            if only in (ANY_CHOICE, choice) and state.size >= 0:
+                state = take_step(lookup, own, state, choice)
+        return state
 
     def steps(self, event: Event) -> Iterable[tuple[Lookup | SmallLookup, Event, int]]:
         """Each lookup, with an event that names its slots, and its choice."""

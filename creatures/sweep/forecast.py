@@ -11,7 +11,7 @@ from markov.running.watch import reserve, room
 _ENOUGH_TO_TELL, _ENOUGH_TO_GUESS = 200_000, 100  # states
 _PATIENCE_SECONDS = 3
 _FAR_OVER = 1000  # times the memory that is left
-_DOUBT = 0.85  # of the forecast's exponent, since states do not quite grow as a power
+DOUBT = 0.85  # of the forecast's exponent, since states do not quite grow as a power
 
 
 def reserve_frontier(extra: float, slots: int | str) -> None:
@@ -22,9 +22,14 @@ def reserve_frontier(extra: float, slots: int | str) -> None:
 
 
 def look_ahead(plan: Plan, frontier: int, states: int, bytes_per_state: float) -> None:
+    if not plan.is_sparse:
+        look_ahead_to(plan.slots, frontier, states, bytes_per_state)
+
+
+def look_ahead_to(slots: int, frontier: int, states: int, bytes_per_state: float) -> None:
     """So many states on a frontier of this size: the widest will have about a power of that."""
-    if states > _ENOUGH_TO_TELL and not plan.is_sparse:
-        reserve_frontier(_forecast(plan, frontier, states, bytes_per_state), plan.slots)
+    if states > _ENOUGH_TO_TELL:
+        reserve_frontier(_forecast(slots, frontier, states, bytes_per_state), slots)
 
 
 class EarlyWord:
@@ -37,7 +42,9 @@ class EarlyWord:
     def consider(self, frontier: int, states: int, bytes_per_state: float) -> None:
         if time.monotonic() < self._due or states < _ENOUGH_TO_GUESS:
             return
-        if (need := _forecast(self._plan, frontier, states, bytes_per_state)) > _FAR_OVER * room():
+        if (
+            need := _forecast(self._plan.slots, frontier, states, bytes_per_state)
+        ) > _FAR_OVER * room():
             self._due = math.inf
             warnings.warn(
                 f"a frontier of {self._plan.slots} vertices lies ahead, which may need "
@@ -46,6 +53,6 @@ class EarlyWord:
             )
 
 
-def _forecast(plan: Plan, frontier: int, states: int, bytes_per_state: float) -> float:
-    exponent = max(1, _DOUBT * (plan.slots - 1) / (frontier + 1))
+def _forecast(slots: int, frontier: int, states: int, bytes_per_state: float) -> float:
+    exponent = max(1, DOUBT * (slots - 1) / (frontier + 1))
     return bytes_per_state * math.pow(states, min(exponent, 20))

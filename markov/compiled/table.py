@@ -89,7 +89,7 @@ def home_slot(table: Table, key: Any) -> int:
             code = scrambled(code + key[word])
     else:  # so that the words need not wait for one another
         for word in range(len(key)):
-            code += scrambled(key[word] + (word + 1) * _SALT)
+            code += scrambled(key[word] + np.int64(word + 1) * _SALT)
     return code & (len(table.slots) - 1)
 
 

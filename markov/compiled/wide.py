@@ -75,6 +75,13 @@ def trimmed(rows: Array, most: int = _SPARE) -> Array:
     return np.ascontiguousarray(rows[..., :limbs])
 
 
+def shortened(rows: Array) -> Array:
+    """A copy of some rows that are carried, with no limb that none of them needs."""
+    shorter = np.empty((len(rows), _limbs_needed(rows)), np.int64)
+    _shorten(rows, shorter)
+    return shorter
+
+
 def add_products(
     totals: Array, places: Array, left: tuple[Array, Array], right: tuple[Array, Array]
 ) -> Array:
@@ -159,3 +166,25 @@ def _add_products(
 ) -> None:
     for i in range(len(places)):
         add_product(totals[places[i]], left[0][left[1][i]], right[0][right[1][i]])
+
+
+@lazy_kernel(lambda rows: rows.size)
+def _limbs_needed(rows: Array) -> int:
+    limbs = 1
+    for row in range(len(rows)):
+        top, value = rows.shape[1] - 1, rows[row, rows.shape[1] - 1]
+        while top >= limbs and -1 <= value <= 0:
+            top -= 1
+            value = rows[row, top] + (value << LIMB_BITS)
+        limbs = max(limbs, top + 1)
+    return limbs
+
+
+@lazy_kernel(lambda rows, _: rows.size)
+def _shorten(rows: Array, shorter: Array) -> None:
+    limbs = shorter.shape[1]
+    for row in range(len(rows)):
+        for place in range(limbs):
+            shorter[row, place] = rows[row, place]
+        if limbs < rows.shape[1] and rows[row, rows.shape[1] - 1] < 0:
+            shorter[row, limbs - 1] -= 1 << LIMB_BITS

@@ -43,9 +43,8 @@ class Checkpoint:
         self._half_written = list(self.folder.glob("*.checkpoint.*.partial"))
 
     def _path(self, task: str) -> Path:
-        readable = re.sub(r"\W+", "-", task)[:80]
         digest = hashlib.sha256(task.encode()).hexdigest()[:16]
-        return self.folder / f"{readable}-{digest}.checkpoint"
+        return self.folder / f"{_readable(task)}-{digest}.checkpoint"
 
     def save(self, task: str, result: Result) -> None:
         try:
@@ -79,6 +78,10 @@ class Checkpoint:
     def has(self, task: str) -> bool:
         return self._path(task).exists()
 
+    def has_prefix(self, prefix: str) -> bool:
+        """Whether the name of some saved task begins so. It reads only the names of the files."""
+        return any(self.folder.glob(f"{_readable(prefix)}*.checkpoint"))
+
     def has_any(self, pattern: str) -> bool:
         """Whether the name of some saved task begins as the regular expression does."""
         headers = (peek(path, "checkpoint") for path in self.folder.glob("*.checkpoint"))
@@ -86,6 +89,10 @@ class Checkpoint:
 
     def discard(self, task: str) -> None:
         self._path(task).unlink(missing_ok=True)
+
+
+def _readable(task: str) -> str:
+    return re.sub(r"\W+", "-", task)[:80]
 
 
 def _warn(path: Path, reason: str) -> None:

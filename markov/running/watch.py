@@ -10,7 +10,7 @@ import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 from markov.running.memory import MemoryLimitError, compiler_bytes, format_bytes, resident_bytes
 
@@ -64,6 +64,15 @@ def watching(watch: Watch) -> Iterator[None]:
         yield
     finally:
         _current.reset(token)
+
+
+@contextmanager
+def unlimited() -> Iterator[None]:
+    """For planning a job that need not fit."""
+    watch = _current.get()
+    assert watch
+    with watching(replace(watch, limit=10**200, ceiling=None)):
+        yield
 
 
 def is_watched() -> bool:

@@ -46,3 +46,22 @@ def _in_block(simple: Any, edges: list[Any], job: Job) -> Fraction:
             laplacian[row, column] += sign * simple.edges[edge]["weight"]
     size = len(number) - 1
     return determinant(size, {at: entry for at, entry in laplacian.items() if size not in at}, job)
+
+
+def arborescences(
+    graph: Any, root: Any, weights: Mapping[Any, Number] | None, cost: Cost, job: Job
+) -> Number | None:
+    """The same for trees that are directed away from a root, by Tutte's form of the theorem."""
+    if is_nearly_a_tree(undirected := graph.to_undirected(as_view=True)):
+        return None
+    if not beats_a_sweep(len(graph), merged(undirected), cost):
+        return None
+    number = {vertex: index for index, vertex in enumerate(v for v in graph if v != root)}
+    laplacian: dict[tuple[int, int], Number] = defaultdict(int)
+    for edge in graph.edges:
+        tail, head = (number.get(end, -1) for end in edge[:2])
+        weight = 1 if weights is None else weights[edge]
+        laplacian[head, head] += weight
+        laplacian[head, tail] -= weight
+    entries = {at: entry for at, entry in laplacian.items() if -1 not in at}
+    return determinant(len(number), entries, job)

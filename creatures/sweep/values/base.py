@@ -7,15 +7,20 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from typing import Any
 
+import numpy as np
+
 from creatures.plans.schedule import Phase, Plan, Stage
 from creatures.sweep.links import Parcel
 from markov.compiled.jit import Array
 
 Options = list[Sequence[Any]]  # for each event of a trail, the number that goes with each choice
+Factors = tuple[Array, Array]  # some values, and the row of those that each product takes
 
 
-class Values(abc.ABC):
-    """A semiring. The plain sweep has Python's objects, and the compiled one rows of words."""
+class Semiring(abc.ABC):
+    """A kind of value. It is a Python object, or in bulk a row of an array."""
+
+    heeds_gains = False  # whether a value depends on the components or cycles that a join closes
 
     @property
     @abc.abstractmethod
@@ -43,6 +48,41 @@ class Values(abc.ABC):
         """For each trail of a stage."""
         return products(options)
 
+    def add_products(
+        self, totals: Array | None, rows: int, places: Array, left: Factors, right: Factors
+    ) -> Array:
+        """`totals[places[i]] += a[j[i]] · b[k[i]]`, for left (a, j) and right (b, k).
+
+        Returns the totals, or a larger copy of at least so many rows. None stands for zeros.
+        """
+        raise NotImplementedError(f"values {self.name} are not multiplied")
+
+    def settled(self, totals: Array) -> Array:
+        """A compact copy, in the form that `add_products` takes."""
+        return totals.copy()
+
+    def sums_of_products(self, rows: int, places: Array, left: Factors, right: Factors) -> Array:
+        return self.settled(self.add_products(None, rows, places, left, right))
+
+    def stored(self, rows: Array) -> Array:
+        """As numbers, for a checkpoint."""
+        return rows
+
+    def restored(self, stored: Array) -> Array:
+        return stored
+
+    def first(self) -> Array:
+        return self.packed([self.one()])
+
+    def total(self, arrays: list[Array]) -> Any:
+        """All these values joined, or None if there are none."""
+        values = [value for array in arrays if len(array) for value in self.listed(array)]
+        return functools.reduce(self.joined, values) if values else None
+
+
+class Values(Semiring):
+    """A semiring that can be swept along a line, in the compiled sweep."""
+
     @abc.abstractmethod
     def table(self, options: Options | None) -> Any:
         """What each trail of a stage does to a value, in the form that `gathered` takes."""
@@ -53,13 +93,26 @@ class Values(abc.ABC):
     ) -> Array:
         """The values of the states that the parcels' moves are linked to."""
 
-    def first(self) -> Array:
-        return self.packed([self.one()])
+    @property
+    def on_a_tree(self) -> Semiring:
+        return self
 
-    def total(self, arrays: list[Array]) -> Any:
-        """All these values joined, or None if there are none."""
-        values = [value for array in arrays if len(array) for value in self.listed(array)]
-        return functools.reduce(self.joined, values) if values else None
+
+def enlarged(totals: Array | None, rows: int, words: int) -> Array:
+    """With at least so many rows and words, of which the new ones are 0."""
+    if totals is None:
+        return np.zeros((rows, words), np.int64)
+    if len(totals) >= rows and totals.shape[1] >= words:
+        return totals
+    larger = np.zeros((max(rows, len(totals)), max(words, totals.shape[1])), np.int64)
+    larger[: len(totals), : totals.shape[1]] = totals
+    return larger
+
+
+def in_words(places: Array, left: Factors, right: Factors) -> tuple[Array, Factors, Factors]:
+    """With all the indices of one type, so that one compiled kernel serves."""
+    places, j, k = (index.astype(np.int64, copy=False) for index in (places, left[1], right[1]))
+    return places, (left[0], j), (right[0], k)
 
 
 @dataclass(frozen=True)

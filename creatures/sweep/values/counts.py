@@ -8,7 +8,7 @@ import numpy as np
 
 from creatures.sweep.links import Parcel, kept_by, state_of
 from creatures.sweep.tags import source_of, trail_of
-from creatures.sweep.values.base import Options, Values, products
+from creatures.sweep.values.base import Factors, Options, Values, enlarged, products
 from markov.compiled import wide
 from markov.compiled.bits import prefetch, signed
 from markov.compiled.jit import Array, helper, kernel, lazy_kernel
@@ -80,13 +80,14 @@ class Counts(Values):
     def total(self, arrays: list[Array]) -> int:
         return super().total(arrays) or 0
 
-    def sums_of_products(
-        self, rows: int, places: Array, left: tuple[Array, Array], right: tuple[Array, Array]
+    def add_products(
+        self, totals: Array | None, rows: int, places: Array, left: Factors, right: Factors
     ) -> Array:
-        """So many totals of `totals[places[i]] += a[j[i]] · b[k[i]]`, for (a, j) and (b, k)."""
-        totals = np.zeros((rows, 1), np.int64)
-        factors = wide.carried(right[0]), right[1]
-        return wide.trimmed(wide.add_products(totals, places, left, factors))
+        totals = enlarged(totals, rows, left[0].shape[1] + right[0].shape[1] + 1)
+        return wide.add_products(totals, places, left, right)
+
+    def settled(self, totals: Array) -> Array:
+        return wide.shortened(totals)
 
     def results(self, rows: Array) -> list[int]:
         return self.listed(rows)

@@ -15,7 +15,7 @@ from flint import arb
 
 from creatures.sweep.links import Parcel, kept_by, state_of
 from creatures.sweep.tags import source_of, trail_of
-from creatures.sweep.values.base import Options, Values, products
+from creatures.sweep.values.base import Factors, Options, Values, enlarged, in_words, products
 from creatures.sweep.values.counts import LOOK_AHEAD
 from markov.compiled.bits import as_double, as_word, prefetch, signed
 from markov.compiled.jit import Array, helper, lazy_kernel
@@ -90,12 +90,11 @@ class Floats(Values):
         with precision(_BITS):
             return sum((number for array in arrays for number in self.results(array)), arb(0))
 
-    def sums_of_products(
-        self, rows: int, places: Array, left: tuple[Array, Array], right: tuple[Array, Array]
+    def add_products(
+        self, totals: Array | None, rows: int, places: Array, left: Factors, right: Factors
     ) -> Array:
-        """As for `Counts`."""
-        totals = np.zeros((rows, 2), np.int64)
-        _add_products(totals, places, left, right)
+        totals = enlarged(totals, rows, 2)
+        _add_products(totals, *in_words(places, left, right))
         return totals
 
     def results(self, rows: Array) -> list[arb]:

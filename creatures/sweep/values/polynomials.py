@@ -4,15 +4,18 @@ import itertools
 from dataclasses import dataclass
 
 import numpy as np
+from flint import fmpz_mpoly, fmpz_poly
 
 from creatures.sweep.links import Parcel, kept_by, state_of
 from creatures.sweep.tags import extra_of, size_of, source_of, trail_of
-from creatures.sweep.values.base import Options, Values, products
+from creatures.sweep.values.base import Factors, Options, Semiring, Values, products
 from creatures.sweep.values.counts import with_enough_limbs
 from markov.compiled import wide
 from markov.compiled.bits import signed, window
 from markov.compiled.jit import Array, helper, kernel
 from markov.compiled.wide import add_product, carry, excess, is_due
+from markov.functions.multivariate import ring
+from markov.running.watch import slices
 
 Terms = dict[tuple[int, int], int]  # the coefficient of each (extra, size)
 
@@ -89,6 +92,71 @@ class Polynomials(Values):
     def total(self, arrays: list[Array]) -> Terms:
         terms = super().total(arrays) or {}
         return {powers: number for powers, number in terms.items() if number}
+
+    @property
+    def on_a_tree(self) -> Semiring:
+        return _FlintPolynomials(self)
+
+
+@dataclass(frozen=True)
+class _FlintPolynomials(Semiring):
+    """A join multiplies two polynomials, which flint does best. An array has them as objects."""
+
+    dense: Polynomials
+
+    heeds_gains = True
+
+    @property
+    def name(self) -> str:
+        return self.dense.name
+
+    def one(self) -> Terms:
+        return self.dense.one()
+
+    def moved(self, value: Terms, number: int | None, size: int, extra: int) -> Terms:
+        return self.dense.moved(value, number, size, extra)
+
+    def joined(self, one: Terms, other: Terms) -> Terms:
+        return self.dense.joined(one, other)
+
+    def packed(self, values: list[Terms]) -> Array:
+        return np.fromiter(map(self._polynomial, values), object, len(values))
+
+    def _polynomial(self, terms: Terms) -> fmpz_poly | fmpz_mpoly:
+        if self.dense.by_size and self.dense.by_extra:
+            return ring(("extra", "size")).from_dict(terms)
+        by_power = {sum(powers): term for powers, term in terms.items()}
+        return fmpz_poly([by_power.get(power, 0) for power in range(max(by_power, default=0) + 1)])
+
+    def listed(self, rows: Array) -> list[Terms]:
+        return list(map(self._terms, rows))
+
+    def _terms(self, polynomial: fmpz_poly | fmpz_mpoly) -> Terms:
+        if isinstance(polynomial, fmpz_mpoly):
+            return {(int(e), int(s)): int(term) for (e, s), term in polynomial.to_dict().items()}
+        by_extra, by_size = self.dense.by_extra, self.dense.by_size
+        terms = enumerate(polynomial.coeffs())
+        return {(power * by_extra, power * by_size): int(term) for power, term in terms if term}
+
+    def add_products(
+        self, totals: Array | None, rows: int, places: Array, left: Factors, right: Factors
+    ) -> Array:
+        totals = self.packed([]) if totals is None else totals
+        if len(totals) < rows:
+            totals = np.append(totals, self.packed([{}]).repeat(rows - len(totals)))
+        for start, stop in slices(0, len(places), first=16):
+            products = left[0][left[1][start:stop]] * right[0][right[1][start:stop]]
+            np.add.at(totals, places[start:stop], products)
+        return totals
+
+    def stored(self, rows: Array) -> Array:
+        return self.dense.packed(self.listed(rows))
+
+    def restored(self, stored: Array) -> Array:
+        return self.packed(self.dense.listed(stored))
+
+    def total(self, arrays: list[Array]) -> Terms:
+        return {powers: term for powers, term in (super().total(arrays) or {}).items() if term}
 
 
 def _without_zeros(values: Array) -> Array:

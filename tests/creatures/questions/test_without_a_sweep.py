@@ -12,14 +12,16 @@ from flint import arb, ctx
 
 from creatures import Strip, models
 from creatures.models.paths import PieceModel
-from creatures.questions.count import _swept
+from creatures.questions.count import _by_size
 from creatures.sweep.layers import Sweep
+from creatures.sweep.totals import swept_total
+from creatures.sweep.values.polynomials import Polynomials
 from markov.running.job import start_job
 
 
 def swept(model, graph):
     with start_job(None, "a sweep") as job:
-        return _swept(model._on_graph(graph).plan, True, job).coeffs()
+        return _by_size(swept_total(model._on_graph(graph).plan, Polynomials(), job)).coeffs()
 
 
 def by_size(model, graph):
