@@ -180,6 +180,24 @@ class RationalGF:
         """
         return [-int(c) for c in self._denominator.coeffs()[1:]]
 
+    def holds_from(self, recurrence: Iterable[int]) -> int | None:
+        """The least n from which a(n) = c[0]·a(n−1) + c[1]·a(n−2) + … always holds; or None.
+
+        It is at least the recurrence's length, since there is no term before a(0).
+
+        recurrence: the list c.
+
+        >>> squares = RationalGF([0, 1, 1], [1, -3, 3, -1])
+        >>> squares.holds_from([3, -3, 1]), squares.holds_from([2, -1])
+        (3, None)
+        """
+        factors = integers(recurrence, "coefficient")
+        polynomial = fmpz_poly([1, *(-factor for factor in factors)])
+        cofactor = polynomial // self._denominator
+        if cofactor * self._denominator != polynomial:
+            return None
+        return int(max(len(factors), (cofactor * self._numerator).degree() + 1))
+
     def growth(self, bits: int = 64) -> arb:
         """A certified enclosure of lim sup |a(n)|^(1/n), good to about so many bits.
 
@@ -222,7 +240,7 @@ class RationalGF:
     def format(self, style: str = "text") -> str:
         """The whole function as "text", "latex", "maple", "mathematica", "pari" or "json".
 
-        style: one of those.
+        style: one of those; or "oeis", for the lines "G.f.: …" and "a(n) = … for n > k."
         """
         check_style(style)
         return function_text(self._numerator, self._denominator, self._status, style)

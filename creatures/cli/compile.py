@@ -36,6 +36,10 @@ def _models() -> None:
     model.gf(strip)
     model.growth(strip)
     model.eigenvalues(strip)
+    branching = nx.cartesian_product(nx.balanced_tree(3, 4), nx.path_graph(4))
+    models.DominatingSets().count(branching)
+    models.Components(1).probability(branching, 0.5)
+    models.Matchings().count(nx.random_regular_graph(3, 150, seed=1))
     # Layers that are large enough to be shared and replayed.
     models.DominatingSets().count(nx.grid_2d_graph(12, 12), run=Run(workers=2))
 

@@ -1,44 +1,23 @@
-"""A model in one line, as Python would write it. The text is parsed, and never evaluated."""
+"""A model in one line, as Python would write it: the names of models, and of their methods."""
 
 import ast
-import operator
+import functools
 import warnings
 from collections.abc import Callable, Mapping
-from fractions import Fraction
-from numbers import Real
 from typing import Any
 
 import creatures
+from creatures.cli.syntax import Meaning, Reader, Scope
 from creatures.limits import MOST_DEPTH
 from markov.arguments import TypedDecimal, shown
 from markov.reading.text import exact_number
 
-_METHODS = "of_size", "including", "excluding", "touching", "maximal", "minimal"
-_LARGEST = 10**18  # of a number that arithmetic makes
-_OPERATORS: dict[type, Callable[..., Any]] = {
-    ast.BitAnd: operator.and_,
-    ast.BitOr: operator.or_,
-    ast.Invert: operator.invert,
-    ast.Not: operator.not_,
-    ast.Eq: operator.eq,
-    ast.NotEq: operator.ne,
-    ast.Lt: operator.lt,
-    ast.LtE: operator.le,
-    ast.Gt: operator.gt,
-    ast.GtE: operator.ge,
-    ast.In: lambda item, collection: item in collection,
-    ast.NotIn: lambda item, collection: item not in collection,
-}
-_ARITHMETIC: dict[type, Callable[..., Any]] = {
-    ast.USub: operator.neg,
-    ast.Add: operator.add,
-    ast.Sub: operator.sub,
-    ast.Mult: operator.mul,
-    ast.Div: lambda top, bottom: Fraction(top) / Fraction(bottom),
-    ast.FloorDiv: operator.floordiv,
-    ast.Mod: operator.mod,
-}
-_COLLECTIONS: dict[type, type] = {ast.List: list, ast.Tuple: tuple, ast.Set: frozenset}
+_METHODS = (
+    *("of_size", "including", "excluding", "touching", "maximal", "minimal"),
+    *("fixing", "up_to_renaming", "up_to_symmetry"),
+    *("cells", "pairs", "blocks", "map_cells", "map_blocks", "weighted", "distinct", "transposed"),
+)
+_WITH_WEIGHTS = "Spins", "weighted"  # whose decimals are kept as they were typed
 
 
 def model_in(text: str, vertex: Callable[[Any], Any]) -> "creatures.models.Model":
@@ -46,7 +25,7 @@ def model_in(text: str, vertex: Callable[[Any], Any]) -> "creatures.models.Model
     try:
         with warnings.catch_warnings(action="ignore"):
             tree = ast.parse(text.strip(), mode="eval").body
-        model = _Reader(vertex, text.strip()).value(tree, {})
+        model = _Reader(vertex, text.strip()).meaning(tree)({})
     except SyntaxError:
         model = None
     except (RecursionError, MemoryError):  # the latter is how Python's parser says it
@@ -56,96 +35,80 @@ def model_in(text: str, vertex: Callable[[Any], Any]) -> "creatures.models.Model
     return model
 
 
-class _Reader:
+class _Reader(Reader):
     def __init__(self, vertex: Callable[[Any], Any], text: str) -> None:
         self._vertex = vertex
         self._text = text
-        self._in_table = False  # of weights, whose decimals are kept as they were typed
+        self._in_weights = False
 
-    def value(self, node: ast.expr, scope: Mapping[str, Any]) -> Any:
-        match node:
-            case ast.Constant(float()) if self._in_table:
-                typed = str(ast.get_source_segment(self._text, node)).replace("_", "")
-                return TypedDecimal(exact_number(typed, None, "weight"))
-            case ast.Constant(constant):
-                return constant
-            case ast.Name(name) if name in scope:
-                return scope[name]
-            case ast.List(items) | ast.Tuple(items) | ast.Set(items):
-                return _COLLECTIONS[type(node)](self.value(item, scope) for item in items)
-            case ast.BinOp(left, sign, right) | ast.Compare(left, [sign], [right]):
-                return _applied(sign, self.value(left, scope), self.value(right, scope))
-            case ast.Compare(left, [sign, *signs], [middle, *rest]):
-                first, later = ast.Compare(left, [sign], [middle]), ast.Compare(middle, signs, rest)
-                return self.value(first, scope) and self.value(later, scope)
-            case ast.UnaryOp(unary, operand):
-                return _applied(unary, self.value(operand, scope))
-            case ast.BoolOp(word, [*firsts, last]):
-                for value in (self.value(part, scope) for part in firsts):
-                    if bool(value) == isinstance(word, ast.Or):
-                        return value
-                return self.value(last, scope)
-            case ast.Subscript(whole, index):
-                return self.value(whole, scope)[self.value(index, scope)]
-            case ast.Lambda(parameters, body):
-                names = [parameter.arg for parameter in parameters.args]
-                return lambda *given: self.value(
-                    body, {**scope, **dict(zip(names, given, strict=True))}
-                )
-            case ast.Call(called, arguments, keywords):
-                self._in_table = isinstance(called, ast.Name) and called.id == "Spins"
-                named = {str(each.arg): self.value(each.value, scope) for each in keywords}
-                given = [self.value(each, scope) for each in arguments]
-                self._in_table = False
-                return self._call(called, given, named)
-        raise ValueError(f"{shown(ast.unparse(node))} cannot stand in a model")
+    def meaning(self, node: ast.expr) -> Meaning:
+        if self._in_weights and isinstance(node, ast.Constant) and isinstance(node.value, float):
+            typed = str(ast.get_source_segment(self._text, node)).replace("_", "")
+            decimal = TypedDecimal(exact_number(typed, None, "weight"))
+            return lambda _: decimal
+        return super().meaning(node)
 
-    def _call(self, called: ast.expr, given: list[Any], named: dict[str, Any]) -> Any:
+    def call(
+        self, called: ast.expr, arguments: list[ast.expr], keywords: list[ast.keyword]
+    ) -> Meaning:
+        before = self._in_weights
+        self._in_weights |= getattr(called, "id", getattr(called, "attr", None)) in _WITH_WEIGHTS
+        meaning = super().call(called, arguments, keywords)
+        self._in_weights = before
+        return meaning
+
+    def function(self, called: ast.expr) -> Meaning:
         match called:
-            case ast.Name("range"):
-                return range(*given, **named)
-            case ast.Name("Joins"):
-                collections = creatures.models.Joins(*given, **named).collections
-                return creatures.models.Joins(*(map(self._vertex, own) for own in collections))
-            case ast.Name("Arborescences"):
-                root = creatures.models.Arborescences(*given, **named).root
-                return creatures.models.Arborescences(self._vertex(root))
-            case ast.Name("Reaches"):
-                reaches = creatures.models.Reaches(*given, **named)
-                targets = map(self._vertex, reaches.targets)
-                return creatures.models.Reaches(self._vertex(reaches.source), targets)
-            case ast.Name("Paths"):
-                named |= dict(zip(["source", "target"], given, strict=False))
-                ends = {end: named.pop(end, None) for end in ("source", "target")}
-                vertices = [end if end is None else self._vertex(end) for end in ends.values()]
-                source, target = vertices
-                return creatures.models.Paths(source, target, *given[2:], **named)
             case ast.Name(name) if name in creatures.models.__all__ and name != "Model":
-                return getattr(creatures.models, name)(*given, **named)
-            case ast.Attribute(owner, method) if method in _METHODS:
-                if isinstance(model := self.value(owner, {}), creatures.models.Model):
-                    if method in ("including", "excluding"):
-                        lists = [*given, *named.values()]
-                        given, named = [self._elements(model, own) for own in lists], {}
-                    if method == "touching":
-                        vertices = model.touching(*given, **named).right.vertices  # type: ignore[attr-defined]
-                        given, named = [map(self._vertex, vertices)], {}
-                    return getattr(model, method)(*given, **named)
-        raise ValueError(f"{shown(ast.unparse(called))} is no model, or method of one")
+                return lambda _: functools.partial(self._made, name)
+            case ast.Attribute(value, method) if method in _METHODS:
+                before, self._in_weights = self._in_weights, False
+                owner = self.meaning(value)
+                self._in_weights = before
 
-    def _elements(self, model: Any, elements: Any) -> list[Any]:
-        elements = model.including(elements).right.elements  # which checks their form
-        if model._chooses == "edges":
-            return [(*map(self._vertex, edge[:2]), *edge[2:]) for edge in elements]
-        return list(map(self._vertex, elements))
+                def bound_method(scope: Scope) -> Any:
+                    model = owner(scope)
+                    if not isinstance(model, creatures.models.Model) or not hasattr(model, method):
+                        raise ValueError(
+                            f"{shown(ast.unparse(called))} is no model, or method of one"
+                        )
+                    return functools.partial(self._narrowed, model, method)
 
+                return bound_method
+        return super().function(called)
 
-def _applied(sign: ast.AST, *operands: Any) -> Any:
-    if type(sign) in _OPERATORS:
-        return _OPERATORS[type(sign)](*operands)
-    if type(sign) not in _ARITHMETIC or not all(isinstance(n, Real) for n in operands):
-        raise ValueError("a model has only & | ~, comparisons, and + - * / // % of numbers")
-    if abs(result := _ARITHMETIC[type(sign)](*operands)) > _LARGEST:
-        raise ValueError(f"a number in the model is over {_LARGEST:.0e}")
-    is_decimal = any(isinstance(n, TypedDecimal) for n in operands) and type(sign) is not ast.Div
-    return TypedDecimal(result) if is_decimal else result
+    def _made(self, name: str, /, *given: Any, **named: Any) -> Any:
+        """With its vertices looked up, once the model has checked their form."""
+        kind, vertex = getattr(creatures.models, name), self._vertex
+        model = kind(*given, **named)
+        match name:
+            case "Joins":
+                return kind(*(map(vertex, own) for own in model.collections))
+            case "Arborescences":
+                return kind(vertex(model.root))
+            case "Reaches":
+                return kind(vertex(model.source), map(vertex, model.targets))
+            case "Paths":
+                ends = (end if end is None else vertex(end) for end in (model.source, model.target))
+                return kind(*ends, model.hamiltonian, model.max_length)
+        return model
+
+    def _narrowed(self, model: Any, method: str, /, *given: Any, **named: Any) -> Any:
+        """The same for a method."""
+        narrow, vertex = getattr(model, method), self._vertex
+        result = narrow(*given, **named)
+        match method:
+            case "including" | "excluding" if model._chooses == "edges":
+                return narrow((*map(vertex, edge[:2]), *edge[2:]) for edge in result.right.elements)
+            case "including" | "excluding":
+                return narrow(map(vertex, result.right.elements))
+            case "touching":
+                return narrow(map(vertex, result.right.vertices))
+            case "fixing" if not model._is_on_a_board:
+                values: Mapping[Any, Any] = [*given, *named.values()][0]
+                return narrow({vertex(own): value for own, value in values.items()})
+            case "up_to_symmetry" if isinstance(result.group, tuple):
+                return narrow(
+                    [{vertex(u): vertex(v) for u, v in own.items()} for own in result.group]
+                )
+        return result

@@ -20,7 +20,7 @@ from creatures.cli.models import (
 from creatures.cli.options import Options, add_command, add_run_options, run_of, whole
 from creatures.cli.questions import add_questions, answer, check_question, is_weighed
 from creatures.lattices.strip import SEAMS
-from creatures.models import Model, Tilings
+from creatures.models import Model
 from creatures.reading.graphs import GraphFile, graph_texts, read_graph
 from markov.functions.formats import digits, polynomial_text
 from markov.functions.multivariate import ring
@@ -108,17 +108,17 @@ def _answers(options: Options, ends: list[str], run: Run) -> Iterator[str]:
     sketch = model_of(options.kind, options, str)  # whose vertices are still to be looked up
     if is_weighed(options) and not sketch._chooses:
         raise ValueError(f"--weight does not go with {sketch._noun}, which have no weights")
-    population, is_board = getattr(sketch, "population", None), isinstance(sketch, Tilings)
+    population, is_board = getattr(sketch, "population", None), sketch._is_on_a_board
     choices = dataclasses.replace(choices_of(options), weight=population or options.weight)
     weighs_vertices = bool(population) or sketch._chooses == "vertices"
     for file in _files(options, choices, ends, for_board=is_board, weighs_vertices=weighs_vertices):
         if population:
             nx.set_node_attributes(file.graph, dict(file.graph.nodes(data="weight")), population)
-        model = _model_for(file, copy.copy(options))
+        model = _model_for(file, copy.copy(options), is_board)
         yield from answer(model, _board(file.graph) if is_board else file.graph, options, run)
 
 
-def _model_for(file: GraphFile, options: Options) -> Model:
+def _model_for(file: GraphFile, options: Options, is_board: bool) -> Model:
     """A file may name the ends of paths, and bound their length."""
     if options.kind == "paths":
         if file.ends and not (options.free_ends or given(options, ["source", "target"])):
@@ -129,15 +129,19 @@ def _model_for(file: GraphFile, options: Options) -> Model:
             options.max_length = file.max_length
     elif file.max_length is not None:
         raise ValueError(f"this file bounds the length of paths, which {options.kind} cannot heed")
-    return model_of(options.kind, options, file.vertex)
+    return model_of(options.kind, options, _cell if is_board else file.vertex)
+
+
+def _cell(name: str) -> Any:
+    match = re.fullmatch(r"\(?(-?\d+), ?(-?\d+)\)?", name)
+    return (int(match[1]), int(match[2])) if match else name
 
 
 def _board(graph: Any) -> Any:
     """With the names "(x, y)" that networkx writes as pairs again."""
     import networkx as nx
 
-    matches = {name: re.fullmatch(r"\(?(-?\d+), ?(-?\d+)\)?", name) for name in graph}
-    cells = {name: (int(match[1]), int(match[2])) for name, match in matches.items() if match}
+    cells = {name: _cell(name) for name in graph}
     if len({*cells.values()}) < len(cells):
         raise ValueError("two vertices of this board name the same cell")
     for seam in graph.graph.keys() & SEAMS:

@@ -2,6 +2,7 @@
 
 import argparse
 import functools
+import re
 from collections.abc import Callable
 from typing import Any
 
@@ -57,6 +58,12 @@ def add_commands(commands: Any) -> None:
     parser.add_argument(
         "--order", action="store_true", help="only the degree of the denominator (far quicker)"
     )
+    parser.add_argument(
+        "--recurrence",
+        type=whole_list,
+        metavar="3,-1",
+        help="say from which n this holds, as a(n) = 3a(n-1) - a(n-2); or fail if it does not",
+    )
     add_function_format(parser)
     add_run_options(parser)
 
@@ -110,13 +117,16 @@ def _add_count_options(parser: Parser) -> None:
     parser.add_argument("--directed", action="store_true", default=None, help="walks: both ways")
     parser.add_argument("--start", type=decoded, metavar="ROW", help="walks: from this row")
     parser.add_argument("--end", type=decoded, metavar="ROW", help="walks: to this row")
+    parser.add_argument(
+        "--empty", action="store_true", default=None, help="a model's term 0 counts the empty graph"
+    )
     add_marks(parser, "perimeter, area, contacts or length; for a model, size or components")
 
 
 def _family_arguments(options: Options) -> dict[str, Any]:
     arguments = given(options, _ONLY_FOR)
     strip = strip_of(options)
-    refuse_others(options, [*MODEL_OPTIONS, "touching"], options.family)
+    refuse_others(options, [*MODEL_OPTIONS, "touching", "empty"], options.family)
     for name in arguments:
         if _ONLY_FOR[name] != options.family:
             raise ValueError(f"--{name} is for {_ONLY_FOR[name]}, not {options.family}")
@@ -137,7 +147,15 @@ def model_on_strip(options: Options) -> tuple[Any, Any]:
     if options.rows is None and options.column is None:
         raise ValueError(f"{options.family} need a strip: give --rows, or --column")
     strip: Any = strip_of(options)
-    return model_of(options.family, options, lambda text: row_of(strip, text)), strip
+    return model_of(options.family, options, functools.partial(_place_of, strip)), strip
+
+
+def _place_of(strip: Any, text: str) -> Any:
+    """A row; or, for `fixing`, a column and a row."""
+    if strip.lattice is None and (match := re.fullmatch(r"\((\d+), ?'?(.+?)'?\)", text)):
+        return text if text in strip.rows else (int(match[1]), match[2])
+    row = row_of(strip, text)
+    return (row[0], row[1:]) if isinstance(row, tuple) and len(row) == 3 else row
 
 
 def _asker(question: str, options: Options) -> Callable[..., Any]:
@@ -146,7 +164,9 @@ def _asker(question: str, options: Options) -> Callable[..., Any]:
         function = getattr(counts, f"{question}_{options.family}")
         return functools.partial(function, **_family_arguments(options))
     model, strip = model_on_strip(options)
-    return functools.partial(getattr(model, question), strip=strip, marks=options.marks)
+    return functools.partial(
+        getattr(model, question), strip=strip, **given(options, ["marks", "empty"])
+    )
 
 
 def gf(options: Options) -> None:
@@ -154,14 +174,25 @@ def gf(options: Options) -> None:
         _print_order(options)
         return
     ask = _asker("gf", options)
+    if options.recurrence is not None:
+        if options.marks or options.format != "text":
+            raise ValueError("--recurrence does not go with --marks or --format")
+        options.proof = True
     with run_of(options) as run:
         result = ask(proof=options.proof, run=run)
-    print_function(result, options)
+    if options.recurrence is None:
+        print_function(result, options)
+    elif (start := result.holds_from(options.recurrence)) is None:
+        order = result.denominator.degree()
+        raise ValueError(f"this recurrence does not hold; the shortest that does has order {order}")
+    else:
+        print(f"proved for n >= {start}")
 
 
 def _print_order(options: Options) -> None:
     if options.proof or options.marks or options.format != "text":
         raise ValueError("--order does not go with --proof, --marks or --format")
+    refuse_others(options, ["recurrence", "empty"], "--order")
     with run_of(options) as run:
         if options.family not in FAMILIES:
             model, strip = model_on_strip(options)

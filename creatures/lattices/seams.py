@@ -5,9 +5,17 @@ from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 from creatures.lattices.strip import SEAMS
-from markov.arguments import integer, unfloated
+from markov.arguments import integer, shown, unfloated
 
 Cell = tuple[int, int]
+
+
+def as_cell(cell: Any, name: str) -> Cell:
+    try:
+        x, y = cell
+        return integer(x, name, None), integer(y, name, None)
+    except (TypeError, ValueError):
+        raise ValueError(f"{name} must be a pair of integers (x, y), not {shown(cell)}") from None
 
 
 class Seams(NamedTuple):
@@ -18,8 +26,7 @@ class Seams(NamedTuple):
     twisted: int = 0  # the rows, which are reversed each time that x goes round
 
     @classmethod
-    def of(cls, graph: Any, board: Sequence[Cell]) -> "Seams":
-        """Warns of an edge that crosses some other seam."""
+    def named_by(cls, graph: Any, board: Sequence[Cell]) -> "Seams":
         given = {name: graph.graph[name] for name in SEAMS if graph.graph.get(name) is not None}
         seams = cls(**{n: integer(unfloated(v), f"the board's {n!r}") for n, v in given.items()})
         for name, axis in ("wraps", 1), ("closed", 0), ("twisted", 1):
@@ -27,6 +34,12 @@ class Seams(NamedTuple):
                 raise ValueError(
                     f"the board {name} at {size}, so each {'xy'[axis]} must be from 0 to {size - 1}"
                 )
+        return seams
+
+    @classmethod
+    def of(cls, graph: Any, board: Sequence[Cell]) -> "Seams":
+        """For a tiling. Warns of an edge that crosses some other seam."""
+        seams = cls.named_by(graph, board)
         if distant := next((edge for edge in graph.edges() if seams.step(*edge) is None), None):
             warnings.warn(
                 f"the board has an edge from {distant[0]} to {distant[1]}, but no tile crosses it: "

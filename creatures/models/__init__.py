@@ -1,7 +1,9 @@
 """Things to count on any graph or strip. Each is a `Model`, with the same few methods."""
 
-from creatures.models import extremes  # noqa: F401 (which gives `Model` an operation)
+# These give `Model` its operations.
+from creatures.models import extremes, restricted, symmetric, tied_tilings  # noqa: F401
 from creatures.models.arcs import Arborescences, Reaches
+from creatures.models.arrays import Arrays
 from creatures.models.colourings import Colourings
 from creatures.models.components import Components, Joins
 from creatures.models.connected_sets import ConnectedSets, DominatingSets
@@ -21,6 +23,7 @@ from creatures.models.trees import Forests, SpanningTrees
 
 __all__ = [
     "Arborescences",
+    "Arrays",
     "Colourings",
     "Components",
     "ConnectedSets",

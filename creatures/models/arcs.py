@@ -1,7 +1,7 @@
 """Sets of arcs in a directed graph: trees that lead away from a root, and those that reach."""
 
 import math
-from collections.abc import Callable, Hashable, Iterable
+from collections.abc import Callable, Hashable, Iterable, Mapping
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any, NoReturn
@@ -155,6 +155,12 @@ class Reaches(_ArcModel):
     def _checked(self, graph: Any) -> Any:
         graph = with_vertices(super()._checked(graph), [self.source], "source")
         return with_vertices(graph, self.targets, "target")
+
+    def _keeper(self, graph: Any) -> Callable[[Mapping[Any, Any]], bool]:
+        targets = {*self.targets, self.source}
+        return lambda motion: (
+            motion[self.source] == self.source and {*map(motion.get, targets)} == targets
+        )
 
     def _debts(self, graph: Any) -> dict[Hashable, int]:
         """A bit for each target; or none, if all the other vertices are targets."""

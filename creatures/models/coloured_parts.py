@@ -110,7 +110,7 @@ class Coloured(ValueModel):
     edges: tuple[Any, ...]
     by_population: bool = False
 
-    _noun, _chooses, _cost = "partitions", None, Cost(math.log(3), math.log(3))
+    _noun, _chooses, _cost = "partitions", None, Cost(math.log(4), math.log(4), adjacent=0.4)
 
     @staticmethod
     def fits(parts: int, sizes: Counter) -> bool:

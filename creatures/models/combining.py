@@ -5,7 +5,7 @@ import dataclasses
 import functools
 import itertools
 import operator
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, Self
 
@@ -65,6 +65,18 @@ class Compound(LocalModel):
     @property
     def _is_bounded(self) -> bool:
         return any(operand._is_bounded for operand in self._operands)
+
+    @property
+    def _is_on_a_board(self) -> bool:
+        return any(operand._is_on_a_board for operand in self._operands)
+
+    @property
+    def _columns_named(self) -> int:
+        return max(operand._columns_named for operand in self._operands)
+
+    def _keeper(self, graph: Any) -> Callable[[Mapping[Any, Any]], bool]:
+        keepers = [operand._keeper(graph) for operand in self._operands]
+        return lambda motion: all(keeps(motion) for keeps in keepers)
 
     def _checked(self, graph: Any) -> Any:
         for operand in self._operands:

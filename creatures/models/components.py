@@ -1,6 +1,6 @@
 """Sets of edges by their components: how many there are, and what one of them meets."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, replace
 from typing import Any, NamedTuple, Self
 
@@ -186,6 +186,10 @@ class Joins(LocalModel):
     def _checked(self, graph: Any) -> Any:
         terminals = (vertex for own in self.collections for vertex in own)
         return with_vertices(super()._checked(graph), terminals, "terminal")
+
+    def _keeper(self, graph: Any) -> Callable[[Mapping[Any, Any]], bool]:
+        sets = set(map(frozenset, self.collections))
+        return lambda motion: {frozenset(map(motion.get, own)) for own in sets} == sets
 
     def _roles_in_graph(self, graph: Any) -> Callable[[Any], int]:
         sets = list(enumerate(map(set, self.collections)))

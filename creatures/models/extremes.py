@@ -2,29 +2,15 @@
 
 import itertools
 from dataclasses import dataclass
-from typing import Any, NamedTuple
+from typing import Any
 
 from creatures.lattices.strip import Strip
 from creatures.models.combining import Compound
 from creatures.models.local import Ruling, Setting, TreeSetting, planned
 from creatures.models.model import operation
-from creatures.plans.schedule import Event
 from creatures.rules.joins.formula import Formula
-from creatures.rules.rivals import DEAD, Automaton, extreme_table
-from creatures.rules.state import Coding, State, gained, only_if, with_notes
-from creatures.rules.step import step_of, taken
-
-
-class _Tabled(NamedTuple):
-    table: Automaton
-
-
-@step_of(_Tabled, "tabled")
-def _step(rule: _Tabled, event: Event, state: State, choice: int) -> State:
-    """An event's label is its number."""
-    following, first_row = rule.table
-    after = following[first_row[event.label] + state.notes, taken(event, choice)]
-    return only_if(gained(with_notes(state, max(after, 0)), taken(event, choice), 0), after != DEAD)
+from creatures.rules.rivals import extreme_table
+from creatures.rules.tabled import Tabled, coding_for
 
 
 @operation("extreme")
@@ -69,4 +55,4 @@ class Extreme(Compound):
         table, states = extreme_table(planned(inner, phases), self.is_maximal)
         numbers = itertools.count()
         labels = [[next(numbers) for _ in phase.events] for phase in setting.phases]
-        return Ruling(_Tabled(table), Coding(1, 0, max(1, states.bit_length())), labels, True)
+        return Ruling(Tabled(table), coding_for(states), labels, True)

@@ -1,13 +1,16 @@
 """Labellings by a user's rule about a vertex and its neighbours."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Any
 
+import numpy as np
+
+from creatures.lattices.strip import Strip
 from creatures.models.local import Setting, TreeSetting, ValueModel, value_count
 from creatures.plans.schedule import ENTER
 from creatures.rules.joins.formula import Formula
-from creatures.rules.neighbourhoods import Neighbourhoods
+from creatures.rules.neighbourhoods import Neighbourhoods, is_kept_by
 from creatures.rules.tables import Table
 from markov.arguments import shown
 
@@ -50,6 +53,16 @@ class Labellings(ValueModel):
         events = (event for phase in setting.phases for event in phase.events)
         kinds = sorted({(e.left_u, e.role_u) for e in events if e.kind == ENTER} or {(0, 0)})
         return Neighbourhoods(self.values, self.rule, kinds).table
+
+    def _check_renaming(self, letters: Sequence[int], where: Any) -> None:
+        """An exchange and a cycle generate all the renamings."""
+        graphs = map(where.graph, range(1, 6)) if isinstance(where, Strip) else [where]
+        degrees = {len(around) for graph in graphs for around in graph.adj.values()}
+        for cycle in list(letters[:2]), list(letters):
+            renaming = np.arange(self.values)
+            renaming[cycle] = np.roll(cycle, 1)
+            if not is_kept_by(self.rule, renaming.tolist(), degrees):
+                raise ValueError("these values cannot be renamed, since the rule tells them apart")
 
     def _joining(self, setting: TreeSetting) -> Formula | None:
         kinds = sorted({(degree, 0) for degree in setting.degrees})

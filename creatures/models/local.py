@@ -4,19 +4,20 @@ import abc
 import functools
 import math
 from collections import Counter
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import Any, ClassVar, NamedTuple
 
 import numpy as np
 
 from creatures.lattices.strip import Strip
-from creatures.models.model import Model
+from creatures.models.model import Model, made_by
 from creatures.models.samples import EdgeSet, Labelling, VertexSet, within
 from creatures.plans.columns import Column, Roles, looking_ahead, looking_back, round_a_ring
 from creatures.plans.numbered import Arrange, Numbered, Scheduler, arranged
 from creatures.plans.order import Cost
 from creatures.plans.schedule import EDGE, ENTER, MOST_CHOICES, Choice, Phase, Plan, schedule
-from creatures.questions.definition import Prepared, Router
+from creatures.plans.symmetries import Motion, Permutation
+from creatures.questions.definition import MissingVertexError, Prepared, Router
 from creatures.rules.joins.codes import MOST_CODES, Codes, Joiner
 from creatures.rules.joins.formula import Formula
 from creatures.rules.state import Coding
@@ -157,6 +158,13 @@ class LocalModel(Model):
     def _choice_counts(self) -> tuple[int, int]:
         return self._choices(ENTER, 0), self._choices(EDGE, 0)
 
+    def _keeper(self, graph: Any) -> Callable[[Mapping[Any, Any]], bool]:
+        role = self._roles_in_graph(graph)
+        return lambda motion: all(role(vertex) == role(motion[vertex]) for vertex in graph)
+
+    def _fixed_by(self, motion: Motion, renaming: Permutation) -> Model:
+        return made_by("tied", self, motion, renaming)
+
     def _numbered(self, graph: Any) -> Numbered:
         fewest = min(map(len, graph.adj.values()), default=0)  # no frontier is smaller than that
         reserve_frontier(_BYTES_PER_STATE * self._fewest_states(fewest), f"over {fewest}")
@@ -211,6 +219,10 @@ class LocalModel(Model):
         return self._plan(looking(column, self._cost, roles, self._choices), strip)
 
     def _plan(self, phases: dict[str, Phase], where: Any, numbered: Numbered | None = None) -> Plan:
+        if min(self._choice_counts) > 1:  # an edge's subject then comes after all the vertices'
+            first = 1 + max(max(phase.subjects) for phase in phases.values())
+            for phase in phases.values():
+                phase.subjects = [n + first * (e.kind == EDGE) for e, n in phase.with_subjects()]
         setting = Setting([*phases.values()], where, numbered)
         reserve_frontier(_BYTES_PER_STATE * self._fewest_states(setting.slots), setting.slots)
         return planned(Ruling.of(self._rule(setting)), phases)
@@ -241,6 +253,10 @@ class VertexModel(LocalModel):
 class ValueModel(VertexModel):
     """A value for each vertex, which is the choice at its ENTER."""
 
+    @property
+    def _letters(self) -> Sequence[Any]:
+        return range(self._values)
+
     def _read(self, graph: Any, numbered: Numbered, choices: Iterable[Choice]) -> Labelling:
         values = {numbered.vertices[v]: c for event, v, c in choices if event.kind == ENTER}
         return within(graph, Labelling((vertex, values[vertex]) for vertex in graph))
@@ -267,7 +283,7 @@ def with_vertices(graph: Any, vertices: Iterable[Any], noun: str) -> Any:
     """The graph, if it has them all."""
     for vertex in vertices:
         if vertex not in graph:
-            raise ValueError(f"the {noun} {shown(vertex)} is not in the graph")
+            raise MissingVertexError(f"the {noun} {shown(vertex)} is not in the graph")
     return graph
 
 

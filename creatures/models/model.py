@@ -4,7 +4,7 @@ import functools
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from fractions import Fraction
 from functools import cached_property
-from typing import TYPE_CHECKING, Any, TypeVar
+from typing import TYPE_CHECKING, Any, Self, TypeVar, cast
 
 from flint import arb
 
@@ -14,13 +14,14 @@ from creatures.questions.count import total_of
 from creatures.questions.definition import Definition
 from creatures.questions.forecast import Forecast, forecast_of
 from creatures.questions.marginals import shares_of
+from creatures.questions.orbits import count_of, function_of, series_of
 from creatures.questions.planning import A_LINE, ALL_LAYERS, prepared
 from creatures.questions.sample import Sampler, sampler_of
 from creatures.questions.spectrum import strip_eigenvalues
-from creatures.questions.strips import strip_as_chain, strip_function, strip_growth, strip_series
+from creatures.questions.strips import strip_as_chain, strip_growth
 from creatures.questions.weights import Weights
 from creatures.sweep.chains import Diagram
-from markov.arguments import flag, integer, point_of
+from markov.arguments import flag, integer, listed, point_of, shown
 from markov.chain import Chain
 from markov.engine.sample import Latest, generator
 from markov.running.job import start_job
@@ -44,6 +45,10 @@ def operation(name: str) -> Callable[[Maker], Maker]:
     return register
 
 
+def made_by(name: str, *arguments: Any, **named: Any) -> "Model":
+    return _OPERATIONS[name](*arguments, **named)
+
+
 class Model(Definition):
     """A kind of thing to count, in a networkx graph or in the first n columns of a `Strip`.
 
@@ -59,34 +64,34 @@ class Model(Definition):
     """
 
     def __and__(self, other: "Model") -> "Model":
-        return _OPERATIONS["&"](self, other) if isinstance(other, Model) else NotImplemented
+        return made_by("&", self, other) if isinstance(other, Model) else NotImplemented
 
     def __or__(self, other: "Model") -> "Model":
-        return _OPERATIONS["|"](self, other) if isinstance(other, Model) else NotImplemented
+        return made_by("|", self, other) if isinstance(other, Model) else NotImplemented
 
     def __invert__(self) -> "Model":
-        return _OPERATIONS["~"](self)
+        return made_by("~", self)
 
     def of_size(self, size: Any) -> "Model":
         """Only the sets that have so many edges or vertices.
 
         size: a number, or a collection such as `range(7)`.
         """
-        return self & _OPERATIONS["sized"](self._set_of("of_size"), size)
+        return self & made_by("sized", self._set_of("of_size"), size)
 
     def including(self, elements: Iterable[Any]) -> "Model":
         """Only the sets that have all of these.
 
         elements: edges or vertices of the graph, whichever the model chooses.
         """
-        return self & _OPERATIONS["fixed"](self._set_of("including"), elements, True)
+        return self & made_by("fixed", self._set_of("including"), elements, True)
 
     def excluding(self, elements: Iterable[Any]) -> "Model":
         """Only the sets that have none of these.
 
         elements: as for `including`.
         """
-        return self & _OPERATIONS["fixed"](self._set_of("excluding"), elements, False)
+        return self & made_by("fixed", self._set_of("excluding"), elements, False)
 
     def touching(self, vertices: Iterable[Any]) -> "Model":
         """Only the sets of edges that have an edge at each of these.
@@ -95,15 +100,51 @@ class Model(Definition):
         """
         if self._set_of("touching") != "edges":
             raise TypeError(f"{self._noun} are sets of vertices; use including, not touching")
-        return self & _OPERATIONS["touching"](vertices)
+        return self & made_by("touching", vertices)
 
     def maximal(self) -> "Model":
         """Only the sets that have no proper superset which this model counts."""
-        return _OPERATIONS["extreme"](self, True)
+        return made_by("extreme", self, True)
 
     def minimal(self) -> "Model":
         """Only the sets that have no proper subset which this model counts."""
-        return _OPERATIONS["extreme"](self, False)
+        return made_by("extreme", self, False)
+
+    def fixing(self, values: Mapping[Any, Any]) -> Self:
+        """For a model that gives each vertex a value: only the ways that have these.
+
+        values: a dict of vertices and their values. On a strip they are vertices of
+            `strip.graph(n)`, and a strip that is too short to have them all counts 0.
+        """
+        if not isinstance(values, Mapping):
+            raise TypeError(f"fixing takes a dict of vertices and values, not {shown(values)}")
+        letters = self._letters_of(values.values(), "fixing")
+        return cast(Self, self._fixing(dict(zip(values, letters, strict=True))))
+
+    def up_to_renaming(self, values: Iterable[Any] | None = None) -> Self:
+        """For a model that gives each vertex a value: the orbits under permutations of the values.
+
+        An orbit is shown by its object in which new values come in order. It has no size. The
+        question is refused if the model's rules tell the values apart.
+
+        values: those that are permuted; by default, all.
+        """
+        if values is not None and (isinstance(values, str) or not isinstance(values, Iterable)):
+            raise TypeError(f"up_to_renaming takes a list of values, not {shown(values)}")
+        given = self._letters if values is None else listed(values, "the values")
+        letters = tuple(sorted(set(self._letters_of(given or (), "up_to_renaming"))))
+        return cast(Self, self._renaming(letters))
+
+    def up_to_symmetry(self, group: Any = None) -> "Model":
+        """The orbits under a group. They answer only `count`, `series`, `gf` and `table`.
+
+        Only the symmetries that keep the model act: its terminals, its pieces and its rules.
+
+        group: a list of generators, each a dict of vertices; or "board", the turns and reflections
+            of the cells. By default it is the graph's automorphisms, but "board" for tilings and
+            arrays; and on an open strip, its reversal with the symmetries of a column.
+        """
+        return made_by("symmetric", self, group)
 
     def count(
         self,
@@ -126,7 +167,7 @@ class Model(Definition):
         marks, graph = self._marks(marks), self._checked(graph)
         weights = self._weights(graph, weight)
         with start_job(run, f"counting {self._noun}") as job:
-            return total_of(self, graph, marks, weights, job)
+            return count_of(self, graph, marks, weights, job)
 
     def forecast(self, graph: "nx.Graph[Any]", *, run: Run | None = None) -> Forecast:
         """What `count` would take if it swept the graph: the width, the states and the memory.
@@ -247,7 +288,13 @@ class Model(Definition):
             return map(own.read, Diagram(own.line, job).runs())
 
     def series(
-        self, upto: int, strip: Strip, *, marks: Sequence[str] | None = None, run: Run | None = None
+        self,
+        upto: int,
+        strip: Strip,
+        *,
+        marks: Sequence[str] | None = None,
+        run: Run | None = None,
+        empty: bool = False,
     ) -> list[Any]:
         """The list whose term n is `count(strip.graph(n))`, except that term 0 is 0.
 
@@ -255,11 +302,14 @@ class Model(Definition):
         strip: a `Strip`.
         marks: as for `count`. Each term is then a polynomial.
         run: a `markov.Run`.
+        empty: term 0 counts the graph of no vertices.
         """
         upto, strip = integer(upto, "upto"), as_strip(strip)
         marks = self._marks(marks)
         with start_job(run, f"the series of {self._noun}") as job:
-            return strip_series(self._within(upto, strip), upto, strip, marks, job)
+            return series_of(
+                self._within(upto, strip), upto, strip, marks, flag(empty, "empty"), job
+            )
 
     def gf(
         self,
@@ -268,6 +318,7 @@ class Model(Definition):
         marks: Sequence[str] | None = None,
         proof: bool = False,
         run: Run | None = None,
+        empty: bool = False,
     ) -> Any:
         """The generating function of `series`, exactly: a `markov.RationalGF`.
 
@@ -275,11 +326,12 @@ class Model(Definition):
         marks: as for `count`. They give a `markov.MarkedGF` in t and those.
         proof: leave no step to chance; much slower.
         run: a `markov.Run`.
+        empty: as for `series`.
         """
         marks = self._marks(marks)
         proof = flag(proof, "proof")
         with start_job(run, f"the function of {self._noun}") as job:
-            return strip_function(self, as_strip(strip), marks, proof, job)
+            return function_of(self, as_strip(strip), marks, proof, flag(empty, "empty"), job)
 
     def growth(
         self, strip: Strip, *, at: Mapping[str, Any] | None = None, run: Run | None = None
@@ -365,7 +417,21 @@ class Model(Definition):
         return [[0] * (columns + 1), *reversed(table)]
 
     def _marked(self, marks: Sequence[str]) -> "Model":
-        return _OPERATIONS["components"](self) if "components" in marks else self
+        return made_by("components", self) if "components" in marks else self
+
+    def _letters_of(self, values: Iterable[Any], method: str) -> list[int]:
+        """The choice that gives each of these values."""
+        if (letters := self._letters) is None:
+            raise TypeError(f"{self._noun} give no values to vertices, so they have no {method}")
+        for stranger in (value for value in values if value not in letters):
+            raise ValueError(f"{shown(stranger)} is not one of the values {shown(list(letters))}")
+        return list(map(letters.index, values))
+
+    def _fixing(self, given: Mapping[Any, int]) -> "Model":
+        return made_by("fixing", self, tuple(given.items()))
+
+    def _renaming(self, letters: tuple[int, ...]) -> "Model":
+        return made_by("renamed", self, letters)
 
     def _set_of(self, operation: str) -> str:
         """What the model chooses, which it must for this operation."""

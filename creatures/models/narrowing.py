@@ -1,6 +1,6 @@
 """All sets, and the conditions that look at no more than which elements a set has."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, replace
 from typing import Any, NamedTuple, Self
 
@@ -203,6 +203,19 @@ class Fixed(_Narrowed):
         among = {number for number, own in enumerate(subjects) if own in wanted}
         none = counter_for(frozenset([0]), len(subjects), "the size")
         return Formula.of((AllOf if self.are_in else Size)(none, self._on_edges, among))
+
+    def _keeper(self, graph: Any) -> Callable[[Mapping[Any, Any]], bool]:
+        """Parallel edges go to one another in the order of their keys."""
+
+        def image(element: Any, motion: Mapping[Any, Any]) -> Any:
+            if not self._on_edges:
+                return motion[element]
+            u, v, *keys = element
+            images = list(graph[motion[u]][motion[v]])
+            return motion[u], motion[v], *(images[list(graph[u][v]).index(key)] for key in keys)
+
+        wanted = self._wanted(graph, False)
+        return lambda motion: {image(element, motion) for element in wanted} == wanted
 
     def _wanted(self, graph: Any, is_induced: bool) -> set[Any]:
         if not self._on_edges:

@@ -15,7 +15,7 @@ from flint import fmpz_poly
 
 from creatures.lattices.strip import Strip
 from creatures.legacy.first_paths import resumed
-from creatures.models.local import EdgeModel, Ruling, Setting
+from creatures.models.local import EdgeModel, Ruling, Setting, with_vertices
 from creatures.plans.columns import Roles
 from creatures.plans.numbered import Numbered
 from creatures.plans.order import Cost
@@ -38,7 +38,7 @@ from creatures.rules.path_step import (
     Pieces,
 )
 from creatures.rules.state import Coding
-from markov.arguments import integer, shown
+from markov.arguments import integer
 from markov.running.job import Job
 from markov.running.run import Run
 
@@ -133,11 +133,14 @@ class Paths(PieceModel):
         return role | MAY_START * (self.source is None) | MAY_STOP * (self.target is None)
 
     def _checked(self, graph: Any) -> Any:
-        graph = super()._checked(graph)
-        for name, end in ("source", self.source), ("target", self.target):
-            if end is not None and end not in graph:
-                raise ValueError(f"the {name} {shown(end)} is not in the graph")
-        return graph
+        graph = with_vertices(super()._checked(graph), {self.source} - {None}, "source")
+        return with_vertices(graph, {self.target} - {None}, "target")
+
+    def _keeper(self, graph: Any) -> Callable[[Mapping[Any, Any]], bool]:
+        """With no arrows, the two ends may change places."""
+        kind = tuple if graph.is_directed() else frozenset
+        ends = kind([self.source, self.target])
+        return lambda motion: kind(motion.get(end) for end in ends) == ends
 
     def _roles_in_graph(self, graph: Any) -> Callable[[Any], int]:
         source, target = {self.source}, {self.target}

@@ -4,9 +4,9 @@ import itertools
 from collections.abc import Iterable
 from typing import Any
 
+from creatures.lattices.seams import Cell, as_cell
 from markov.arguments import integer, shown
 
-Cell = tuple[int, int]
 Piece = frozenset[Cell]
 
 MOST_CELLS = 10
@@ -44,14 +44,6 @@ def as_piece(cells: Any) -> Piece:
     if len(set(listed)) < len(listed):
         raise ValueError(f"the piece {shown(listed)} has a cell twice")
     return _at_origin(listed)
-
-
-def as_cell(cell: Any, name: str) -> Cell:
-    try:
-        x, y = cell
-        return integer(x, name, None), integer(y, name, None)
-    except (TypeError, ValueError):
-        raise ValueError(f"{name} must be a pair of integers (x, y), not {shown(cell)}") from None
 
 
 def images(piece: Piece, rotations: bool, reflections: bool) -> set[Piece]:

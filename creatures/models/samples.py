@@ -1,5 +1,6 @@
 """What `sample` returns: plain sets and dicts, which remember their graph so as to be drawn."""
 
+from collections.abc import Iterable, Sequence
 from typing import Any, TypeVar
 
 from creatures.drawable import Drawable
@@ -17,8 +18,12 @@ class VertexSet(frozenset[Any], Sample):
     """Vertices."""
 
 
-class Labelling(dict[Any, int], Sample):
+class Labelling(dict[Any, Any], Sample):
     """A value for each vertex."""
+
+
+class FilledArray(Labelling):
+    """A value for each cell (i, j), in the order of the rows."""
 
 
 class Tiling(frozenset[frozenset[tuple[int, int]]], Sample):
@@ -35,3 +40,10 @@ Kept = TypeVar("Kept", bound=Sample)
 def within(graph: Any, sample: Kept) -> Kept:
     sample.graph = graph
     return sample
+
+
+def renamed_in_order(values: Labelling, vertices: Iterable[Any], names: Sequence[Any]) -> Labelling:
+    """With these names first used in their order, as the vertices go."""
+    met = dict.fromkeys(values[vertex] for vertex in vertices if values[vertex] in names)
+    new = dict(zip(met, names, strict=False))
+    return within(values.graph, type(values)((v, new.get(own, own)) for v, own in values.items()))

@@ -5,8 +5,9 @@ bond has, and only the right one lives. So a move's trail tells its weight.
 """
 
 import dataclasses
+import itertools
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -15,14 +16,12 @@ import numpy as np
 from creatures.lattices.strip import Strip
 from creatures.models.local import Setting, TreeSetting, ValueModel
 from creatures.plans.columns import Column
-from creatures.plans.numbered import Numbered
 from creatures.plans.order import Cost
-from creatures.plans.schedule import EDGE, ENTER, Phase, Plan
+from creatures.plans.schedule import EDGE, ENTER
 from creatures.questions.factors import Factors
 from creatures.rules.joins.codes import equal_codes
 from creatures.rules.joins.formula import Formula
 from creatures.rules.tables import DEAD, Lookup, Reading, Table, by_choice
-from markov.arguments import chosen_marks
 
 
 @dataclass(frozen=True)
@@ -45,6 +44,7 @@ class Spins(ValueModel):
     field: Any = None
     _given: Factors = dataclasses.field(init=False, repr=False, compare=False)
 
+    _HAS_ONLY_BONDS = True
     _noun, _chooses, _cost = "spins", None, Cost(math.log(2), math.log(2))
 
     def __post_init__(self) -> None:
@@ -53,9 +53,6 @@ class Spins(ValueModel):
     @property
     def _factors(self) -> Factors:
         return self._given
-
-    def _with_factors(self, bond: Any, field: Any) -> "Spins":
-        return Spins(bond, field)
 
     @property
     def _values(self) -> int:
@@ -87,16 +84,19 @@ class Spins(ValueModel):
         readings = {ENTER: entering, EDGE: [Reading(entry)]}
         return Table.by_kind(len(values), readings, ("spins", bonds, fields))
 
-    def _plan(self, phases: dict[str, Phase], where: Any, numbered: Numbered | None = None) -> Plan:
-        """An edge's subject comes after those of all the vertices."""
-        first = 1 + max(max(phase.subjects) for phase in phases.values())
-        for phase in phases.values():
-            phase.subjects = [own + first * (e.kind == EDGE) for e, own in phase.with_subjects()]
-        return super()._plan(phases, where, numbered)
-
     def _marks(self, marks: Any) -> tuple[str, ...]:
-        """The variables are marks, whether or not they are asked for."""
-        variables = self._given.variables
-        return tuple(
-            dict.fromkeys([*chosen_marks(marks, ("size", *variables), "spins"), *variables])
-        )
+        return self._given.marks(marks, self._noun)
+
+    @property
+    def _letters(self) -> range:
+        return range(len(self._given.field))
+
+    def _check_renaming(self, letters: Sequence[int], where: Any) -> None:
+        bond, field = self._given.bond, self._given.field
+        for one, other in itertools.pairwise(letters):
+            renaming = [{one: other, other: one}.get(value, value) for value in self._letters]
+            renamed = [[bond[a][b] for b in renaming] for a in renaming]
+            if renamed != bond or field[one] != field[other]:
+                raise ValueError(
+                    "these values cannot be renamed, since the weights tell them apart"
+                )

@@ -4,17 +4,17 @@ import dataclasses
 import functools
 import itertools
 from collections import Counter
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any, Self
 
 import numpy as np
 
-from creatures.lattices.seams import Seams
+from creatures.lattices.seams import Cell, Seams, as_cell
 from creatures.lattices.strip import TWISTED, Strip
-from creatures.models.model import Model
-from creatures.models.pieces import Cell, Piece, as_cell, as_piece, images
+from creatures.models.model import Model, made_by
+from creatures.models.pieces import Piece, as_piece, images
 from creatures.models.samples import Tiling, within
 from creatures.plans.numbered import Arrange, arranged
 from creatures.plans.schedule import (
@@ -28,9 +28,10 @@ from creatures.plans.schedule import (
     Phase,
     Plan,
 )
+from creatures.plans.symmetries import Motion, Permutation
 from creatures.questions.definition import Prepared
 from creatures.rules.counters import as_numbers, clipped, counter_for, is_allowed
-from creatures.rules.state import Coding, fitting_form
+from creatures.rules.state import NOWHERE, Coding, fitting_form
 from creatures.rules.tiles import Copies, Ring, Tiles
 from markov.arguments import shown
 from markov.compiled.jit import Array
@@ -69,7 +70,7 @@ class Tilings(Model):
     reflections: bool = True
     copies: Any = dataclasses.field(default=None, kw_only=True)
 
-    _noun = "tilings"
+    _noun, _is_on_a_board, _heeds_no_edge = "tilings", True, True
 
     def __post_init__(self) -> None:
         super().__post_init__()
@@ -133,25 +134,27 @@ class Tilings(Model):
 
     def _plan(
         self,
-        tiles: Laid,
+        tiles: list[tuple[Tile, list[int]]],
         period: int,
         phases: dict[str, Any],
         cells: int | None = None,
         is_ring: bool = False,
     ) -> Plan:
-        """Cell c has the slot c modulo the period. Only a ring has more slots than that."""
-        counters = None if self.copies is None else self._counters(cells)
+        """Cell c has the slot c modulo the period. Each tile comes with its pieces."""
+        counters = None if self.copies is None and self._has_lone_tiles else self._counters(cells)
         notes = 1 if counters is None else max(1, int(counters[0][:, 1].sum()))
         coding, slots = Coding(2, 0, notes), max(phase.slots for phase in phases.values())
         masks = np.zeros((len(tiles), 64 * len(fitting_form(coding, slots).ones)), np.uint8)
-        for mask, tile in zip(masks, tiles, strict=True):
+        for mask, (tile, _) in zip(masks, tiles, strict=True):
             mask[[cell % period for cell in tile]] = 1
         ring = Ring(Tiles(np.packbits(masks, 1, "little").view("<i8")))
         if counters is None:
             return Plan(ring if is_ring else ring.tiles, coding, **phases)
-        pieces = np.array([*tiles.values()], np.int64)
+        pieces = np.full((len(tiles), 1 + max((len(own) for _, own in tiles), default=0)), NOWHERE)
+        for row, (_, own) in zip(pieces, tiles, strict=True):
+            row[: len(own)] = own
         rule = Copies(ring, is_ring, pieces, *counters)
-        return Plan(rule, coding, is_sparse=True, **phases)
+        return Plan(rule, coding, is_sparse=self.copies is not None, **phases)
 
     def _on_graph(self, graph: Any, arrange: Arrange = arranged) -> Prepared:
         board = [as_cell(vertex, "each vertex of a board to tile") for vertex in graph]
@@ -159,9 +162,9 @@ class Tilings(Model):
         self._check_twist(bool(seams.twisted))
         orders = sorted(board), sorted(board, key=lambda cell: cell[::-1])
         laid = ((cells, self._tiles(cells, seams)) for cells in orders)
-        cells, tiles = min(laid, key=lambda pair: _reach(pair[1]))
-        slots = _reach(tiles)
-        phase = _phase(len(cells), tiles, slots, Event(END))
+        cells, tiles = min(laid, key=lambda pair: reach_of(pair[1]))
+        slots = reach_of(tiles)
+        phase = phase_of(len(cells), tiles, slots, Event(END))
         axis = 0 if cells is orders[0] else 1
         first_line = sum(cell[axis] == cells[0][axis] for cell in cells)
         phase.frontiers[:first_line] = _filling(slots, first_line)
@@ -171,7 +174,7 @@ class Tilings(Model):
             chosen = (listed[event.v + choice - 1] for event, _, choice in choices if choice)
             return within(graph, Tiling(frozenset(cells[i] for i in tile) for tile in chosen))
 
-        return Prepared(self._plan(tiles, slots, {"whole": phase}, len(cells)), read)
+        return Prepared(self._plan(_alone(tiles), slots, {"whole": phase}, len(cells)), read)
 
     def _on_columns(self, strip: Strip, columns: int) -> Self:
         if strip.lattice != "square":
@@ -182,6 +185,34 @@ class Tilings(Model):
     def _within(self, columns: int, strip: Strip) -> Self:
         return dataclasses.replace(self, copies=clipped(self.copies, columns * len(strip.rows)))
 
+    @property
+    def _has_lone_tiles(self) -> bool:
+        """Whether each choice lays just one."""
+        return True
+
+    @property
+    def _columns_named(self) -> int:
+        return 1 + max(x for shape in self._shapes for x, _ in shape)
+
+    def _keeper(self, graph: Any) -> Callable[[Mapping[Any, Any]], bool]:
+        """With `copies`, it must take each piece to one that is listed as often."""
+        cells = list(graph)
+        tiles, times = self._tiles(cells, Seams.named_by(graph, cells)), [*self._kinds.values()]
+        number = {cell: index for index, cell in enumerate(cells)}
+
+        def keeps(motion: Mapping[Any, Any]) -> bool:
+            moved = _moved(tiles, np.array([number[motion[cell]] for cell in cells]))
+            if moved.keys() != tiles.keys():
+                return False
+            pairs = {(moved[tile], tiles[tile]) for tile in tiles}
+            return len(pairs) == len(dict(pairs)) and all(times[a] == times[b] for a, b in pairs)
+
+        return keeps
+
+    def _fixed_by(self, motion: Motion, renaming: Permutation) -> Model:
+        settings = self.pieces, self.rotations, self.reflections
+        return made_by("tied tilings", *settings, copies=self.copies, motion=motion)
+
     def _check_twist(self, is_twisted: bool) -> None:
         mirrored = {as_piece((x, -y) for x, y in shape): n for shape, n in self._shapes.items()}
         if is_twisted and mirrored != self._shapes:
@@ -190,25 +221,31 @@ class Tilings(Model):
     def _on_strip(self, strip: Strip, merges: bool = True) -> Plan:
         self._on_columns(strip, 1)
         rows = len(strip.rows)
-        length = 1 + max(x for shape in self._shapes for x, _ in shape)
+        length = self._columns_named
         fitting_form(Coding(2), rows * length)  # refuses a frontier that is too wide
         cells = list(itertools.product(range(length), range(rows)))
         laid = self._tiles(cells, Seams(rows if strip.cylinder else 0))
         tiles = {tile: piece for tile, piece in laid.items() if tile[0] < rows}
         if strip.closed:
             phases = _round_a_ring(tiles, rows, length, strip._twist)
-            return self._plan(tiles, len(cells), phases, is_ring=True)
+            return self._plan(_alone(tiles), len(cells), phases, is_ring=True)
         turns = range(rows if strip.cylinder else 1)
         moves = [(np.arange(rows) + turn) % rows for turn in turns]
         starts = np.arange(length)[:, None] * rows
         maps = [(starts + move[::way]).ravel() for move in moves for way in (1, -1)]
         kept = [m for m in maps if _moved(tiles, m) == tiles]
         kept = kept if merges else kept[:1]
-        column = _phase(rows, tiles, len(cells), Event(SHIFT, choices=len(kept)))
+        column = phase_of(rows, tiles, len(cells), Event(SHIFT, choices=len(kept)))
         column.places = np.array(kept) - rows
         last = Phase([Event(END)], [0], [0], 0, columns=0)
         first = dataclasses.replace(column, frontiers=[*_filling(len(cells), rows), len(cells)])
-        return self._plan(tiles, len(cells), {"first": first, "middle": column, "last": last})
+        return self._plan(
+            _alone(tiles), len(cells), {"first": first, "middle": column, "last": last}
+        )
+
+
+def _alone(tiles: Laid) -> list[tuple[Tile, list[int]]]:
+    return [(tile, [piece]) for tile, piece in tiles.items()]
 
 
 def _moved(tiles: Laid, places: Array) -> Laid:
@@ -221,7 +258,7 @@ def _round_a_ring(tiles: Laid, rows: int, length: int, twist: range) -> dict[str
     It is for rings on which no piece can meet itself: those of 2 · length − 1 columns or more.
     """
     slots, guessed = rows * length, range(rows * (length - 1))
-    column = _phase(rows, tiles, slots + len(guessed), Event(SHIFT))
+    column = phase_of(rows, tiles, slots + len(guessed), Event(SHIFT))
     column.events[:-1] = (event._replace(u=row) for row, event in enumerate(column.events[:-1]))
     column.places = np.array([[*range(-rows, slots - rows), *range(slots, column.slots)]])
     first = Phase([], [], [], column.slots, column.places, columns=2 * length - 1)
@@ -242,14 +279,15 @@ def _filling(slots: int, line: int) -> list[int]:
     return [-(-slots * done // line) for done in range(1, line + 1)]
 
 
-def _reach(tiles: Laid) -> int:
+def reach_of(tiles: Iterable[Tile]) -> int:
     return 1 + max((tile[-1] - tile[0] for tile in tiles), default=0)
 
 
-def _phase(cells: int, tiles: Laid, slots: int, ending: Event) -> Phase:
+def phase_of(cells: int, tiles: Iterable[Tile], slots: int, ending: Event, first: int = 0) -> Phase:
+    """`first` is the number of its first tile."""
     starting = np.bincount(np.array([tile[0] for tile in tiles], int), minlength=cells).tolist()
     if max(starting, default=0) >= MOST_CHOICES:
         raise ValueError(f"the pieces fit on one cell in {MOST_CHOICES:,} ways or more")
-    firsts = [0, *itertools.accumulate(starting)]
+    firsts = list(itertools.accumulate(starting, initial=first))
     events = [Event(LEAVE, cell % slots, firsts[cell], 1 + starting[cell]) for cell in range(cells)]
     return Phase([*events, ending], list(range(cells + 1)), [slots] * (cells + 1), slots)

@@ -4,12 +4,14 @@ from collections.abc import Iterable
 from typing import Any
 
 from creatures.lattices.strip import Strip
-from creatures.models.samples import EdgeSet, Labelling, Partition, Tiling, VertexSet
+from creatures.models.samples import EdgeSet, FilledArray, Labelling, Partition, Tiling, VertexSet
 from creatures.pictures.canvas import Frame, paint
 from creatures.pictures.layout import Layout, check_size
 from creatures.pictures.painters import ACCENT, FAINT, INK, frame_of
 
 _COLUMNS_SHOWN = 6
+_MOST_WRITTEN = 400  # cells
+_CORNERS = (-0.5, -0.5), (0.5, -0.5), (0.5, 0.5), (-0.5, 0.5), (-0.5, -0.5)
 
 
 def _edges(axes: Any, layout: Layout, edges: Iterable[Any], colour: str, width: float) -> None:
@@ -64,6 +66,24 @@ def _labelling(values: Labelling, axes: Any) -> Frame:
 
 
 @paint.register
+def _array(values: FilledArray, axes: Any) -> Frame:
+    """As a matrix is printed, with each value in its cell unless they are very many."""
+    from matplotlib import colormaps
+    from matplotlib.collections import PolyCollection
+
+    check_size(values)
+    centres = [(j, -i) for i, j in values]
+    shades = {value: n for n, value in enumerate(sorted(set(values.values()), key=repr))}
+    colours = [colormaps["Set3"](shades[value] % 12) for value in values.values()]
+    squares = [[(x + dx, y + dy) for dx, dy in _CORNERS] for x, y in centres]
+    axes.add_collection(PolyCollection(squares, facecolors=colours, edgecolors=INK, linewidths=0.5))
+    for centre, value in zip(centres, values.values(), strict=True):
+        if len(values) <= _MOST_WRITTEN:
+            axes.text(*centre, str(value), ha="center", va="center", color=INK, parse_math=False)
+    return frame_of(centres, 0.8)
+
+
+@paint.register
 def _partition(parts: Partition, axes: Any) -> Frame:
     """Each part has a colour, and its own edges."""
     places = _background(axes, parts.graph)
@@ -81,7 +101,6 @@ def _tiling(tiling: Tiling, axes: Any) -> Frame:
     from matplotlib.collections import LineCollection, PolyCollection
 
     check_size(tiling.graph)
-    corners = [(-0.5, -0.5), (0.5, -0.5), (0.5, 0.5), (-0.5, 0.5), (-0.5, -0.5)]
     squares = []
     colours = []
     borders = []
@@ -90,7 +109,7 @@ def _tiling(tiling: Tiling, axes: Any) -> Frame:
         left, bottom = min(tile)
         shape = shapes.setdefault(frozenset((x - left, y - bottom) for x, y in tile), len(shapes))
         for x, y in tile:
-            squares.append(square := [(x + dx, y + dy) for dx, dy in corners])
+            squares.append(square := [(x + dx, y + dy) for dx, dy in _CORNERS])
             colours.append(colormaps["Set3"](shape % 12))
             beside = enumerate([(x, y - 1), (x + 1, y), (x, y + 1), (x - 1, y)])
             borders += [square[side : side + 2] for side, cell in beside if cell not in tile]

@@ -15,7 +15,7 @@ from markov.compiled.jit import Array, helper, kernel
 from markov.running.watch import pulse
 
 _REACH = 20  # places, each way
-_COLDNESS = 20, 400  # the inverse temperature, at first and at last
+_COLDNESS = 5, 100  # the inverse temperature, at first and at last
 _NEGLIGIBLE = 12  # the logarithm of a chance
 _MOST_LOG = 600  # of a cost, which must fit in a float
 

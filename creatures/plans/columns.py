@@ -76,7 +76,9 @@ def looking_back(
         items += _items(pairs, [v + rows for v in order], order)[::-1]
         beyond = {u + rows: count for u, count in later.items()}
         boundary = Boundary([] if is_first else held, after, beyond)
-        return schedule(items, lambda v: roles(v % rows, is_first, False), choices, boundary)
+        own = schedule(items, lambda v: roles(v % rows, is_first, False), choices, boundary)
+        own.first_column = 1
+        return own
 
     ending = [(v,) for v in held]
     last = schedule(ending, lambda v: roles(v, False, True), choices, Boundary(held, [], later))
@@ -121,11 +123,9 @@ def round_a_ring(
     first = phase(items_of(0, range(rows, 2 * rows)) + onwards, Boundary([], after, beyond))
     first.columns = 2
     middle = phase(onwards, Boundary(before, after, beyond))
-    return {
-        "first": first,
-        "middle": middle,
-        "last": phase(items_of(rows, twist), Boundary(before), True),
-    }
+    last = phase(items_of(rows, twist), Boundary(before), True)
+    middle.first_column = last.first_column = 1
+    return {"first": first, "middle": middle, "last": last}
 
 
 def _items(pairs: Pairs, own: list[int], others: list[int]) -> list[Item]:

@@ -21,6 +21,7 @@ _HALF = 32
 _LOW = (1 << _HALF) - 1
 _END = 1 << 62  # after the last vertex of a row
 _COLDNESS = 3, 30  # the inverse temperature, at first and at last
+_STEPS, _MOST_IN_A_STEP = 30, 200_000  # temperatures, at the least; and rotations at each
 _TRIFLE = 0.01  # of the mean cost of a join. Cheaper ones are rotated only now and then
 _NOW_AND_THEN = 8  # rounds
 
@@ -85,14 +86,10 @@ class Annealer:
 
     def anneal(self, rotations: int, rng: np.random.Generator) -> None:
         """Try so many rotations."""
-        tried = rounds = 0
-        hot, cold = _COLDNESS
-        while self.fits and tried < rotations:
-            coldness = hot * (cold / hot) ** (tried / rotations)
-            least = _TRIFLE * self._nodes.costs.mean() * bool(rounds % _NOW_AND_THEN)
-            seed = int(rng.integers(_END))
-            tried += _rotate_all(self._nodes, self._powers, coldness, least, seed)
-            rounds += 1
+        for coldness in np.geomspace(*_COLDNESS, max(_STEPS, rotations // _MOST_IN_A_STEP)):
+            least, seed = _TRIFLE * self._nodes.costs.mean(), int(rng.integers(_END))
+            work = min(rotations // _STEPS, _MOST_IN_A_STEP)
+            _rotate_for(self._nodes, self._powers, coldness, least, seed, work * self.fits)
             pulse()
 
 
@@ -137,6 +134,17 @@ def _measure(nodes: _Nodes, powers: _Powers, order: Array) -> bool:
 
 
 @kernel
+def _rotate_for(
+    nodes: _Nodes, powers: _Powers, coldness: float, least: float, seed: int, work: int
+) -> None:
+    rounds = seed % _NOW_AND_THEN
+    while work > 0:
+        own = least if rounds % _NOW_AND_THEN else 0.0
+        work -= _rotate_all(nodes, powers, coldness, own, scrambled(seed + rounds))
+        rounds += 1
+
+
+@helper
 def _rotate_all(nodes: _Nodes, powers: _Powers, coldness: float, least: float, seed: int) -> int:
     """Try a rotation at each join that costs at least so much. Returns the work done."""
     children, sizes, costs = nodes.children, nodes.sizes, nodes.costs

@@ -63,6 +63,8 @@ class Phase:
     slots: int
     places: Array = field(default_factory=lambda: np.zeros((0, 0), np.int64))  # for the SHIFT
     columns: int = 1  # that it completes; 0 if it only closes the one before
+    first_column: int = 0  # the first that it completes, as its vertices' numbers have it
+    orbits: Sequence[int] = ()  # the lengths of the runs of choices that a symmetry ties together
 
     def append(self, event: Event, subject: int, frontier: int) -> None:
         self.events.append(event)
@@ -230,6 +232,12 @@ class Plan:
     @property
     def phases(self) -> list[Phase]:
         return [phase for phase in (self.whole, self.first, self.middle, self.last) if phase]
+
+    @property
+    def fewest_columns(self) -> int:
+        """Of a strip that it can count."""
+        assert self.first and self.last
+        return 1 if self.whole else self.first.columns + self.last.columns
 
     @property
     def slots(self) -> int:

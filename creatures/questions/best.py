@@ -62,7 +62,7 @@ class Contest(NamedTuple):
         """Each element's, as an integer to be made least; and the unit of those."""
         if not self.weights:
             return [], 1
-        numbers = [self.weights.numbers[element] for element in self.prepared.elements]
+        numbers = [self.weights.numbers.get(element, 0) for element in self.prepared.elements]
         unit = math.lcm(*(number.denominator for number in numbers))
         return [int(self.sign * unit * number) for number in numbers], unit
 

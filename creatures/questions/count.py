@@ -65,7 +65,7 @@ def _with_factors(
     if factors.kind is float:
         return swept_total(either, Floats(), job, weigher_of(either, *factors.with_size(False)))
     total = swept_total(either, values_for(marks), job, weigher_of(either, *factors.in_integers()))
-    scale = factors.scale(graph.size(), len(graph))
+    scale = factors.scale_of(either.with_subjects())
     if marks:
         return as_polynomial(total, marks, scale if factors.kind is Fraction else None)
     return factors.kind(Fraction(total, scale))

@@ -2,7 +2,7 @@
 
 import abc
 import dataclasses
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import Any, ClassVar, NamedTuple, Self
 
 from flint import fmpz_poly
@@ -11,6 +11,7 @@ from creatures.lattices.strip import SEAMS, Strip
 from creatures.plans.numbered import Arrange, Numbered, arranged
 from creatures.plans.order import Cost
 from creatures.plans.schedule import Choice, Plan
+from creatures.plans.symmetries import Motion, Permutation
 from creatures.plans.trees import Tree
 from creatures.questions.factors import Factors
 from creatures.questions.weights import Number, Weighing
@@ -49,21 +50,29 @@ class Route(NamedTuple):
 Router = Callable[[Numbered, Cost, Callable[[], Formula | None]], Route]
 
 
+class Term(NamedTuple):
+    """What some symmetries each fix, and how many they are."""
+
+    times: int
+    model: "Definition"
+
+
+class MissingVertexError(ValueError):
+    """The model names a vertex that the graph lacks."""
+
+
 class DirectedGraphError(TypeError, ValueError):
     """The model is for undirected graphs."""
 
 
 class Definition(abc.ABC):
     _ENDED: ClassVar[int] = 0  # the note of a state whose object is complete, if there is one
+    _HAS_ONLY_BONDS: ClassVar[bool] = False  # its factors are all that it says
 
     @property
     def _factors(self) -> Factors | None:
         """The weights that the model itself puts on its choices."""
         return None
-
-    def _with_factors(self, bond: Any, field: Any) -> "Definition":
-        """The same model with other weights, if it has some."""
-        return self
 
     @property
     @abc.abstractmethod
@@ -82,6 +91,45 @@ class Definition(abc.ABC):
     @property
     def _takes_arrows(self) -> bool:
         return False
+
+    @property
+    def _letters(self) -> Sequence[Any] | None:
+        """If it gives each vertex a value: the value for each choice."""
+        return None
+
+    @property
+    def _is_on_a_board(self) -> bool:
+        """Whether the vertices must be cells."""
+        return False
+
+    @property
+    def _heeds_no_edge(self) -> bool:
+        return False
+
+    @property
+    def _columns_named(self) -> int:
+        """Of a strip: those that it names, or that one of its rules spans."""
+        return 0
+
+    def _burnside(self, where: Any) -> list[Term]:
+        """Its count, on a graph or an open strip, is the mean of these."""
+        return [Term(1, self)]
+
+    def _keeper(self, graph: Any) -> Callable[[Mapping[Any, Any]], bool]:
+        """A function that says whether a symmetry of the graph keeps the model."""
+        return lambda _: True
+
+    def _fixed_by(self, motion: Motion, renaming: Permutation) -> "Definition":
+        """Its objects that a motion which keeps it leaves as they are, but for a renaming."""
+        raise NotImplementedError
+
+    def _without_renaming(self) -> tuple["Definition", tuple[int, ...]]:
+        """And the choices that it renames."""
+        return self, ()
+
+    def _check_renaming(self, letters: Sequence[int], where: Any) -> None:
+        """Refuse, if its rules tell these choices apart."""
+        return None
 
     @abc.abstractmethod
     def _on_graph(self, graph: Any, arrange: Arrange = arranged) -> Prepared: ...

@@ -1,6 +1,7 @@
 """A model's own weights: a bond table and a field, read into exact numbers and polynomials."""
 
 import math
+from collections import Counter
 from collections.abc import Iterable, Mapping, Set
 from dataclasses import dataclass
 from fractions import Fraction
@@ -8,11 +9,11 @@ from functools import cached_property
 from itertools import combinations
 from typing import Any
 
-from creatures.plans.schedule import EDGE, ENTER, Plan
+from creatures.plans.schedule import EDGE, ENTER, Event, Plan
 from creatures.questions.weights import KINDS, exact
 from creatures.sweep.tree.plan import TreePlan
 from creatures.sweep.values.base import Weigher
-from markov.arguments import shown
+from markov.arguments import chosen_marks, shown
 from markov.describing.multiplicities import Multiplicities, is_polynomial
 from markov.engine.polynomial import Polynomial, monomial
 
@@ -38,6 +39,20 @@ class Factors:
         fields = [1] * len(rows) if field is None else _listed(field, "the field")
         if len(fields) != len(rows):
             raise ValueError(f"the field must have {len(rows)} weights, one for each value")
+        tables = cls._read(rows, fields, "bond[{}][{}]")
+        for a, b in combinations(range(len(rows)), 2):
+            if tables.bond[a][b] != tables.bond[b][a]:
+                fault = f"[{a}][{b}] is not [{b}][{a}]"
+                raise ValueError(f"the bond table must be symmetric, but {fault}")
+        return tables
+
+    @classmethod
+    def listing(cls, weights: list[Any], values: int) -> "Factors":
+        """Some weights as the one row of a table, and no field."""
+        return cls._read([weights], [1] * values, "a weight")
+
+    @classmethod
+    def _read(cls, rows: list[list[Any]], fields: list[Any], name_of_entry: str) -> "Factors":
         polynomials, kinds = Multiplicities(), list[type]()
 
         def read(value: Any, name: str) -> Entry:
@@ -48,13 +63,10 @@ class Factors:
             return number
 
         table = [
-            [read(e, f"bond[{a}][{b}]") for b, e in enumerate(row)] for a, row in enumerate(rows)
+            [read(e, name_of_entry.format(a, b)) for b, e in enumerate(row)]
+            for a, row in enumerate(rows)
         ]
         fields = [read(entry, f"field[{a}]") for a, entry in enumerate(fields)]
-        for a, b in combinations(range(len(table)), 2):
-            if table[a][b] != table[b][a]:
-                fault = f"[{a}][{b}] is not [{b}][{a}]"
-                raise ValueError(f"the bond table must be symmetric, but {fault}")
         tables = cls(table, fields, max([int, *kinds], key=KINDS.index), polynomials.marks())
         tables.refuse(negative=tables.kind is float, what="a table with floats")
         tables.refuse(
@@ -88,7 +100,12 @@ class Factors:
         }
         for fault, (is_found, need) in cures.items():
             if is_found and faults.get(fault):
-                raise ValueError(f"with these spins, {what} needs {need}")
+                raise ValueError(f"with these weights, {what} needs {need}")
+
+    def marks(self, asked: Any, noun: str) -> tuple[str, ...]:
+        """The variables are marks, whether or not they are asked for."""
+        chosen = chosen_marks(asked, ("size", *self.variables), noun)
+        return tuple(dict.fromkeys([*chosen, *self.variables]))
 
     def with_size(self, is_marked: bool) -> tuple[list[Entry], list[Entry]]:
         """The distinct entries, and the fields; those times size^value, if that is marked."""
@@ -100,9 +117,10 @@ class Factors:
         """The distinct entries and the fields, with their denominators cleared."""
         return _cleared(self.entries, self.scale(1, 0)), _cleared(self.field, self.scale(0, 1))
 
-    def cleared(self) -> tuple[list[list[int]], list[int]]:
-        """The same for the whole table, and the field."""
-        return [_cleared(row, self.scale(1, 0)) for row in self.bond], self.in_integers()[1]
+    def scale_of(self, events: Iterable[tuple[Event, int]]) -> int:
+        """The factor that clearing the denominators puts in the weight of a run of these events."""
+        kinds = Counter(event.kind for event, _ in events if event.choices > 1)
+        return self.scale(kinds[EDGE], kinds[ENTER])
 
     def scale(self, edges: int, vertices: int) -> int:
         """The factor that clearing the denominators puts in a total."""

@@ -45,7 +45,7 @@ def _chosen_weights(
     future = np.repeat(values.first(), len(layers.pop()), axis=0)
     weights: dict[tuple[int, int], Any] = defaultdict(int)
     for stage in reversed(phase.stages[: len(moves)]):
-        past, (source, trail, target) = layers.pop(), moves.pop()
+        past, (source, trail, target) = values.carried(layers.pop()), moves.pop()
         factors = values.table(weigher.options(phase, stage))
         trails = np.arange(stage.ways, dtype=np.int32)
         through = values.sums_of_products(stage.ways, trail, (past, source), (future, target))

@@ -51,7 +51,7 @@ def _with_factors(
     tables = factors.with_size("size" in point)
     entries, fields = ([value_at(entry, point) for entry in own] for own in tables)
     is_straight = strip._links == [(row, row) for row in range(len(strip.rows))]
-    if is_straight and min(*entries, *fields) > 0 and len(fields) > 1:
+    if model._HAS_ONLY_BONDS and is_straight and min(*entries, *fields) > 0 and len(fields) > 1:
         numbers = factors.entries
         bond = np.array([as_floats([entries[numbers[e]] for e in row]) for row in factors.bond])
         operator = spin_operator(bond, as_floats(fields), len(strip.rows), strip._edges, job)

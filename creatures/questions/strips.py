@@ -1,5 +1,6 @@
 """A model on a strip: its series, its chain, its function and its growth."""
 
+import operator
 from fractions import Fraction
 from typing import Any
 
@@ -25,7 +26,7 @@ from markov.engine.polynomial import from_terms, monomial
 from markov.functions.precision import precision
 from markov.running.job import Job
 
-_FEW_COLUMNS = 24  # up to which it is quicker, and far leaner, to sweep them than to build a chain
+FEW_COLUMNS = 24  # up to which it is quicker, and far leaner, to sweep them than to build a chain
 _FEW_ROWS, _FEW_STATES = 8, 10**5  # which are swept by columns, however few those are
 _FEW_WITH_FACTORS = 12  # columns, which are counted one by one, since the chain can be far larger
 
@@ -36,7 +37,7 @@ def strip_series(
     if model._factors:
         return _series_with_factors(model, upto, strip, marks, job)
     zero = as_polynomial({}, marks) if marks else 0
-    is_short = upto <= _FEW_COLUMNS
+    is_short = upto <= FEW_COLUMNS
     if (
         not upto
         or (strip.closed and is_short)
@@ -47,6 +48,12 @@ def strip_series(
         return [zero, *reversed(terms)]
     if is_short:
         return [zero, *_by_columns(model, upto, strip, marks, job)]
+    return series_by_a_chain(model, upto, strip, marks, job)
+
+
+def series_by_a_chain(
+    model: Definition, upto: int, strip: Strip, marks: tuple[str, ...], job: Job
+) -> list[Any]:
     arrays = strip_arrays(model, strip, marks, job)
     return series_of(arrays, upto, False, arrays.digest, job)
 
@@ -58,8 +65,7 @@ def _series_with_factors(
     assert factors
     is_whole = factors.kind is int and (marks or not factors.has_negative)
     if is_whole and (upto > _FEW_WITH_FACTORS or has_chain_series(upto, job)):
-        arrays = strip_arrays(model, strip, marks, job)
-        return series_of(arrays, upto, False, arrays.digest, job)
+        return series_by_a_chain(model, upto, strip, marks, job)
     # The longest comes first, so that a refusal comes at once.
     *terms, empty = (term_of(model, strip, columns, marks, job) for columns in range(upto, -1, -1))
     return [0 * empty, *reversed(terms)]
@@ -85,8 +91,13 @@ def strip_growth(model: Definition, strip: Strip, point: dict[str, Fraction], jo
         factors.refuse(negative=not factors.variables, what="the growth without the function")
     if not factors or factors.kind is int:
         return growth(strip_arrays(model, strip, tuple(point), job), point)
-    scale = factors.scale(len(strip._edges) + len(strip._links), len(strip.rows))
-    cleared = strip_growth(model._with_factors(*factors.cleared()), strip, point, job)
+    plan = model._on_strip(strip)
+    assert plan.middle
+    entries, fields = factors.in_integers()
+    sizes = (monomial({"size": value}, list(point)) for value in range(len(fields)))
+    weigher = weigher_of(plan, entries, list(map(operator.mul, fields, sizes)))
+    cleared = growth(weighted_chain(plan, weigher, tuple(point), job)[0], point)
+    scale = factors.scale_of(plan.middle.with_subjects())
     with precision(128):
         return cleared / arb(fmpq(scale))
 
@@ -117,9 +128,10 @@ def strip_arrays(model: Definition, strip: Strip, marks: tuple[str, ...], job: J
 def _too_short(
     model: Definition, plan: Plan, strip: Strip, marks: tuple[str, ...], job: Job
 ) -> list[Kind]:
-    """An edge for each closed strip that has fewer columns than the plan can count."""
-    assert plan.first and plan.last
-    lengths = range(1, plan.first.columns + plan.last.columns) if strip.closed else ()
+    """An edge for each strip that has fewer columns than the plan can count."""
+    assert plan.first and plan.middle and plan.last
+    step = plan.middle.columns
+    lengths = range(plan.fewest_columns - step, 0, -step)[::-1]
     terms = {n: terms_in(term_of(model, strip, n, marks, job), "a count") for n in lengths}
     return [Kind(n, from_terms(terms[n]), 1) for n in terms]
 
@@ -131,8 +143,9 @@ def _by_columns(
     sweep = Sweep(plan, values_for(marks), job)
     if has_sweeps(job) and marks in ((), ("size",)):
         adopt_columns(sweep, plan, bool(marks), upto, job)
+    short = [term_of(model, strip, n, marks, job) for n in range(1, plan.fewest_columns)]
     totals = sweep.totals(upto)
-    return [as_polynomial(total, marks) for total in totals] if marks else list(totals)
+    return [*short, *(as_polynomial(total, marks) if marks else total for total in totals)][:upto]
 
 
 def _is_narrower_across(
@@ -145,6 +158,8 @@ def _is_narrower_across(
     try:
         plan = model._on_strip(strip)
     except MemoryError:
+        return True
+    if 1 < plan.fewest_columns >= upto:
         return True
     if has_columns(plan, bool(marks), job) or Sweep(plan, values_for(marks), job).has_columns:
         return False

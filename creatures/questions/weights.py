@@ -61,7 +61,7 @@ class Weights:
 
     def pairs(self, elements: Sequence[Any]) -> list[tuple[Number, Number]]:
         """The factor for leaving each element out, and for taking it."""
-        numbers = [self.numbers[element] for element in elements]
+        numbers = [1 if own is None else self.numbers[own] for own in elements]
         return [(1 - number if self.role == "chance" else 1, number) for number in numbers]
 
     def in_integers(self, elements: Sequence[Any]) -> tuple[Weigher, int]:

@@ -90,11 +90,9 @@ class Turn:
 
 def turn_of(rule: Any, form: Form, event: Event) -> Turn:
     whole = Context.whole(form)
-    has_choice = event.kind not in (SHIFT, END) and getattr(rule, "sized", None) in (
-        None,
-        event.kind,
-    )
-    per_choice = int(has_choice and not hasattr(rule, "step"))
+    sizer = getattr(rule, "sizer", rule)
+    is_sized = getattr(sizer, "sized", None) in (None, event.kind)
+    per_choice = int(is_sized and event.kind not in (SHIFT, END) and not hasattr(sizer, "step"))
     freed = whole.in_slot(event.u, (1 << form.pitch) - 1) if event.kind == LEAVE else 0
     return Turn(event, list(actions_of(rule, whole, event)), per_choice, freed)
 

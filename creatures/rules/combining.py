@@ -33,10 +33,10 @@ class Part(NamedTuple):
     roles: Bits
     labels: Bits
 
-    def actions(self, outer: Context, event: Event) -> Iterator[Action]:
+    def actions(self, outer: Context, event: Event, gives_size: bool = False) -> Iterator[Action]:
         roles = self.roles.of(event.role_u), self.roles.of(event.role_v)
         own = Event(*event[:6], *roles, self.labels.of(event.label))
-        return actions_of(self.rule, outer.within(self.field), own)
+        return actions_of(self.rule, outer.within(self.field)._replace(gives_size=gives_size), own)
 
     def outlived(self, outer: Context, event: Event, note: int) -> Iterator[Action]:
         """It acts until the note is set, which its death does."""
@@ -63,6 +63,23 @@ class Both(NamedTuple):
     def actions(self, context: Context, event: Event) -> Iterator[Action]:
         yield from self.left.actions(context._replace(gives_extra=False), event)
         yield from self.right.actions(context, event)
+
+
+class Restricted(NamedTuple):
+    """The size and the extra count are the inner part's own."""
+
+    inner: Part
+    condition: Part
+
+    stored_as = "restricted"  # type: ignore[misc]
+
+    def actions(self, context: Context, event: Event) -> Iterator[Action]:
+        yield from self.condition.actions(context._replace(gives_extra=False), event)
+        yield from self.inner.actions(context, event, context.gives_size)
+
+    @property
+    def sizer(self) -> Any:
+        return getattr(self.inner.rule, "sizer", self.inner.rule)
 
 
 class Either(NamedTuple):

@@ -71,12 +71,7 @@ class _Vertex:
     def learn(self, degrees: set[int]) -> None:
         """Put to the rule all the neighbourhoods of these degrees that it can tell apart."""
         while True:
-            lumps = len(self._lumps())
-            if self._values * math.comb(max(degrees) + lumps, lumps) > MOST_NEIGHBOURHOODS:
-                raise ValueError(
-                    f"{self._values} values on a vertex of degree {max(degrees)} make more than "
-                    f"{MOST_NEIGHBOURHOODS:,} neighbourhoods, too many to put to the rule"
-                )
+            _check_size(self._values, len(self._lumps()), max(degrees))
             try:
                 for around in itertools.chain(*map(self._neighbourhoods, degrees)):
                     self._verdicts[around] = self._allows(around)
@@ -131,6 +126,28 @@ class _Vertex:
                 f"the rule returned None for {self._value} and {around}, not True or False"
             )
         return bool(verdict)
+
+
+def is_kept_by(rule: Callable[..., Any], renaming: list[int], degrees: set[int]) -> bool:
+    """Whether a renaming of the values changes no verdict at a vertex of these degrees."""
+    values = range(len(renaming))
+    _check_size(len(values), len(values), max(degrees, default=0))
+    for degree in degrees:
+        for neighbours in itertools.combinations_with_replacement(values, degree):
+            old = tuple(map(neighbours.count, values))
+            new = tuple(map([renaming[own] for own in neighbours].count, values))
+            if any(bool(rule(v, old)) != bool(rule(renaming[v], new)) for v in values):
+                return False
+            pulse()
+    return True
+
+
+def _check_size(values: int, lumps: int, degree: int) -> None:
+    if values * math.comb(degree + lumps, lumps) > MOST_NEIGHBOURHOODS:
+        raise ValueError(
+            f"{values} values on a vertex of degree {degree} make more than "
+            f"{MOST_NEIGHBOURHOODS:,} neighbourhoods, too many to put to the rule"
+        )
 
 
 class Neighbourhoods:

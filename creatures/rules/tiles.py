@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 from creatures.plans.schedule import EDGE, END, ENTER, LEAVE, SHIFT, Event
 from creatures.rules.state import (
+    NOWHERE,
     State,
     code,
     gained,
@@ -59,25 +60,28 @@ class Copies(NamedTuple):
 
     ring: Ring
     is_ring: bool  # or else only its tiles matter
-    pieces: Array  # of each tile
+    pieces: Array  # of each tile. It may stand for several, and its row ends in NOWHERE
     counters: Array
     allowed: Array  # [piece, count]
 
 
 @step_of(Copies, "copies of tiles")
 def _copies_step(rule: Copies, event: Event, state: State, choice: int) -> State:
-    notes, lives = state.notes, True
-    if event.kind == LEAVE and choice:
-        piece = rule.pieces[event.v + choice - 1]
-        count = notes >> rule.counters[piece, SHIFT_OF] & below(rule.counters[piece, BITS_OF])
-        notes += int(count < rule.counters[piece, CAP_OF]) << rule.counters[piece, SHIFT_OF]
-        lives = count < rule.counters[piece, MOST_OF]
+    notes, lives, tiles = state.notes, True, 0
+    if rule.is_ring:
+        after = take_step(rule.ring, event, state, choice)
+    else:
+        after = take_step(rule.ring.tiles, event, state, choice)
+    if event.kind == LEAVE and choice and after.size >= 0:
+        while rule.pieces[event.v + choice - 1, tiles] != NOWHERE:
+            piece = rule.pieces[event.v + choice - 1, tiles]
+            count = notes >> rule.counters[piece, SHIFT_OF] & below(rule.counters[piece, BITS_OF])
+            notes += int(count < rule.counters[piece, CAP_OF]) << rule.counters[piece, SHIFT_OF]
+            lives &= count < rule.counters[piece, MOST_OF]
+            tiles += 1
+        after = gained(after, tiles - 1, 0)
     elif event.kind == END:
         for piece in range(len(rule.counters)):
             count = notes >> rule.counters[piece, SHIFT_OF] & below(rule.counters[piece, BITS_OF])
             lives &= rule.allowed[piece, count]
-    if rule.is_ring:
-        state = take_step(rule.ring, event, state, choice)
-    else:
-        state = take_step(rule.ring.tiles, event, state, choice)
-    return only_if(with_notes(state, notes), lives)
+    return only_if(with_notes(after, notes), lives)

@@ -88,7 +88,7 @@ class Sweep:
         return f"{self.name}, to {upto}"
 
     def totals(self, upto: int) -> Iterator[Any]:
-        """Of a strip of 1, 2, …, `upto` columns."""
+        """Of a strip of each length, from the fewest columns that the plan counts."""
         with open_exchange(self._job, "a sweep", needs_memos=True) as exchange:
             yield from self._totals(upto, exchange)
 
@@ -98,7 +98,7 @@ class Sweep:
         saved = job.load(name)
         done, shares = Layer.restored(saved) if saved else self._first
         job.progress.stage("columns", upto)
-        for columns in range(1, upto + 1):
+        for columns in range(plan.fewest_columns, upto + 1):
             if (term := job.load(self.term_name(columns))) is None:
                 needed = columns - plan.last.columns
                 if done > needed:  # a term was lost
@@ -107,7 +107,7 @@ class Sweep:
                     phase = plan.middle if done else plan.first
                     repeats = 0 < done < upto - 2
                     shares = self._through(phase, Layer(0, shares), exchange, repeats)
-                    done += 1
+                    done += phase.columns
                     job.snapshot(name, Layer(done, shares).stored())
                 ending = plan.last if needed else plan.whole
                 assert ending

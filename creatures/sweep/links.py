@@ -9,6 +9,7 @@ from markov.compiled.bits import row_tuple, signed
 from markov.compiled.jit import Array, helper, kernel, lazy_kernel
 from markov.compiled.table import (
     ABSENT,
+    MAX_KEYS,
     Table,
     find,
     home_slot,
@@ -69,6 +70,16 @@ def linked(parcels: list[Parcel], like: tuple[int, ...], expected: int) -> Linke
         left -= count
         pulse()
     return Linked(table.keys[: table.used[0]], targets, table)
+
+
+def numbered(table: Table | None, keys: Array) -> tuple[Table, Array]:
+    """The number of each key, in a table that grows as it must."""
+    like, numbers = (0,) * keys.shape[1], np.empty(len(keys), np.int32)
+    table = table or new_table(len(keys), len(like))
+    if (needed := table.used.item() + len(keys)) > len(table.keys):
+        table = _enlarged(table, min(3 * needed, max(needed, MAX_KEYS)), like)
+    _link(table, keys, like, numbers)
+    return table, np.maximum(numbers, ~numbers, dtype=np.int64)
 
 
 def _enlarged(table: Table, capacity: int, like: tuple[int, ...]) -> Table:

@@ -13,10 +13,15 @@ from llvmlite import ir
 from numba import types
 from numba.extending import intrinsic
 
+from markov.compiled.bits import prefetch, signed
 from markov.compiled.jit import Array, helper, in_python, lazy_kernel
+
+Factors = tuple[Array, Array]  # some rows, and the row of those that each product takes
 
 LIMB_BITS = 56
 _LIMB_BYTES = 7
+_MOST_IN_A_COLUMN = 64  # products of carried limbs, whose upper halves still add up in a word
+_LOOK_AHEAD = 12  # products, whose totals are fetched early
 _MASK = (1 << LIMB_BITS) - 1
 _LIMIT = 1 << 61
 _SPARE = _LIMIT >> LIMB_BITS  # what a limb can hold of the one above it
@@ -82,16 +87,21 @@ def shortened(rows: Array) -> Array:
     return shorter
 
 
-def add_products(
-    totals: Array, places: Array, left: tuple[Array, Array], right: tuple[Array, Array]
-) -> Array:
-    """`totals[places[i]] += a[j[i]] · b[k[i]]`, for left (a, j) and right (b, k). b is carried.
+def in_words(places: Array, left: Factors, right: Factors) -> tuple[Array, Factors, Factors]:
+    """With all the indices of one type, so that one compiled kernel serves."""
+    j, k = np.asarray(left[1], np.int64), np.asarray(right[1], np.int64)
+    return np.asarray(places, np.int64), (left[0], j), (right[0], k)
+
+
+def add_products(totals: Array, places: Array, left: Factors, right: Factors) -> Array:
+    """`totals[places[i]] += a[j[i]] · b[k[i]]`, for left (a, j) and right (b, k).
+
+    b is carried, and so is a unless one of them has a single limb.
 
     Returns the totals, which are a wider copy if they had too few limbs.
     """
     totals = widened(totals, max(totals.shape[1], left[0].shape[1] + right[0].shape[1] + 1))
-    places, rows, factors = (np.asarray(index, np.int64) for index in (places, left[1], right[1]))
-    _add_products(totals, places, (left[0], rows), (right[0], factors))
+    _add_products(totals, *in_words(places, left, right))
     return totals
 
 
@@ -161,11 +171,42 @@ def _carry_rows(rows: Array) -> None:
 
 
 @lazy_kernel(lambda totals, places, _, right: 2 * len(places) * totals.shape[1] * right[0].shape[1])
-def _add_products(
-    totals: Array, places: Array, left: tuple[Array, Array], right: tuple[Array, Array]
+def _add_products(totals: Array, places: Array, left: Factors, right: Factors) -> None:
+    """The loop is compiled for the usual numbers of limbs, and is then unrolled."""
+    terms, factors = left[0].shape[1], right[0].shape[1]
+    if min(terms, factors) > _MOST_IN_A_COLUMN:
+        for i in range(len(places)):
+            add_product(totals[places[i]], left[0][left[1][i]], right[0][right[1][i]])
+    elif terms == 1 and factors == 1:
+        _add_by_columns(totals, places, left, right, (signed(1), signed(1)))
+    elif terms == 2 and factors == 1:
+        _add_by_columns(totals, places, left, right, (signed(2), signed(1)))
+    elif terms == 2 and factors == 2:
+        _add_by_columns(totals, places, left, right, (signed(2), signed(2)))
+    else:
+        _add_by_columns(totals, places, left, right, (terms, factors))
+
+
+@helper
+def _add_by_columns(
+    totals: Array, places: Array, left: Factors, right: Factors, limbs: tuple[int, int]
 ) -> None:
+    """Each limb of a total is written once, and the total stays carried."""
+    terms, factors = limbs
     for i in range(len(places)):
-        add_product(totals[places[i]], left[0][left[1][i]], right[0][right[1][i]])
+        prefetch(totals, places[min(i + _LOOK_AHEAD, len(places) - 1)])
+        total, term, factor = totals[places[i]], left[0][left[1][i]], right[0][right[1][i]]
+        above = 0
+        for place in range(terms + factors - 1):
+            low, above = total[place] + above, 0
+            for own in range(max(0, place - factors + 1), min(place + 1, terms)):
+                low, high = _multiply_add(term[own], factor[place - own], low)
+                above += high
+            total[place] = low
+        for place in range(terms + factors - 1, len(total) - 1):
+            limb = total[place] + above
+            total[place], above = limb & _MASK, limb >> LIMB_BITS
+        total[len(total) - 1] += above
 
 
 @lazy_kernel(lambda rows: rows.size)

@@ -48,6 +48,7 @@ _SPARE_TERMS = 8  # a recurrence is worth trying once it has predicted this many
 _LARGE_ORDER = 3000  # from which the shortcut saves time
 # Gates times terms, below which a proof costs little, and threads cost more than they save.
 _BRIEF = 10**5
+_CHEAP_PROOF = 1  # second, as estimated from the work and not by a clock
 _BYTES_PER_POWER = 80  # of t in the result, even one that is missing, until it has been printed
 _SAMPLE = 64  # coefficients that are lifted first, to see whether there are enough primes
 _BITS_PER_ORDER = 0.19  # of the strips' coefficients; it sizes the progress bar only
@@ -62,9 +63,10 @@ def solve(arrays: Arrays, proof: bool, name: str, job: Job) -> RationalGF:
     reserve(_BYTES_PER_POWER * circuit.shift)
     name += f", function of sizes {circuit.shift} + {circuit.period}n"
     is_brief = circuit.gates * circuit.order_bound < _BRIEF
+    proof |= is_brief or _is_cheap_to_prove(circuit, name, job)
     if (is_brief or not job.checkpoint) and is_worth_interpreting(circuit, 2 * circuit.order_bound):
-        return _spread(circuit, *exact_fraction(circuit), is_proved=proof or is_brief)
-    lift = _Lift(circuit, proof or is_brief)
+        return _spread(circuit, *exact_fraction(circuit), is_proved=proof)
+    lift = _Lift(circuit, proof)
     job.progress.stage("primes")
     job.expect(_seconds(circuit, circuit.order_bound, LANES))  # the witness alone
     with closing(job.stream(lift.tasks(name), brief=is_brief)) as blocks:
@@ -77,6 +79,14 @@ def solve(arrays: Arrays, proof: bool, name: str, job: Job) -> RationalGF:
             if function := lift.function():
                 return function
     raise AssertionError("the tasks are endless")
+
+
+def _is_cheap_to_prove(circuit: Circuit, name: str, job: Job) -> bool:
+    """Unless a checkpoint has blocks that were not followed to the bound."""
+    if job.checkpoint and job.checkpoint.has(f"{name}, block 0"):
+        return False
+    primes = circuit.height_bits / 30 + LANES
+    return _seconds(circuit, 2 * circuit.order_bound, primes) < _CHEAP_PROOF
 
 
 def _spread(circuit: Circuit, top: fmpz_poly, bottom: fmpz_poly, is_proved: bool) -> RationalGF:

@@ -15,7 +15,7 @@ from markov.functions.multivariate import listed
 from markov.functions.names import names_for, pari_variables
 
 JSON_VERSION = 1
-FUNCTION_FORMATS = "text", "latex", "maple", "mathematica", "pari", "json"
+FUNCTION_FORMATS = "text", "latex", "maple", "mathematica", "pari", "json", "oeis"
 SERIES_FORMATS = "bfile", "csv", "json"
 _LONGEST_TEX_LINE = 150_000
 _SHOWN_TERMS = 12
@@ -89,6 +89,8 @@ def fit_for_tex(latex: str) -> str:
 
 
 def function_text(numerator: fmpz_poly, denominator: fmpz_poly, status: str, style: str) -> str:
+    if style == "oeis":
+        return _oeis_text(numerator, denominator)
     if style not in ("json", "pari"):
         text = fraction_text(numerator, denominator, style, short=False)
         return fit_for_tex(text) if style == "latex" else text
@@ -97,6 +99,24 @@ def function_text(numerator: fmpz_poly, denominator: fmpz_poly, status: str, sty
         return _json("function", numerator=top, denominator=bottom, status=status)
     # gp refuses a sum of many thousand terms as too deeply nested.
     return "/".join(f"Polrev([{','.join(part)}],'t)" for part in (top, bottom))
+
+
+def _oeis_text(numerator: fmpz_poly, denominator: fmpz_poly) -> str:
+    """The recurrence is claimed only where all its terms have an index from 0 on."""
+    function = fraction_text(numerator, denominator, "text", short=False).replace("t", "x")
+    order = denominator.degree()
+    lags = (lag for lag in range(1, order + 1) if denominator[lag])
+    terms = (_signed_term(-denominator[lag], f"a(n-{lag})") for lag in lags)
+    recurrence = "".join(terms).removeprefix(" + ").removeprefix(" ") or "0"
+    recurrence = re.sub("^- ", "-", recurrence)
+    return (
+        f"G.f.: {function}.\na(n) = {recurrence} for n > {max(numerator.degree(), order - 1, 0)}."
+    )
+
+
+def _signed_term(factor: fmpz, name: str) -> str:
+    sign = " - " if factor < 0 else " + "
+    return sign + (name if abs(factor) == 1 else f"{digits(abs(factor))}*{name}")
 
 
 def marked_function_text(
@@ -109,6 +129,8 @@ def marked_function_text(
         return _json(
             "marked function", marks=marks, numerator=top, denominator=bottom, status=status
         )
+    if style == "oeis":
+        raise ValueError("the format oeis is for a function without marks; use subs, or text")
     if style == "pari":
         return _pari_text(numerator, denominator)
     text = marked_fraction_text(numerator, denominator, style, short=False)

@@ -81,7 +81,7 @@ class Codes(Part):
         self._blank = State(fitting_form(table.coding, 2), (0,), 0, 0, 0)
         self._numbers: dict[tuple[int, ...], int] = {}
         self._tables = np.zeros((0, self.count, self.count), np.int16)
-        self._rows: dict[tuple[Event, ...], Rows] = {}
+        self._rows: dict[tuple[int, ...], Rows] = {}
         self.most_slots = 63 // self._bits
         self.identity = *table.identity, np.array(roles or [], np.int64)
 
@@ -107,22 +107,25 @@ class Codes(Part):
         return Rates(*(share * rate for rate in self.full_rates))
 
     def rows(self, tree: Tree, leaf: Leaf) -> Rows:
-        ends = list(dict.fromkeys(leaf[:2]))
+        ends = [leaf.u] if leaf.u == leaf.v else [leaf.u, leaf.v]
         degrees = [1 if self._is_uniform else tree.degrees[vertex] for vertex in ends]
         degrees = [0] if leaf.edge is None else degrees
-        roles = [self._roles[vertex] if self._roles else 0 for vertex in ends]
+        roles = [self._roles[vertex] for vertex in ends] if self._roles else [0] * len(ends)
+        if (key := (*degrees, *roles)) not in self._rows:
+            self._rows[key] = self._rows_of(degrees, roles)
+        return self._rows[key]
+
+    def _rows_of(self, degrees: list[int], roles: list[int]) -> Rows:
+        """Of a leaf whose ends have these degrees and roles."""
+        ends = len(degrees)
         events = [
             Event(ENTER, slot, slot, self._choices[0], degree, degree, role, role)
             for slot, (degree, role) in enumerate(zip(degrees, roles, strict=True))
         ]
-        if leaf.edge is not None:
-            lefts = degrees[0] - 1, degrees[-1] - 1
-            events.append(Event(EDGE, 0, len(ends) - 1, self._choices[1], *lefts))
-        if (key := tuple(events)) not in self._rows:
-            self._rows[key] = self._rows_after(events, len(ends))
-        return self._rows[key]
-
-    def _rows_after(self, events: list[Event], ends: int) -> Rows:
+        if degrees[0]:
+            events.append(
+                Event(EDGE, 0, ends - 1, self._choices[1], degrees[0] - 1, degrees[-1] - 1)
+            )
         runs: list[tuple[tuple[int, ...], State]] = [((), self._blank)]
         for event in events:
             tried = itertools.product(runs, range(event.choices))

@@ -1,6 +1,6 @@
 """On a tree, the conditions that look only at which elements a set has."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Sequence
 
 import numpy as np
 
@@ -49,3 +49,20 @@ class AllOf(Size):
     def _counted(self, leaf: Leaf, choices: Choices) -> int:
         every = Choices(0, 0, 1) if self._on_edges else Choices(1, 1, 0)
         return super()._counted(leaf, every) - super()._counted(leaf, choices)
+
+
+class Given(Part):
+    """Some vertices have given choices. The others have DEAD in this list."""
+
+    def __init__(self, choices: Sequence[int]) -> None:
+        self._choices = choices
+        self.identity = "given", np.array(choices)
+
+    def at_leaf(self, tree: Tree, leaf: Leaf, choices: Choices) -> list[Words]:
+        pairs = (self._choices[leaf.u], choices.at_u), (self._choices[leaf.v], choices.at_v)
+        return [(0,)] if all(given in (DEAD, made) for given, made in pairs) else []
+
+    def join(
+        self, tree: Tree, join: Join, sides: tuple[Array, Array], pairs: Pairs, column: int
+    ) -> None:
+        pairs.keys[:, column] = sides[0][pairs.left, column] | sides[1][pairs.right, column]

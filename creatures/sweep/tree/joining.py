@@ -9,10 +9,12 @@ import numpy as np
 
 from creatures.plans.trees import Join
 from creatures.rules.joins.part import Pairs
+from creatures.sweep.links import numbered
 from creatures.sweep.tree.plan import Layer, TreePlan
 from creatures.sweep.values.base import Semiring
 from markov.compiled.jit import Array
-from markov.compiled.table import new_table, number_all, with_room
+from markov.compiled.table import Table
+from markov.compiled.wide import Factors
 from markov.running.job import Job
 from markov.running.watch import pulse
 
@@ -31,15 +33,17 @@ class Links(NamedTuple):
 class _Sums:
     """A layer that is being added up."""
 
-    def __init__(self, words: int, values: Semiring) -> None:
-        self._table, self._values = new_table(0, words), values
+    def __init__(self, values: Semiring) -> None:
+        self._values = values
+        self._table: Table | None = None
         self._totals: Array | None = None
 
     def places(self, keys: Array) -> Array:
-        self._table = with_room(self._table, len(keys))
-        return number_all(self._table, keys)
+        self._table, places = numbered(self._table, keys)
+        return places
 
-    def add(self, places: Array, left: tuple[Array, Array], right: tuple[Array, Array]) -> None:
+    def add(self, places: Array, left: Factors, right: Factors) -> None:
+        assert self._table
         rows = len(self._table.keys)
         self._totals = self._values.add_products(self._totals, rows, places, left, right)
 
@@ -51,10 +55,12 @@ class _Sums:
             pulse()
 
     def layer(self) -> Layer:
+        assert self._table
         used = self._table.used.item()
+        keys, self._table = self._table.keys[:used].copy(), None
         if self._totals is None:
-            return Layer(self._table.keys[:0], self._values.packed([]))
-        return Layer(self._table.keys[:used].copy(), self._values.settled(self._totals[:used]))
+            return Layer(keys, self._values.packed([]))
+        return Layer(keys, self._values.settled(self._totals[:used]))
 
 
 class Joiner:
@@ -103,24 +109,25 @@ class Joiner:
         right: Layer,
         links: list[Links] | None = None,
     ) -> _Sums:
-        sums = _Sums(left.keys.shape[1], self._values)
-        raised = functools.cache(functools.partial(self.raised, right.values))
+        sums, raised = _Sums(self._values), dict[int, Array]()
         for pairs in find(span):
             places = sums.places(pairs.keys)
-            if not self._values.heeds_gains:
+            if self._values.heeds_gains:
+                for gain in np.unique(pairs.gains).tolist():
+                    if gain not in raised:
+                        raised[gain] = self._raised(right.values, gain)
+                    own = pairs.gains == gain
+                    factors = (left.values, pairs.left[own]), (raised[gain], pairs.right[own])
+                    sums.add(places[own], *factors)
+            else:
                 sums.add(places, (left.values, pairs.left), (right.values, pairs.right))
-            for gain in np.unique(pairs.gains).tolist() if self._values.heeds_gains else ():
-                own = pairs.gains == gain
-                sums.add(
-                    places[own], (left.values, pairs.left[own]), (raised(gain), pairs.right[own])
-                )
             if links is not None:
                 columns = pairs.left, pairs.right, places, pairs.gains
                 links.append(Links(*(column.astype(np.int32) for column in columns)))
             pulse()
         return sums
 
-    def raised(self, rows: Array, gain: int) -> Array:
+    def _raised(self, rows: Array, gain: int) -> Array:
         """Some values, after a gain."""
         values, every = self._values, np.arange(len(rows))
         factor = values.packed([values.moved(values.one(), None, *self._plan.gained(gain))])

@@ -12,9 +12,9 @@ import numpy as np
 from creatures.plans.schedule import Phase, Plan, Stage
 from creatures.sweep.links import Parcel
 from markov.compiled.jit import Array
+from markov.compiled.wide import Factors
 
 Options = list[Sequence[Any]]  # for each event of a trail, the number that goes with each choice
-Factors = tuple[Array, Array]  # some values, and the row of those that each product takes
 
 
 class Semiring(abc.ABC):
@@ -107,12 +107,6 @@ def enlarged(totals: Array | None, rows: int, words: int) -> Array:
     larger = np.zeros((max(rows, len(totals)), max(words, totals.shape[1])), np.int64)
     larger[: len(totals), : totals.shape[1]] = totals
     return larger
-
-
-def in_words(places: Array, left: Factors, right: Factors) -> tuple[Array, Factors, Factors]:
-    """With all the indices of one type, so that one compiled kernel serves."""
-    places, j, k = (index.astype(np.int64, copy=False) for index in (places, left[1], right[1]))
-    return places, (left[0], j), (right[0], k)
 
 
 @dataclass(frozen=True)

@@ -8,11 +8,11 @@ import numpy as np
 
 from creatures.sweep.links import Parcel, kept_by, state_of
 from creatures.sweep.tags import source_of, trail_of
-from creatures.sweep.values.base import Factors, Options, Values, enlarged, products
+from creatures.sweep.values.base import Options, Values, enlarged, products
 from markov.compiled import wide
 from markov.compiled.bits import prefetch, signed
 from markov.compiled.jit import Array, helper, kernel, lazy_kernel
-from markov.compiled.wide import add_product, carry, excess, is_due
+from markov.compiled.wide import Factors, add_product, carry, excess, is_due
 from markov.running.recycling import recycled
 from markov.running.watch import pulse
 
@@ -88,6 +88,10 @@ class Counts(Values):
 
     def settled(self, totals: Array) -> Array:
         return wide.shortened(totals)
+
+    def carried(self, rows: Array) -> Array:
+        """A layer of a line, in the form that `add_products` takes."""
+        return wide.carried(rows)
 
     def results(self, rows: Array) -> list[int]:
         return self.listed(rows)

@@ -15,10 +15,11 @@ from flint import arb
 
 from creatures.sweep.links import Parcel, kept_by, state_of
 from creatures.sweep.tags import source_of, trail_of
-from creatures.sweep.values.base import Factors, Options, Values, enlarged, in_words, products
+from creatures.sweep.values.base import Options, Values, enlarged, products
 from creatures.sweep.values.counts import LOOK_AHEAD
 from markov.compiled.bits import as_double, as_word, prefetch, signed
 from markov.compiled.jit import Array, helper, lazy_kernel
+from markov.compiled.wide import Factors, in_words
 from markov.functions.precision import precision
 from markov.running.recycling import recycled
 from markov.running.watch import pulse
@@ -96,6 +97,9 @@ class Floats(Values):
         totals = enlarged(totals, rows, 2)
         _add_products(totals, *in_words(places, left, right))
         return totals
+
+    def carried(self, rows: Array) -> Array:
+        return rows
 
     def results(self, rows: Array) -> list[arb]:
         with precision(_BITS):

@@ -9,12 +9,12 @@ import numpy as np
 
 from creatures.sweep.links import Parcel, kept_by, state_of
 from creatures.sweep.tags import extra_of, size_of, source_of, trail_of
-from creatures.sweep.values.base import Factors, Options, Values, enlarged, in_words, sums
+from creatures.sweep.values.base import Options, Values, enlarged, sums
 from creatures.sweep.values.counts import LOOK_AHEAD, with_enough_limbs
 from markov.compiled import wide
 from markov.compiled.bits import below, prefetch, signed, window
 from markov.compiled.jit import Array, helper, kernel, lazy_kernel
-from markov.compiled.wide import LIMB_BITS, add_product, carry, excess, is_due
+from markov.compiled.wide import LIMB_BITS, Factors, add_product, carry, excess, in_words, is_due
 
 Optimum = tuple[int, int]  # a cost, and its count
 

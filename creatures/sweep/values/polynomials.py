@@ -8,12 +8,12 @@ from flint import fmpz_mpoly, fmpz_poly
 
 from creatures.sweep.links import Parcel, kept_by, state_of
 from creatures.sweep.tags import extra_of, size_of, source_of, trail_of
-from creatures.sweep.values.base import Factors, Options, Semiring, Values, products
+from creatures.sweep.values.base import Options, Semiring, Values, products
 from creatures.sweep.values.counts import with_enough_limbs
 from markov.compiled import wide
 from markov.compiled.bits import signed, window
 from markov.compiled.jit import Array, helper, kernel
-from markov.compiled.wide import add_product, carry, excess, is_due
+from markov.compiled.wide import Factors, add_product, carry, excess, is_due
 from markov.functions.multivariate import ring
 from markov.running.watch import slices
 
