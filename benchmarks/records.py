@@ -11,43 +11,42 @@ import networkx as nx
 from harness import clock, job, main
 
 from creatures import chromatic_polynomial
-from creatures.models import Components, Matchings, polynomials
-from creatures.plans import numbered, order
+from creatures.models import Components, Matchings
+from creatures.plans import order
+from creatures.plans.search import Shape
+from creatures.questions import planning
 from markov import Run
 
-SEQUENCES = {
-    "A287595": (Matchings().maximal().count, [13, 14, 15]),
-    "A359992": (Components(1).count, [16]),
-    "A080690": (lambda graph, run: abs(chromatic_polynomial(graph, run=run)(-1)), [15]),
-}
+
+def backwards(graph, cost, _):
+    return Shape(order.best_order(len(graph.vertices), graph.ends, cost)[::-1])
 
 
-def backwards(*problem):
-    return order.best_order(*problem)[::-1]
-
-
-def snaking(vertices, ends, _):
+def snaking(graph, *_):
     """Every other row from its far end. It stays as narrow for the chromatic polynomial."""
+    vertices, ends = len(graph.vertices), graph.ends
     side = round(vertices**0.5)
     rows = (range(row * side, (row + 1) * side)[:: (-1) ** row] for row in range(side))
-    return order.edge_order(ends, [vertex for row in rows for vertex in row])[::-1]
+    return Shape(order.edge_order(ends, [vertex for row in rows for vertex in row])[::-1])
 
 
-def term(count, side):
+def term(count, other_order, side):
     grid, run = nx.grid_2d_graph(side, side), Run(memory="20GB")
     with clock():
         found = count(grid, run=run)
-    with (
-        mock.patch.object(numbered, "best_order", backwards),
-        mock.patch.object(polynomials, "best_order", snaking),
-    ):
+    with mock.patch.object(planning, "searched", other_order):
         assert count(grid, run=run) == found
     return found
 
 
-for name, (count, sides) in SEQUENCES.items():
+SEQUENCES = {
+    "A287595": (Matchings().maximal().count, backwards, [13, 14, 15]),
+    "A359992": (Components(1).count, backwards, [16]),
+    "A080690": (lambda graph, run: abs(chromatic_polynomial(graph, run=run)(-1)), snaking, [15]),
+}
+for name, (count, other_order, sides) in SEQUENCES.items():
     for side in sides:
-        job(f"{name} {side}", term, count, side, long=True)
+        job(f"{name} {side}", term, count, other_order, side, long=True)
 
 if __name__ == "__main__":
     main()

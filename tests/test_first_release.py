@@ -44,7 +44,7 @@ def test_certificates():
 def test_half_finished_counts_in_a_graph(run, monkeypatch):
     grid = nx.grid_2d_graph(5, 5)
     tours = sum(len(path) == 25 for path in nx.all_simple_paths(grid, (2, 2), (0, 0)))
-    forbid(monkeypatch, counting, "_swept")
+    forbid(monkeypatch, counting, "swept_total")
     for _ in range(2):
         assert creatures.count_paths(grid, (0, 0), (4, 4), run=run) == KNOWN["A007764"][5]
         assert creatures.count_paths(grid, (2, 2), (0, 0), True, run=run) == tours

@@ -4,6 +4,7 @@ Partial windows with the same future share a code, and a hopeless one has none. 
 apart for each count of cells read. The last codes are the entries of the window's table.
 """
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -35,6 +36,18 @@ def automaton_of(table: Array, ranks: tuple[int, ...], has_exceptions: bool) -> 
             holds, fails = rows.item(holds, 0), rows.item(fails, 0)
             sure.append((holds, fails))
     return Automaton(following, sure)
+
+
+def renamed_codes(automaton: Automaton, renamings: Sequence[Array]) -> Array:
+    """What each code becomes if the letters that it has read are renamed, each by its own array."""
+    codes = np.arange(len(automaton.following[0]))
+    for following, later, letters in zip(
+        automaton.following, automaton.following[1:], renamings, strict=False
+    ):
+        lives, images = following != DEAD, following[np.ix_(codes[: len(following)], letters)]
+        codes = np.zeros(max(1, len(later)), np.int64)
+        codes[following[lives]] = images[lives]
+    return codes
 
 
 def _numbered(rows: Array) -> tuple[Array, Array]:

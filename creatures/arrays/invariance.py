@@ -1,8 +1,9 @@
 """Whether a renaming of the values, or a motion of the cells, keeps the rules of an array."""
 
+import itertools
 from collections import Counter, defaultdict
 from collections.abc import Hashable, Iterator, Mapping
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -14,12 +15,20 @@ from markov.running.watch import pulse
 
 Composite = tuple[tuple[Cell, ...], Array]  # a function of some cells of the array itself
 
+_MOST_ALIKE = 10  # letters, whose exchanges are tried
+
+
+class Exchange(NamedTuple):
+    one: int
+    other: int
+    layers: list[Array]  # how each layer's letters are then renamed
+
 
 def renamed_layers(network: Network, renaming: Array) -> list[Array] | str:
     """How each layer's letters are then renamed; or else the method that tells them apart."""
     layers = [renaming]
     for call, tables in zip(network.calls, network.tables, strict=True):
-        renamed = [table[np.ix_(*[layers[-1]] * table.ndim)] for table in tables]
+        renamed = [_renamed(table, layers[-1]) for table in tables]
         pairs = list(zip(tables, renamed, strict=True))
         if call.use == Use.MAP:
             layers.append(np.arange(len(network.alphabets[len(layers)])))
@@ -29,6 +38,24 @@ def renamed_layers(network: Network, renaming: Array) -> list[Array] | str:
         if not all(np.array_equal(old, new) for old, new in pairs):
             return call.function.method
     return layers
+
+
+def _renamed(table: Array, letters: Array) -> Array:
+    for axis in range(table.ndim):
+        table = table.take(letters, axis)
+    return table
+
+
+def exchanges(network: Network) -> list[list[Exchange]]:
+    """Of letters that no rule tells apart: for each letter, those with each later one."""
+    letters = range(len(network.alphabets[0]))
+    found: list[list[Exchange]] = [[] for _ in letters]
+    for one, other in itertools.combinations(letters, 2) if len(letters) <= _MOST_ALIKE else ():
+        renaming = np.array(letters)
+        renaming[[one, other]] = other, one
+        if not isinstance(layers := renamed_layers(network, renaming), str):
+            found[one].append(Exchange(one, other, layers))
+    return [own for own in found if own]
 
 
 class Motions:

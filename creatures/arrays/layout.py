@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from creatures.arrays.functions import Alphabet
-from creatures.arrays.invariance import Motions, renamed_layers
+from creatures.arrays.invariance import Motions, exchanges, renamed_layers
 from creatures.arrays.network import Call, Network, Weights
 from creatures.arrays.program import Lines, Options, Program, narrowest
 from creatures.arrays.subsets import along_a_graph, along_a_strip, distinct_plan
@@ -31,6 +31,7 @@ class Recipe(NamedTuple):
     renamed: tuple[int, ...]
     shown_layer: int  # the one whose different arrays are counted
     weights: Weights | None
+    merges: bool  # the states that are renamings of one another
     motion: Motion | None = None  # that must fix the array, with the renaming
     renaming: Permutation = ()
 
@@ -184,7 +185,11 @@ class Layout:
             self.network.forbid(self.network.boards[0][0])
         weights = 1 + max(recipe.weights.numbers.values(), default=0) if recipe.weights else 0
         renamed = () if recipe.shown_layer else recipe.renamed
-        program = Program(self.network, parts, Options(renamed, recipe.shown_layer, weights))
+        options = Options(renamed, recipe.shown_layer, weights)
+        if recipe.merges and recipe.motion is None and not recipe.shown_layer:
+            fixed = frozenset(cell for cell, _ in recipe.fixed)
+            options = options._replace(exchanges=exchanges(self.network), fixed=fixed)
+        program = Program(self.network, parts, options)
         return distinct_plan(program.plan) if recipe.shown_layer else program.plan, program.subjects
 
     def beside(self, graph: Numbered, host: Phase) -> tuple[Automaton, int]:

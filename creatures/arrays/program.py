@@ -4,6 +4,9 @@ A cell's ENTER chooses its value, and takes each of its windows one step on. A m
 then complete holds its result, which the next layer's windows read in turn. An EDGE reveals a
 result as a choice, to be weighed. After each line of cells a SHIFT sorts the open windows by
 name, so regular lines have the same events. The first slots are counters.
+
+Where no rule tells some values apart, a state has the same future as its renamings. For each value
+in turn, a SHIFT then exchanges it with whichever later one gives the least state.
 """
 
 import functools
@@ -15,7 +18,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from creatures.arrays.automata import Automaton, automaton_of
+from creatures.arrays.automata import Automaton, automaton_of, renamed_codes
+from creatures.arrays.invariance import Exchange
 from creatures.arrays.network import Network, Use, Variable, Window
 from creatures.lattices.seams import Cell
 from creatures.plans.schedule import (
@@ -39,16 +43,22 @@ from markov.running.watch import pulse
 Lines = Sequence[Sequence[Cell]]
 
 SHOWN = 1  # the role of an EDGE that reveals a value of the array that is counted
+_MANY_ALIKE = 3  # values that have later twins. States are then renamed after each cell, not line
 
 
 class Options(NamedTuple):
     renamed: tuple[int, ...] = ()  # letters that must be first used in this order
     shown_layer: int = 0  # whose values are revealed, unless it is 0
     weights: int = 0  # how many there are
+    exchanges: Sequence[Sequence[Exchange]] = ()  # by which states are renamed
+    fixed: frozenset[Cell] = frozenset()  # cells that must have entered before that
 
 
 class _Entries(NamedTuple):
-    """What a lookup does: [code in the first slot, code in the second or else the choice]."""
+    """What a lookup does: [code in the first slot, code in the second or else the choice].
+
+    A table of three axes has the choice, and then both codes.
+    """
 
     table: Array
     by_choice: bool = False
@@ -57,7 +67,7 @@ class _Entries(NamedTuple):
 
     @property
     def codes(self) -> int:
-        read = self.table.shape[: 1 if self.by_choice else 2]
+        read = self.table.shape[:1] if self.by_choice else self.table.shape[-2:]
         return max(*read, int(self.table.max(initial=0)) + 1)
 
 
@@ -114,7 +124,7 @@ class Program:
         self._open: dict[int, tuple[int, int]] = {}  # each window's slot, and the cells read
         self._free: list[int] = []
         self._widest = max((len(line) for lines in parts.values() for line in lines), default=1)
-        self._entered = 0
+        self._entered, self._unfixed = 0, set(options.fixed)
         phases, boundaries = {}, []
         for name, lines in parts.items():
             phases[name] = self._phase(lines, is_last=name in ("whole", "last"))
@@ -137,6 +147,8 @@ class Program:
         for index, line in enumerate(lines):
             for cell in line:
                 self._enter(phase, cell)
+                if cell == line[-1] or len(self._options.exchanges) >= _MANY_ALIKE:
+                    self._rename(phase)
             if index + 1 < len(lines) or not is_last:
                 self._shift(phase)
             pulse()
@@ -153,6 +165,7 @@ class Program:
 
     def _enter(self, phase: Phase, cell: Cell) -> None:
         self._entered += 1
+        self._unfixed.discard(cell)
         values = len(self._network.alphabets[0])
         lookups = [self._renaming] if self._options.renamed else []
         complete: list[int] = []
@@ -232,6 +245,36 @@ class Program:
         event = Event(EDGE, slot, slot, choices, role_u=SHOWN * is_shown, label=label)
         self._append(phase, event, window.output)
 
+    def _rename(self, phase: Phase) -> None:
+        """Choice 0 leaves the state as it is. Its rows of `places` are never read."""
+        counter = self._reserved - 1 if self._options.renamed else 0
+        if not self._open or self._unfixed:
+            return
+        for own in self._options.exchanges:
+            lookups = []
+            for number, (slot, read) in self._open.items():
+                window = self._network.windows[number]
+                automaton, layer = self._automaton(window), window.inputs[0][0]
+                images = functools.partial(self._images, automaton, read, layer, own)
+                key = id(automaton), read, own[0].one, "images"
+                lookups.append((self._numbered(key, images), slot, counter))
+            self._append(phase, Event(SHIFT, choices=1 + len(own), label=self._label(lookups)))
+
+    def _images(
+        self, automaton: Automaton, read: int, layer: int, exchanges: Sequence[Exchange]
+    ) -> _Entries:
+        """Letters that must be first used in order are exchanged only once both have been used."""
+        renamed = self._options.renamed
+        codes = np.arange(max(1, len(automaton.following[read])))[:, None]
+        used = np.arange(len(renamed) + 1)
+        tables = [codes + 0 * used]
+        for one, other, layers in exchanges:
+            ranks = [renamed.index(letter) for letter in (one, other) if letter in renamed]
+            is_due = used > (max(ranks, default=-1) if len(ranks) != 1 else len(renamed) - 1)
+            images = renamed_codes(automaton, [layers[layer]] * read)
+            tables.append(np.where(is_due, images[:, None], codes))
+        return _Entries(np.array(tables))
+
     def _shift(self, phase: Phase) -> None:
         numbers = sorted(self._open, key=lambda number: self._network.windows[number].name)
         sources = (*range(self._reserved), *(self._open[number][0] for number in numbers))
@@ -253,7 +296,10 @@ class Program:
     def _plan(self, phases: dict[str, Phase]) -> Plan:
         slots = max(1, self._slots)
         orders = ([*own, *sorted({*range(slots)} - {*own})] for own in self._permutations)
-        places = np.array([np.argsort(order) for order in orders], np.int64).reshape(-1, slots)
+        unread = [range(slots)] * (
+            len(self._network.alphabets[0]) if self._options.exchanges else 0
+        )
+        places = np.array([*map(np.argsort, orders), *unread], np.int64).reshape(-1, slots)
         for phase in phases.values():
             phase.slots, phase.places = slots, places
             phase.frontiers = [-(-slots * own // self._widest) for own in phase.frontiers]
@@ -266,7 +312,7 @@ class Program:
             return [((u, v), [Reading(lookups[number])]) for number, u, v in programs[event.label]]
 
         identity = "arrays", repr(programs), *(part for lookup in lookups for part in lookup)
-        table = Table(codes, lookups_at, identity, sized=ENTER)
+        table = Table(codes, lookups_at, identity, sized=ENTER, has_renamings=True)
         return Plan(table, table.coding, is_sparse=False, turns={}, **phases)
 
 
@@ -280,12 +326,13 @@ def _counting(counter: Counter, following: Array, holds: int, fails: int) -> _En
 
 def _lookup(entries: _Entries, codes: int) -> Lookup:
     """A move that has died may come with any codes, so the offsets are clipped."""
-    table = entries.table if entries.table.size else np.full((1, entries.table.shape[1]), DEAD)
-    rows, columns = table.shape
+    table = entries.table if entries.table.size else np.full((1, entries.table.shape[-1]), DEAD)
+    *choices, rows, columns = table.shape
     every = np.arange(codes)
     seconds = every.clip(max=columns - 1) * (not entries.by_choice)
     offsets = np.array([every.clip(max=rows - 1) * columns, seconds])
     if entries.second is not None:
         table = np.where(table == DEAD, DEAD, table | entries.second << (codes - 1).bit_length())
     written = 0 if entries.is_test else 1 + (entries.second is not None)
-    return Lookup(offsets, table.astype(np.int64).ravel(), written, int(entries.by_choice))
+    per_choice = rows * columns if choices else int(entries.by_choice)
+    return Lookup(offsets, table.astype(np.int64).ravel(), written, per_choice)

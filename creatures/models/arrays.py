@@ -52,6 +52,7 @@ class Arrays(ValueModel):
     _fixed: tuple[tuple[Any, int], ...] = field(default=(), kw_only=True)
     _renamed: tuple[int, ...] = field(default=(), kw_only=True)
     _shown_layer: int = field(default=0, kw_only=True)
+    _merges: bool = field(default=False, kw_only=True)
 
     _noun, _takes_arrows, _is_on_a_board, _heeds_no_edge = "arrays", True, True, True
 
@@ -160,6 +161,9 @@ class Arrays(ValueModel):
             raise ValueError("the values are renamed already")
         return dataclasses.replace(self, _renamed=letters)
 
+    def _unmarked(self) -> Self:
+        return dataclasses.replace(self, _merges=True)
+
     def _without_renaming(self) -> tuple["Arrays", tuple[int, ...]]:
         return dataclasses.replace(self, _renamed=()), self._renamed
 
@@ -236,7 +240,13 @@ class Arrays(ValueModel):
     def _recipe(self) -> Recipe:
         weights = self._weighing[0] if self._weighing else None
         return Recipe(
-            self.values, self._calls, self._fixed, self._renamed, self._shown_layer, weights
+            self.values,
+            self._calls,
+            self._fixed,
+            self._renamed,
+            self._shown_layer,
+            weights,
+            self._merges,
         )
 
     def _layout(self, where: Any, columns: int = 0) -> Layout:

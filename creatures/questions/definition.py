@@ -178,6 +178,10 @@ class Definition(abc.ABC):
         """The model whose extra count is the mark that is not the size, if there is such a mark."""
         return self
 
+    def _unmarked(self) -> "Definition":
+        """The model for a total with no marks and no user's weights. It may merge more states."""
+        return self
+
     def _identity(self, graph: Any) -> Any:
         """All of a graph that the model's objects depend on."""
         return type(graph), list(graph), list(graph.edges), [*map(graph.graph.get, SEAMS)]

@@ -31,7 +31,7 @@ _BITS = 64
 
 
 def count_of(model: Definition, graph: Any, marks: Marks, weights: Weights | None, job: Job) -> Any:
-    terms = model._burnside(graph)
+    terms = _terms(model, graph, bool(marks or weights))
     return _mean(terms, [total_of(term.model, graph, marks, weights, job) for term in terms])
 
 
@@ -41,7 +41,7 @@ def series_of(
     if strip.closed and _is_by_orbits(model):  # whose group grows with its length
         counts = [_count_in(model, strip, n, marks, job) for n in range(upto, -1, -1)][::-1]
         return counts if has_empty else [0 * counts[0], *counts[1:]]
-    terms = model._burnside(strip)
+    terms = _terms(model, strip, bool(marks))
     rows = [_series(term.model, upto, strip, marks, job) for term in terms]
     series = [_mean(terms, column) for column in zip(*rows, strict=True)]
     return [_count_in(model, strip, 0, marks, job), *series[1:]] if has_empty else series
@@ -55,7 +55,7 @@ def function_of(
             "a closed strip has more symmetries as it grows, so up to those it has a series, "
             "but no rational function"
         )
-    terms = model._burnside(strip)
+    terms = _terms(model, strip, bool(marks))
     parts = [
         (term.times, strip_function(part, strip, marks, proof, job))
         for term in terms
@@ -74,6 +74,11 @@ def function_of(
     mean = kind(top, order * bottom)
     status = min((function.status for _, function in parts), key=STATUSES.index)
     return kind._reduced(mean.numerator, mean.denominator, status)
+
+
+def _terms(model: Definition, where: Any, is_marked: bool) -> list[Term]:
+    terms = model._burnside(where)
+    return terms if is_marked else [Term(times, own._unmarked()) for times, own in terms]
 
 
 def _with_t(count: Any, marks: Marks) -> Any:

@@ -129,6 +129,7 @@ class Table:
     lookups: Callable[[Event], Iterable[tuple[Slots, list[Reading]]]]
     identity: tuple[Any, ...]
     sized: int | None = None  # the only kind of event whose choice adds to the size, if not all do
+    has_renamings: bool = False  # a SHIFT that has a label makes lookups, and moves no slot
 
     @classmethod
     def of(
@@ -178,7 +179,7 @@ class Table:
 
     def steps(self, event: Event) -> Iterable[tuple[Lookup | SmallLookup, Event, int]]:
         """Each lookup, with an event that names its slots, and its choice."""
-        if event.kind == SHIFT:
+        if event.kind == SHIFT and not (self.has_renamings and event.label):
             yield SmallLookup(lives=0), event, ANY_CHOICE
         elif event.kind != END:
             for slots, readings in self.lookups(event):

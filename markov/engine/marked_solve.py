@@ -17,7 +17,7 @@ import itertools
 import math
 import random
 import secrets
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import closing
 from typing import NamedTuple
 
@@ -43,6 +43,7 @@ _SPARE_POINTS = 2  # that a probe's polynomials must predict
 _SPARE_BITS = 24  # that a sample of the coefficients must leave free before all are lifted
 _SAMPLE = 500
 _GATES_PER_TASK = 3 * 10**7
+_PER_TERM = 1e-5  # seconds, to interpolate a coefficient of a series and multiply it out
 _MOST_UNLUCKY_PRIMES, _MOST_ATTEMPTS = 64, 5
 
 
@@ -83,11 +84,23 @@ def marked_solve(arrays: Arrays, proof: bool, name: str, job: Job) -> MarkedGF:
     top = int(np.searchsorted(rows, order))
     numerator = polynomial_of(context, exponents[:top], values[:top])
     denominator = polynomial_of(context, exponents[top:], values[top:])
-    if proof:  # two fractions of bounded order that share this many terms are equal
-        upto = circuit.shift + circuit.period * (circuit.order_bound + order)
+    terms = circuit.order_bound + order
+    if proof := proof or _is_cheap_to_prove(circuit, terms, exponents, values):
+        # Two fractions of bounded order that share so many terms are equal.
+        upto = circuit.shift + circuit.period * terms
         if truncated_product(denominator, marked_series(arrays, upto, name, job)) != numerator:
             raise ArithmeticError("sixteen random primes were all unlucky; run this again")
     return MarkedGF._reduced(numerator, denominator, "proved" if proof else "checked")
+
+
+def _is_cheap_to_prove(
+    circuit: Circuit, terms: int, exponents: Array, values: Sequence[int]
+) -> bool:
+    """A term's powers and digits are taken to grow as fast as the function's own."""
+    sizes = max(1, int(exponents[:, 0].max()) // circuit.period)
+    points = math.prod(1 + terms * int(most) / sizes for most in exponents[:, 1:].max(axis=0))
+    primes = 1 + terms * (1 + max(map(abs, values)).bit_length() / sizes) / 30
+    return sweep_seconds(circuit.gates, terms, points * primes) + _PER_TERM * terms * points < 1
 
 
 def _find_witness(circuit: Circuit, marks: tuple[str, ...], job: Job) -> _Witness:

@@ -20,7 +20,8 @@ from known import KNOWN
 
 from creatures import Strip, count_animals, count_saw, grid_paths
 from creatures.models import DominatingSets, Forests, IndependentSets
-from creatures.plans import numbered
+from creatures.plans.search import Shape
+from creatures.questions import planning
 from creatures.sweep import route
 from creatures.whole.finite_lattice import sweep
 from markov import MemoryLimitError, Run
@@ -261,7 +262,7 @@ def test_a_layer_too_large_for_any_worker_fits_on_four(tmp_path, monkeypatch):
     graph.add_edges_from((tip, tip + 17) for tip in range(16))
     nx.set_node_attributes(graph, 1, "w")
     graph.add_node(99, w=heavy)
-    monkeypatch.setattr(numbered, "best_order", lambda _, ends, __: np.arange(len(ends)))
+    monkeypatch.setattr(planning, "searched", lambda own, *_: Shape(np.arange(len(own.ends))))
     options = {"host": "127.0.0.1", "dashboard_address": None, "local_directory": tmp_path}
     with (
         LocalCluster(n_workers=4, threads_per_worker=1, memory_limit=1.6e9, **options) as cluster,
