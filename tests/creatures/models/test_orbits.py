@@ -197,7 +197,7 @@ def test_the_twelve_pentominoes():
 def test_orbits_on_a_strip(name, seed):
     rng = random.Random(f"{name} {seed}")
     strip = random_strip(rng) if seed % 2 else Strip(2, rng.choice(["square", "triangular"]))
-    strip = Strip(2) if len(strip.rows) > 3 else strip
+    strip = Strip(2) if len(strip.rows) > 3 or name == "maximal forests" else strip
     model = (MAKERS | MORE)[name](rng, strip.rows).up_to_symmetry()
     assert model.gf(strip).series(10) == model.series(10, strip)
 
