@@ -29,7 +29,7 @@ lint: .venv/.test
 	$(BIN)/mypy
 
 benchmark: .venv/.base
-	for name in waiting strips models sweep networks combining physics whole plane doubling grids klarner connective analysis; do \
+	for name in waiting strips models sweep networks arrays combining physics whole plane doubling grids klarner connective analysis; do \
 		$(BIN)/python benchmarks/$$name.py; \
 	done
 

@@ -4,8 +4,14 @@ import itertools
 import random
 
 import networkx as nx
+import pytest
 
 from creatures import Strip, models
+
+
+def seeds(quick, every):
+    """Those after the first few run only with the slow tests."""
+    return [*range(quick), *(pytest.param(s, marks=pytest.mark.slow) for s in range(quick, every))]
 
 
 def random_rule(rng):

@@ -30,7 +30,7 @@ def on_random_trees(seed=0, dense=False):
             return along_a_line(planner, graph, cost, joining)
         children = random_children(leaves, random.Random(seed))
         taken.append(Tree(len(graph.vertices), graph.ends, children))
-        return Route(tree=taken[-1], is_dense=dense and len(rule.parts) == 1 and bool(rule.guide))
+        return Route(tree=taken[-1], is_dense=dense and rule.is_one_table)
 
     with mock.patch.object(planning._Planner, "route", route):
         yield taken

@@ -10,7 +10,7 @@ import numpy as np
 
 from creatures.arrays.functions import Alphabet
 from creatures.arrays.invariance import Motions, exchanges, renamed_layers
-from creatures.arrays.network import Call, Network, Weights
+from creatures.arrays.network import Call, Network, Use, Weights
 from creatures.arrays.program import Lines, Options, Program, narrowest
 from creatures.arrays.subsets import along_a_graph, along_a_strip, distinct_plan
 from creatures.lattices.seams import Cell, Seams, as_cell
@@ -41,7 +41,7 @@ class Recipe(NamedTuple):
         total, most = 0, 0
         for call in self.calls:
             most = max(most, total + call.reach)
-            total += call.reach * (call.use == call.use.MAP)
+            total += call.reach * (call.use == Use.MAP)
         return most * (2 if self.motion is not None and self.shown_layer else 1)
 
     @property
@@ -58,17 +58,11 @@ class Recipe(NamedTuple):
         """`orders` are those of the cells in the first row and in the others, if they are given."""
         _check_rows(strip)
         first, last = self.first_rows + bool(orders), max(1, self.reach)
-        motion, sides = self.motion, 1
-        if isinstance(motion, StripMotion) and motion.is_reversed:
-            sides = 2
-        length = sides * (first + 1 + last) + (
-            motion.parity if isinstance(motion, StripMotion) else 0
-        )
-        recipe = (
-            self._replace(motion=motion.on(strip, length))
-            if isinstance(motion, StripMotion)
-            else self
-        )
+        recipe, sides, length = self, 1, first + 1 + last
+        if isinstance(motion := self.motion, StripMotion):
+            sides += motion.is_reversed
+            length = sides * length + motion.parity
+            recipe = self._replace(motion=motion.on(strip, length))
         layout = Layout.of(recipe, strip.graph(length))
         lines = _rows(length, orders) if orders else layout.lines(lambda cell: cell)
         parts = {

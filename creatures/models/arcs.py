@@ -34,7 +34,7 @@ class UndirectedGraphError(TypeError, ValueError):
 
 
 class _ArcModel(EdgeModel):
-    _takes_arrows = True
+    _takes_arrows = _needs_arrows = True
 
     def _checked(self, graph: Any) -> Any:
         if not super()._checked(graph).is_directed():

@@ -18,7 +18,7 @@ from creatures.plans.order import Cost, Packed, adjacency, best_of, estimate, re
 from creatures.plans.periods import has_period
 from creatures.plans.rotations import Annealer, Tariff
 from creatures.plans.schedule import schedule
-from creatures.plans.tree_orders import eliminated, fill
+from creatures.plans.tree_orders import Score, degree, eliminated, fill
 from creatures.plans.trees import leaf_ends, tree_of_elimination
 from markov.compiled.jit import Array
 
@@ -28,7 +28,7 @@ _PER_ROTATION, _PER_MOVE, _PER_EXTENSION, _PER_COPIED = 1.5e-7, 5e-7, 2e-6, 3e-1
 _PER_VERTEX = 3e-4  # of the first round for a line, with all its regular orders
 _SURELY_SMALL, _INSTANT = 0.005, 0.1  # a sweep that needs no closer look; and no search
 _FIRST_EFFORT, MOST_EFFORT, _HOPELESS_EFFORT = 0.02, 10.0, 1.0
-_HOPELESS = 1e8
+_WORTH_PERSISTING, _HOPELESS = 600, 1e8
 
 _SHARE = 0.25  # of the best plan's time, that the search may take
 _FAR_BEHIND = 30  # times the best plan's time: such a contender gives up
@@ -78,16 +78,22 @@ def searched(graph: Numbered, cost: Cost, closer_look: Callable[[], Market]) -> 
         return Shape(next(regular, first))
     rng = np.random.default_rng(0)
     line = _Line(graph, market, first, lambda: next(regular, first))
-    start = _least_fill(graph) if market.offers else None
-    trees = [_Trees(graph, start, market, index) for index in range(len(market.offers))]
+    trees = [_Trees(graph, market, index) for index in range(len(market.offers))]
     spent, effort, stalls = 0.0, _FIRST_EFFORT, 0
+    rough = _start_all(trees, graph, degree)
+    if line.seconds < _FAR_BEHIND * rough:
+        spent += line.improve(effort, rng)
+        if line.is_settled and line.seconds < rough:
+            return Shape(line.order, None, line.seconds)
+    if trees and rough > 2 * trees[0].overhead:
+        _start_all(trees, graph, fill)
     while stalls < _MOST_STALLS:
         best = min([line.seconds, *(tree.seconds for tree in trees)])
         allowed = min(_SHARE * best, market.most_effort if best < _HOPELESS else _HOPELESS_EFFORT)
-        if spent and spent + effort > allowed:
+        if effort > _FIRST_EFFORT and spent + effort > allowed:
             break
         for tree in trees:
-            if tree.seconds < _FAR_BEHIND * (best if line.is_periodic else _FAR_BEHIND * best):
+            if tree.seconds < _FAR_BEHIND**2 * best:
                 spent += tree.improve(effort, rng)
         best_tree = min((tree.seconds for tree in trees), default=math.inf)
         if line.seconds < _FAR_BEHIND * best_tree or line.deserves_a_try(_SHARE * best_tree):
@@ -118,6 +124,11 @@ class _Line:
     def _seconds(self, order: Array) -> float:
         states = estimate(len(self._graph.vertices), self._graph.ends[order], self._market.cost)
         return self._market.scale * line_seconds(states) + _PER_EDGE * len(order)
+
+    @property
+    def is_settled(self) -> bool:
+        """Whether a regular order has withstood the first round, and more are not worth it."""
+        return self.is_periodic or (self.handicap > 1 and self.seconds < _WORTH_PERSISTING)
 
     def deserves_a_try(self, seconds: float) -> bool:
         """The first order may be far from the best."""
@@ -151,32 +162,42 @@ class _Line:
         return spent + effort
 
 
-def _least_fill(graph: Numbered) -> Array | None:
+def first_tree(graph: Numbered, score: Score) -> Array | None:
     count = len(graph.vertices)
-    found = eliminated(adjacency(count, graph.ends), fill)
+    found = eliminated(adjacency(count, graph.ends), score)
     return found and tree_of_elimination(leaf_ends(count, graph.ends), *found)
 
 
+def _start_all(trees: list["_Trees"], graph: Numbered, score: Score) -> float:
+    """Give them the tree of an order of elimination. Returns the least of their times."""
+    if trees and (children := first_tree(graph, score)) is not None:
+        for own in trees:
+            own.start_from(children)
+    return min((own.seconds for own in trees), default=math.inf)
+
+
 class _Trees:
-    def __init__(self, graph: Numbered, start: Array | None, market: Market, offer: int) -> None:
+    def __init__(self, graph: Numbered, market: Market, offer: int) -> None:
         self._leaves = leaf_ends(len(graph.vertices), graph.ends)
-        self._tariff, per_join, adjacent = market.offers[offer]
-        self._overhead = per_join * len(self._leaves)
+        self._tariff, per_join, self._adjacent = market.offers[offer]
+        self.overhead = per_join * len(self._leaves)
         self.offer, self.children, self.seconds = offer, self._leaves[:0], math.inf
-        if start is None:
-            return
-        if adjacent:
-            fewer = adjacent * Annealer(self._leaves, start, self._tariff).inner_edges
+
+    def start_from(self, children: Array) -> None:
+        """The first tree tells how many edges a frontier has within it, which lower the tariff."""
+        if self._adjacent:
+            fewer = self._adjacent * Annealer(self._leaves, children, self._tariff).inner_edges
             states, staying, leaving = (max(0, rate - fewer) for rate in self._tariff[:3])
             self._tariff = self._tariff._replace(states=states, staying=staying, leaving=leaving)
-        self._consider(Annealer(self._leaves, start, self._tariff))
+            self._adjacent = 0
+        self._consider(Annealer(self._leaves, children, self._tariff))
 
     def _consider(self, annealer: Annealer) -> None:
-        if annealer.seconds + self._overhead < self.seconds:
-            self.children, self.seconds = annealer.children, annealer.seconds + self._overhead
+        if annealer.seconds + self.overhead < self.seconds:
+            self.children, self.seconds = annealer.children, annealer.seconds + self.overhead
 
     def improve(self, effort: float, rng: np.random.Generator) -> float:
-        if self.seconds < 2 * self._overhead:
+        if self.seconds < 2 * self.overhead:
             return 0
         annealer = Annealer(self._leaves, self.children, self._tariff)
         annealer.anneal(int(effort / _PER_ROTATION), rng)

@@ -36,7 +36,7 @@ def tree_orders(graph: list[list[int]]) -> Iterator[list[int]]:
     yield downwards
 
 
-def _degree(neighbours: list[set[int]], vertex: int) -> int:
+def degree(neighbours: list[set[int]], vertex: int) -> int:
     return len(neighbours[vertex])
 
 
@@ -49,7 +49,7 @@ def fill(neighbours: list[set[int]], vertex: int) -> int:
 
 
 def eliminated(
-    graph: list[list[int]], score: Score = _degree
+    graph: list[list[int]], score: Score = degree
 ) -> tuple[list[int], list[set[int]]] | None:
     """The vertices by least score, and each one's neighbours when it went. None if it is wide."""
     neighbours = [set(row) for row in graph]

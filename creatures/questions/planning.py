@@ -103,13 +103,14 @@ class _Planner:
     seconds: float = 0
 
     def route(self, graph: Numbered, cost: Cost, joining: Callable[[], Formula | None]) -> Route:
+        """A stored plan may have been found for another model, so the rule must be fit for it."""
         shape = self._shape(graph, cost, joining)
         self.seconds = shape.seconds
         if shape.offer is None:
             return Route(order=shape.array)
         tree, rule = Tree(len(graph.vertices), graph.ends, shape.array), joining()
         if rule and max(tree.slots) < min(part.most_slots for part in rule.parts):
-            return Route(tree=tree, is_dense=shape.offer == _DENSE)
+            return Route(tree=tree, is_dense=shape.offer == _DENSE and rule.is_one_table)
         self.needs = self.needs._replace(takes_a_tree=False)
         return self.route(graph, cost, joining)
 
@@ -144,7 +145,7 @@ class _Planner:
         per_pair += _PER_LIMB_SQUARED * limbs**2 / 8
         per_pair *= _PER_POLYNOMIAL * scale if self.needs.is_marked else 1
         offers = [Offer(Tariff(*rates[:3], per_pair, _PER_STATE), _PER_JOIN, rates.adjacent)]
-        if self.needs.is_a_sum and len(rule.parts) == 1 and rule.guide:
+        if self.needs.is_a_sum and rule.is_one_table and rule.guide:
             offers.append(_dense_offer(rule.guide, 1 + self.needs.is_exact * bits / PRIME_BITS))
         return Market(cost, offers, scale, effort)
 

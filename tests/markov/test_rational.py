@@ -186,3 +186,31 @@ def test_large_latex_has_short_lines_and_every_digit():
     assert max(map(len, latex.splitlines())) < 200 and r"\frac" not in latex
     plain = latex.replace(r"\allowbreak", "").translate(str.maketrans("", "", " \n{}"))
     assert plain == function.format().replace(" ", "").replace("*", "")
+
+
+@pytest.mark.parametrize(
+    ("function", "text"),
+    [
+        (RationalGF([1, 0, 0, 5], [1, 1, 0, -7]), "-a(n-1) + 7*a(n-3) for n > 3."),
+        (RationalGF([1], [1, 0, -1]), "a(n-2) for n > 1."),
+        (RationalGF([1, 2]), "0 for n > 1."),
+    ],
+)
+def test_the_lines_of_an_oeis_entry(function, text):
+    first, second = function.format("oeis").splitlines()
+    assert first == f"G.f.: {function.format().replace('t', 'x')}."
+    assert second == f"a(n) = {text}"
+
+
+def test_from_where_a_recurrence_holds():
+    late = RationalGF([1], [1, -2]) + RationalGF([0, 0, 0, 0, 0, 9])
+    terms = late.series(30)
+    for recurrence in [2], [3, -2], [2, 0, 0]:
+        due = range(len(recurrence), 31)
+        fails = [
+            n
+            for n in due
+            if terms[n] != sum(c * terms[n - 1 - k] for k, c in enumerate(recurrence))
+        ]
+        assert late.holds_from(recurrence) == max(fails) + 1
+    assert late.holds_from([3]) is late.holds_from([]) is None

@@ -50,6 +50,10 @@ class Formula:
         part = None if self._guide is None else self.parts[self._guide]
         return part if isinstance(part, Codes) else None
 
+    @cached_property
+    def is_one_table(self) -> bool:
+        return len(self.parts) == 1 and self.guide is not None
+
     def guided(self) -> "Formula":
         """For sets of vertices. All the leaves of a vertex must make the same choice there."""
         if self.guide:
@@ -80,7 +84,7 @@ class Formula:
     def at_leaf(self, tree: Tree, leaf: Leaf) -> Iterator[tuple[Choices, Words]]:
         if guide := self.guide:
             rows = guide.rows(tree, leaf)
-            if len(self.parts) == 1:
+            if self.is_one_table:
                 yield from ((c, w) for c in rows for w in guide.words_of(tree, leaf, rows[c]))
                 return
         options = rows if guide else [Choices(0, 0, c) for c in range(1 + (leaf.edge is not None))]
@@ -109,8 +113,7 @@ class Formula:
             pairs = Pairs(left, right, keys, np.zeros(room, np.int64))
             for count in agreeing(span, pairs) if guide else _all_pairs(span, rows, pairs):
                 found = Pairs(left[:count], right[:count], keys[:count], pairs.gains[:count])
-                is_done = guide and len(self.parts) == 1
-                yield found if is_done else self._joined(tree, join, sides, found)
+                yield found if self.is_one_table else self._joined(tree, join, sides, found)
 
         return find
 

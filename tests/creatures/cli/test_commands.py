@@ -170,7 +170,7 @@ def test_output(run, command, expected):
         ("draw saw --width 9 --size 900 --output x.svg --memory 1MB", "limit is 1 MB"),
         ("graph 'print(1)' k4.graphml", "is no model"),
         ("graph 'Forests().count(1)' k4.graphml", "is no model"),
-        ("graph 'Degrees(9**9**9)' k4.graphml", "a model has only"),
+        ("graph 'Degrees(9**9**9)' k4.graphml", "is over 1e+18"),
         ("graph 'Forests() & VertexSets()' k4.graphml", "cannot combine sets of edges"),
         ("graph tutte k4.graphml --smallest", "does not go with tutte"),
         ("gf forest --rows 2", "invalid choice"),
@@ -277,3 +277,70 @@ def test_compile_fills_the_cache_and_says_so_in_a_pipe(tmp_path, monkeypatch):
     entries = {*tmp_path.rglob("*.nbc")}
     assert said("grid", "paths", "12", "12") == ""
     assert entries and entries == {*tmp_path.rglob("*.nbc")}
+
+
+ARCS = "1 2\n1 3\n2 3\n3 2\n2 4\n3 4\n4 1\n4 2\n"
+NO_FULL_BLOCK = "'Arrays(2).blocks((2, 2), lambda b: not all(x for row in b for x in row))'"
+
+
+@pytest.mark.parametrize(
+    ("command", "expected"),
+    [
+        ("graph arborescences arcs.txt --directed --root 1", "7"),
+        ("graph 'Arborescences(1)' arcs.txt", "7"),
+        (
+            "graph reaches arcs.txt --directed --source 1 --reach 4 --probability 9/10",
+            "12231/12500",
+        ),
+        ("graph 'Reaches(1, [4])' arcs.txt --directed --probability 9/10", "12231/12500"),
+        ("graph paths arcs.txt --directed --source 1 --target 4 --touching 2 --touching 3", "2"),
+        ("graph 'Paths(1, 4).touching([2, 3])' arcs.txt --directed", "2"),
+        ("graph partitions k4.graphml --parts 2 --smallest --by cut", "value 3\ncount 4\n"),
+        ("graph partitions k4.graphml --parts 2 --marks cut", "4*cut^3 + 3*cut^4"),
+        ("graph tilings board.txt --piece '0,0' --piece '0,0 0,1' --copies 2", "11"),
+        ("graph forests k4.graphml --forecast", "a line of width 3: about 5 states"),
+        ("graph 'Forests().up_to_symmetry()' k4.graphml", "6"),
+        ("graph 'VertexSets().up_to_symmetry([{0: 1, 1: 0}])' k4.graphml", "12"),
+        ("graph 'Colourings(4).fixing({0: 2})' k4.graphml", "6"),
+        ("graph 'Arrays(2).fixing({(0, 1): 1}).pairs(\"king\", min)' board.txt", "1"),
+        ("graph '(Arrays(2) & VertexSets()).including([(0, 1)])' board.txt", "32"),
+        ("series 'Colourings(3).fixing({(0, 1): 2})' --rows 2 --upto 2 --format csv", "0,2,6"),
+        (f"series {NO_FULL_BLOCK} --rows 2 --upto 3 --empty --format csv", "1,4,15,57"),
+        (f"gf {NO_FULL_BLOCK} --rows 2 --recurrence 3,3", "proved for n >= 3"),
+        (
+            f"gf {NO_FULL_BLOCK} --rows 2 --empty --format oeis",
+            "G.f.: (1 + x)/(1 - 3*x - 3*x^2).\na(n) = 3*a(n-1) + 3*a(n-2) for n > 1.",
+        ),
+        (
+            "series 'Arrays([-1, 1]).cells([(0, 1)], lambda v, near: len({v, *near.values()}) "
+            "== (2 if near else 1) and abs(v) ** 2 == max((0, 1)[::-1]))' "
+            "--rows 3 --upto 2 --format csv",
+            "0,2,4",
+        ),
+    ],
+)
+def test_networks_arrays_and_symmetry(run, command, expected):
+    Path("arcs.txt").write_text(ARCS)
+    status, out, _ = run(command)
+    assert status == 0
+    assert out.strip() == expected or (not expected.isdigit() and out.startswith(expected))
+
+
+@pytest.mark.parametrize(
+    ("command", "message"),
+    [
+        (f"gf {NO_FULL_BLOCK} --rows 2 --recurrence 3,-1", "does not hold"),
+        ("graph arborescences k4.graphml --undirected --root 0", "needs a directed graph"),
+        ("graph arborescences arrow.graphml --root 7", "7"),
+        ("graph reaches arrow.graphml --source 0", "reaches need --reach"),
+        ("graph forests k4.graphml --by size", "--by does not go with"),
+        ("gf saw --width 2 --empty", "--empty does not go with"),
+        ("gf 'Arrays(2).pairs(\"king\", lambda a: a)' --rows 2", "takes 1 arguments"),
+        ("gf 'Arrays(2).pairs(\"king\", lambda a, b: open(a))' --rows 2", "'open'"),
+        ("gf 'Arrays(2).pairs(\"king\", lambda a, b: a.__class__)' --rows 2", "cannot stand"),
+        ("gf 'Arrays(sum(range(10**12)))' --rows 2", "at most 1,000,000 items"),
+    ],
+)
+def test_their_bad_input(run, command, message):
+    status, _, error = run(command)
+    assert status == 1 and message in error

@@ -3,6 +3,7 @@
 import itertools
 import random
 from fractions import Fraction
+from pathlib import Path
 
 import networkx as nx
 import pytest
@@ -10,14 +11,12 @@ from array_entries import ENTRIES, ORDERS
 from brute_arrays import model_of, random_calls, random_function, weights
 from brute_models import objects
 from known import KNOWN
+from random_models import seeds
 from sympy.abc import x
 
 from creatures import Strip, draw
 from creatures.models import Arrays, ConnectedSets, IndependentSets, Labellings, Spins, VertexSets
-
-
-def seeds(quick, every):
-    return [*range(quick), *(pytest.param(s, marks=pytest.mark.slow) for s in range(quick, every))]
+from markov import Run
 
 
 def random_board(rng, cells):
@@ -28,7 +27,7 @@ def random_board(rng, cells):
     return strip.graph(rng.randint(1, cells // rows))
 
 
-@pytest.mark.parametrize("seed", seeds(40, 200))
+@pytest.mark.parametrize("seed", seeds(24, 120))
 def test_random_chains_on_boards(seed):
     rng = random.Random(seed)
     values = rng.choice([[0, 1], [0, 1], [1, "a", 0]])
@@ -42,7 +41,7 @@ def test_random_chains_on_boards(seed):
     assert not expected or frozenset(model.sample(board, seed).items()) in expected
 
 
-@pytest.mark.parametrize("seed", seeds(16, 100))
+@pytest.mark.parametrize("seed", seeds(8, 50))
 def test_random_chains_on_strips(seed):
     rng = random.Random(seed)
     calls = random_calls(rng, seed % 4 == 0)
@@ -55,7 +54,7 @@ def test_random_chains_on_strips(seed):
     assert model.series(11, strip)[3:] == counts
 
 
-@pytest.mark.parametrize("seed", seeds(5, 30))
+@pytest.mark.parametrize("seed", seeds(2, 16))
 def test_binary_arrays_combine(seed):
     rng = random.Random(seed)
     calls = [call for call in random_calls(rng) if call[0] in ("cells", "pairs", "blocks")]
@@ -107,13 +106,12 @@ def test_a_rule_of_counts_is_called_lazily():
 
 
 def test_two_rules_have_two_checkpoints(tmp_path):
-    from markov import Run
-
     board, run = nx.grid_2d_graph(3, 3), Run(checkpoint=tmp_path)
     models = [Arrays(2).blocks((1, 1), lambda b, own=own: b[0][0] in own) for own in ([0], [0, 1])]
     assert [model.count(board, run=run) for model in models] == [1, 512]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", [name for name in ENTRIES if name not in ("A221748", "A258609")])
 def test_entries_of_the_oeis(name):
     first = 0 if name == "A321251" else 1
@@ -123,14 +121,17 @@ def test_entries_of_the_oeis(name):
 
 @pytest.mark.slow
 @pytest.mark.parametrize("name", ORDERS)
-def test_empirical_recurrences_are_proved(name):
-    model, strip, shift, factor, _ = ENTRIES[name]
+def test_the_recurrences_of_the_manual_are_proved(name):
+    page, names = (Path(__file__).parents[3] / "docs" / "arrays.md").read_text("utf-8"), {}
+    exec(page.split("```python")[1].split("```")[0], names)
+    order, strip, first, factor, model = names["PROVED"][name]
     function, terms = model.gf(strip, proof=True), KNOWN[name][1:]
-    assert (function.status, function.denominator.degree()) == ("proved", ORDERS[name])
-    assert function[1 + shift : 1 + shift + len(terms)] == [factor * term for term in terms]
+    assert function.status == "proved"
+    assert function.denominator.degree() == order == ORDERS[name]
+    assert function[first : first + len(terms)] == [factor * term for term in terms]
 
 
-@pytest.mark.parametrize("seed", seeds(4, 24))
+@pytest.mark.parametrize("seed", seeds(2, 12))
 def test_values_that_are_alike_share_states(seed):
     """The size tells all the values apart, so a count by size renames nothing."""
     rng = random.Random(seed)

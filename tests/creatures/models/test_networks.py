@@ -8,7 +8,7 @@ from fractions import Fraction
 import networkx as nx
 import pytest
 from brute_models import objects, subsets
-from random_models import random_graph
+from random_models import random_graph, seeds
 from random_trees import on_random_trees
 
 from creatures import Strip, models
@@ -25,7 +25,7 @@ def by_size(sets):
     return Counter((len(own),) for own in sets)
 
 
-@pytest.mark.parametrize("seed", range(25))
+@pytest.mark.parametrize("seed", seeds(8, 25))
 def test_reaches(seed, both_sweeps):
     rng = random.Random(seed)
     graph = random_graph(rng, rng.randint(2, 6), rng.randint(4, 9), directed=True)
@@ -36,6 +36,7 @@ def test_reaches(seed, both_sweeps):
     assert models.Reaches(source, targets).count(graph, marks=["size"]).to_dict() == by_size(sets)
 
 
+@pytest.mark.slow
 def test_reaching_along_both_ways_is_joining():
     """Each edge is tried in one direction only, so the chances are the same."""
     graph, half = nx.grid_2d_graph(8, 7), Fraction(1, 2)
@@ -47,7 +48,7 @@ def test_reaching_along_both_ways_is_joining():
     assert chance == models.Components(1).probability(graph, half)
 
 
-@pytest.mark.parametrize("seed", range(12))
+@pytest.mark.parametrize("seed", seeds(4, 12))
 def test_arborescences(seed):
     rng = random.Random(seed)
     graph = random_graph(rng, rng.randint(1, 5), rng.randint(4, 10), directed=True)
@@ -91,7 +92,7 @@ def partitions(items):
         yield from ([*rest[:i], rest[i] | {items[0]}, *rest[i + 1 :]] for i in range(len(rest)))
 
 
-@pytest.mark.parametrize("seed", range(24))
+@pytest.mark.parametrize("seed", seeds(9, 24))
 def test_partitions_by_their_cuts(seed, both_sweeps):
     rng = random.Random(seed)
     graph = random_graph(rng, rng.randint(3, 7), rng.randint(5, 11))
@@ -119,6 +120,7 @@ def test_partitions_by_their_cuts(seed, both_sweeps):
         assert best.count == [*cuts.values()].count(best.value)
 
 
+@pytest.mark.slow
 def test_halves_of_the_grid():
     counts = [models.Partitions(2, n * n // 2).count(nx.grid_2d_graph(n, n)) for n in (2, 4, 6, 8)]
     assert counts == [2, 70, 80518, 7157114189]  # A348456
@@ -130,7 +132,7 @@ def test_cuts_on_a_strip():
     assert model.series(4, strip, marks=["cut"])[1:] == terms
 
 
-@pytest.mark.parametrize("seed", range(12))
+@pytest.mark.parametrize("seed", seeds(4, 12))
 def test_copies_of_tiles(seed, both_sweeps):
     rng = random.Random(seed)
     shapes = [[(0, 0)], [(0, 0), (0, 1)], [(0, 0), (1, 0), (0, 1)], [(0, 0), (1, 0), (1, 1)]]

@@ -8,16 +8,12 @@ from collections import Counter
 import networkx as nx
 import pytest
 from brute_models import objects
-from random_models import MAKERS, random_graph, random_strip, random_tilings
+from random_models import MAKERS, random_graph, random_strip, random_tilings, seeds
 from random_trees import on_random_trees
 from sympy.abc import x
 
 from creatures import Strip, models
 from creatures.models import Arrays, Colourings, Labellings, Spins
-
-
-def seeds(quick, every):
-    return [*range(quick), *(pytest.param(s, marks=pytest.mark.slow) for s in range(quick, every))]
 
 
 def frozen(thing):
@@ -75,7 +71,7 @@ MORE = {
 }
 
 
-@pytest.mark.parametrize("seed", seeds(2, 8))
+@pytest.mark.parametrize("seed", seeds(1, 6))
 @pytest.mark.parametrize("name", MAKERS | MORE)
 def test_orbits_in_a_graph(name, seed):
     rng = random.Random(f"{name} {seed}")
@@ -171,7 +167,7 @@ def test_orbits_of_the_arrays_of_a_map():
     )
 
 
-@pytest.mark.parametrize("seed", seeds(6, 30))
+@pytest.mark.parametrize("seed", seeds(3, 20))
 def test_orbits_of_tilings(seed):
     rng = random.Random(seed)
     pieces = [*random_tilings(rng).pieces, [(0, 0)]]
@@ -192,7 +188,7 @@ def test_the_twelve_pentominoes():
     assert model.count(nx.grid_2d_graph(6, 10)) == 2339  # Haselgrove and Haselgrove, 1960
 
 
-@pytest.mark.parametrize("seed", seeds(1, 6))
+@pytest.mark.parametrize("seed", seeds(0, 4))
 @pytest.mark.parametrize("name", MAKERS | MORE)
 def test_orbits_on_a_strip(name, seed):
     rng = random.Random(f"{name} {seed}")

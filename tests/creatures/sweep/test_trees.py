@@ -12,11 +12,13 @@ import networkx as nx
 import pytest
 from brute_models import objects, subsets
 from flint import arb, fmpq
-from random_models import random_graph, random_rule
-from random_trees import on_random_trees
+from random_models import random_graph, random_rule, seeds
+from random_trees import on_random_trees, random_children
 from scipy.stats import chisquare
 
 from creatures import models, tutte_polynomial
+from creatures.plans.search import Shape
+from creatures.questions import planning
 from creatures.sweep.tree import dense, joining
 from markov import Run
 from markov.running import job
@@ -147,9 +149,7 @@ def encloses(ball, exact):
     return ball.overlaps(ratio) and ball.rad() <= 1e-11 * ratio
 
 
-@pytest.mark.parametrize(
-    "seed", [0, 1, *(pytest.param(s, marks=pytest.mark.slow) for s in range(2, 12))]
-)
+@pytest.mark.parametrize("seed", seeds(1, 12))
 @pytest.mark.parametrize("name", SETS)
 def test_each_kind_of_value(name, seed):
     model, graph, sets, elements = case_of(name, seed)
@@ -186,7 +186,7 @@ def test_each_kind_of_value(name, seed):
         assert model.sample(graph, seed) in sets
 
 
-@pytest.mark.parametrize("seed", range(8))
+@pytest.mark.parametrize("seed", seeds(2, 8))
 def test_models_of_values(seed):
     rng = random.Random(seed)
     graph = random_graph(rng, rng.randint(3, 5), rng.randint(2, 7))
@@ -296,3 +296,11 @@ def test_a_tree_resumes(marks, tmp_path, monkeypatch):
         joins.clear()
         assert model.count(graph, marks=marks, run=Run(checkpoint=tmp_path)) == expected
     assert len(set(joins)) == graph.size() - 1 - 7
+
+
+def test_a_dense_plan_in_a_checkpoint_binds_no_other_model(tmp_path, monkeypatch):
+    graph, run = nx.petersen_graph(), Run(checkpoint=tmp_path)
+    shape = Shape(random_children(graph.size(), random.Random(0)), offer=1, seconds=1)
+    monkeypatch.setattr(planning, "searched", lambda *_: shape)
+    assert models.Colourings(3).count(graph, run=run) == 120
+    assert models.Colourings(3).fixing({0: 1}).count(graph, run=run) == 40
