@@ -110,8 +110,6 @@ def _answers(options: Options, ends: list[str], run: Run) -> Iterator[str]:
         raise ValueError(f"--weight does not go with {sketch._noun}, which have no weights")
     population, is_board = getattr(sketch, "population", None), sketch._is_on_a_board
     choices = dataclasses.replace(choices_of(options), weight=population or options.weight)
-    if sketch._needs_arrows and choices.directed is None:
-        choices = dataclasses.replace(choices, directed=True)
     weighs_vertices = bool(population) or sketch._chooses == "vertices"
     for file in _files(options, choices, ends, for_board=is_board, weighs_vertices=weighs_vertices):
         if population:

@@ -34,13 +34,14 @@ class UndirectedGraphError(TypeError, ValueError):
 
 
 class _ArcModel(EdgeModel):
-    _takes_arrows = _needs_arrows = True
+    _takes_arrows = True
 
     def _checked(self, graph: Any) -> Any:
         if not super()._checked(graph).is_directed():
             raise UndirectedGraphError(
                 f"{type(self).__name__} needs a directed graph, and this one is undirected; "
-                "pass graph.to_directed() if each edge stands for two arcs"
+                "pass graph.to_directed() if each edge stands for two arcs, "
+                "or give a command --directed"
             )
         return graph
 

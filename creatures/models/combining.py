@@ -67,10 +67,6 @@ class Compound(LocalModel):
         return any(operand._is_bounded for operand in self._operands)
 
     @property
-    def _needs_arrows(self) -> bool:
-        return any(operand._needs_arrows for operand in self._operands)
-
-    @property
     def _is_on_a_board(self) -> bool:
         return any(operand._is_on_a_board for operand in self._operands)
 

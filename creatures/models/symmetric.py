@@ -47,10 +47,6 @@ class Symmetric(Model):
         return f"{self.model._noun} up to symmetry"
 
     @property
-    def _needs_arrows(self) -> bool:
-        return self.model._needs_arrows
-
-    @property
     def _is_on_a_board(self) -> bool:
         return self.model._is_on_a_board
 

@@ -93,10 +93,6 @@ class Definition(abc.ABC):
         return False
 
     @property
-    def _needs_arrows(self) -> bool:
-        return False
-
-    @property
     def _letters(self) -> Sequence[Any] | None:
         """If it gives each vertex a value: the value for each choice."""
         return None

@@ -287,7 +287,7 @@ NO_FULL_BLOCK = "'Arrays(2).blocks((2, 2), lambda b: not all(x for row in b for 
     ("command", "expected"),
     [
         ("graph arborescences arcs.txt --directed --root 1", "7"),
-        ("graph 'Arborescences(1)' arcs.txt", "7"),
+        ("graph 'Arborescences(1)' arcs.txt --directed", "7"),
         (
             "graph reaches arcs.txt --directed --source 1 --reach 4 --probability 9/10",
             "12231/12500",
@@ -330,8 +330,8 @@ def test_networks_arrays_and_symmetry(run, command, expected):
     ("command", "message"),
     [
         (f"gf {NO_FULL_BLOCK} --rows 2 --recurrence 3,-1", "does not hold"),
-        ("graph arborescences k4.graphml --undirected --root 0", "needs a directed graph"),
-        ("graph arborescences arrow.graphml --root 7", "7"),
+        ("graph arborescences k4.graphml --root 0", "needs a directed graph"),
+        ("graph arborescences arrow.graphml --directed --root 7", "7"),
         ("graph reaches arrow.graphml --source 0", "reaches need --reach"),
         ("graph forests k4.graphml --by size", "--by does not go with"),
         ("gf saw --width 2 --empty", "--empty does not go with"),
