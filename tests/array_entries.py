@@ -71,10 +71,26 @@ def rim(b):
     return "".join(map(str, (*b[0], b[1][2], *b[2][::-1], b[1][0])))
 
 
-def add_arrival(model, move):
-    """A cell holds its own move, and how many tokens have arrived."""
-    back = -move[0], -move[1]
-    return model.map_cells([back], lambda v, near: (v[0], v[1] + (near.get(back, [0])[0] == move)))
+def sent(move, near):
+    """How many tokens of this cell and its two row-mates arrive above it, on it, and below it."""
+    senders = [((0, 0), move), *near.items()]
+    return tuple(sum(own == (di, -dj) for (_, dj), own in senders) for di in (-1, 0, 1))
+
+
+def arrived(tokens, near):
+    return tokens[1] + sum(own[1 - di] for (di, _), own in near.items())
+
+
+def with_turns_after(model, move):
+    """A token that makes this move stays on the board, and the next turns right or goes back."""
+
+    def rule(own, near):
+        after = near.get(move)
+        return own != move or (
+            after not in (None, move) and move[0] * after[1] <= move[1] * after[0]
+        )
+
+    return model.cells([move], rule)
 
 
 HDA = "horizontal diagonal antidiagonal"
@@ -85,17 +101,7 @@ PETERSEN = nx.Graph(
 KNIGHTS = Arrays(2).pairs("knight", lambda a, b: not (a and b))
 DOMINO = {"right": (0, 1), "left": (0, -1), "down": (1, 0), "up": (-1, 0)}
 PARTNER = {"right": "left", "left": "right", "down": "up", "up": "down"}
-MOVES = functools.reduce(
-    lambda model, m: model.cells(
-        [m],
-        lambda v, near: (
-            v[0] != m
-            or (m in near and m[0] * near[m][0][1] - m[1] * near[m][0][0] <= 0 and near[m][0] != m)
-        ),
-    ),
-    KING,
-    Arrays([(move, 0) for move in KING]),
-)
+MOVES = functools.reduce(with_turns_after, KING, Arrays(KING))
 
 ENTRIES = {
     "A299834": Entry(equal("king", {1, 2, 3, 4, 5, 6, 8}), Strip(3)),
@@ -172,10 +178,7 @@ ENTRIES = {
         2,
     ),
     "A221748": Entry(
-        functools.reduce(add_arrival, KING, MOVES)
-        .map_blocks((1, 1), lambda b: b[0][0][1])
-        .distinct(),
-        Strip(4),
+        MOVES.map_cells("horizontal", sent).map_cells("vertical", arrived).distinct(), Strip(4)
     ),
     "A206394": Entry(
         Arrays(6)

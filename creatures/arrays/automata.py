@@ -4,6 +4,7 @@ Partial windows with the same future share a code, and a hopeless one has none. 
 apart for each count of cells read. The last codes are the entries of the window's table.
 """
 
+import functools
 from collections.abc import Sequence
 from typing import NamedTuple
 
@@ -11,6 +12,8 @@ import numpy as np
 
 from creatures.rules.tables import DEAD
 from markov.compiled.jit import Array
+
+_SMALL = 10**4  # entries of a table
 
 
 class Automaton(NamedTuple):
@@ -21,6 +24,20 @@ class Automaton(NamedTuple):
 
 def automaton_of(table: Array, ranks: tuple[int, ...], has_exceptions: bool) -> Automaton:
     """Axis k of the table is the cell that is read `ranks[k]`-th. Two axes may be one cell."""
+    if table.size > _SMALL:
+        return _minimised(table, ranks, has_exceptions)
+    return _remembered(table.astype(np.int32).tobytes(), table.shape, ranks, has_exceptions)
+
+
+@functools.lru_cache(256)
+def _remembered(
+    entries: bytes, shape: tuple[int, ...], ranks: tuple[int, ...], has_exceptions: bool
+) -> Automaton:
+    """A series meets the same windows on each of its boards."""
+    return _minimised(np.frombuffer(entries, np.int32).reshape(shape), ranks, has_exceptions)
+
+
+def _minimised(table: Array, ranks: tuple[int, ...], has_exceptions: bool) -> Automaton:
     table = np.einsum(table, list(ranks), list(range(max(ranks) + 1)))
     tables = [table, np.zeros_like(table), np.ones_like(table)] if has_exceptions else [table]
     codes, following = np.ravel(tables), list[Array]()

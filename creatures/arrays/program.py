@@ -13,7 +13,7 @@ import functools
 import heapq
 import itertools
 from collections import defaultdict
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -116,6 +116,7 @@ class Program:
         self.subjects: list[Any] = []  # each one's variable, if it has one
         self._readers = _readers(network.windows)
         self._automata: dict[tuple[Any, ...], Automaton] = {}
+        self._of_windows: dict[int, Automaton] = {}
         self._entries: dict[Any, tuple[int, _Entries]] = {}  # each with its number
         self._programs: dict[tuple[tuple[int, int, int], ...], int] = {(): 0}  # their labels
         self._permutations: dict[tuple[int, ...], int] = {}
@@ -187,6 +188,11 @@ class Program:
             self._append(phase, Event(LEAVE, slot, slot))
 
     def _automaton(self, window: Window) -> Automaton:
+        if id(window) not in self._of_windows:
+            self._of_windows[id(window)] = self._in_order(window)
+        return self._of_windows[id(window)]
+
+    def _in_order(self, window: Window) -> Automaton:
         times = sorted({self._order[variable] for variable in window.inputs})
         ranks = tuple(times.index(self._order[variable]) for variable in window.inputs)
         if (key := (id(window.table), ranks)) not in self._automata:
@@ -202,13 +208,15 @@ class Program:
         self._open[number] = slot, read + 1
         automaton, lookups = self._automaton(window), []
         if (following := automaton.following[read]).any() or len(following) > 1:
-            key = id(automaton), read, source is None
+            key = id(automaton), read, "step", source is None
             entries = self._numbered(key, lambda: _Entries(following, by_choice=source is None))
             lookups.append((entries, slot, slot if source is None else source))
         if automaton.sure:
             counted, counter = self._counters[window.name[0]]
             counting = functools.partial(_counting, counter, following, *automaton.sure[read])
-            lookups.append((self._numbered((id(automaton), read), counting), counted, slot))
+            lookups.append(
+                (self._numbered((id(automaton), read, "count", counted), counting), counted, slot)
+            )
         return lookups
 
     def _new_slot(self) -> int:
@@ -221,9 +229,8 @@ class Program:
     @functools.cached_property
     def _renaming(self) -> tuple[int, int, int]:
         """Its code is how many of the renamed letters have been used."""
-        entries = _Entries(
-            first_uses(self._options.renamed, len(self._network.alphabets[0])), by_choice=True
-        )
+        table = first_uses(self._options.renamed, len(self._network.alphabets[0]))
+        entries = _Entries(table, by_choice=True)
         return self._numbered("renaming", lambda: entries), self._reserved - 1, self._reserved - 1
 
     def _ending(self, slot: int, counter: Counter) -> tuple[int, int, int]:
@@ -256,7 +263,7 @@ class Program:
                 window = self._network.windows[number]
                 automaton, layer = self._automaton(window), window.inputs[0][0]
                 images = functools.partial(self._images, automaton, read, layer, own)
-                key = id(automaton), read, own[0].one, "images"
+                key = id(automaton), read, "images", layer, own[0].one
                 lookups.append((self._numbered(key, images), slot, counter))
             self._append(phase, Event(SHIFT, choices=1 + len(own), label=self._label(lookups)))
 
@@ -284,7 +291,7 @@ class Program:
         row = self._permutations.setdefault(sources, len(self._permutations))
         self._append(phase, Event(SHIFT, row))
 
-    def _numbered(self, key: Any, make: Any) -> int:
+    def _numbered(self, key: Any, make: Callable[[], _Entries]) -> int:
         if key not in self._entries:
             self._entries[key] = len(self._entries), make()
         return self._entries[key][0]
@@ -296,9 +303,8 @@ class Program:
     def _plan(self, phases: dict[str, Phase]) -> Plan:
         slots = max(1, self._slots)
         orders = ([*own, *sorted({*range(slots)} - {*own})] for own in self._permutations)
-        unread = [range(slots)] * (
-            len(self._network.alphabets[0]) if self._options.exchanges else 0
-        )
+        most_exchanges = max(map(len, self._options.exchanges), default=-1)
+        unread = [range(slots)] * (1 + most_exchanges)
         places = np.array([*map(np.argsort, orders), *unread], np.int64).reshape(-1, slots)
         for phase in phases.values():
             phase.slots, phase.places = slots, places

@@ -198,6 +198,10 @@ class Arrays(ValueModel):
     def _columns_named(self) -> int:
         return self._recipe.columns
 
+    @property
+    def _fewest_columns(self) -> int:
+        return self._recipe.columns + 1
+
     @cached_property
     def _weighing(self) -> tuple[Weights, Factors] | None:
         if all(call.use != Use.WEIGHT for call in self._calls):

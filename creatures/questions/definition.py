@@ -111,6 +111,11 @@ class Definition(abc.ABC):
         """Of a strip: those that it names, or that one of its rules spans."""
         return 0
 
+    @property
+    def _fewest_columns(self) -> int:
+        """Of a strip, for which its plan on a strip is worth making."""
+        return 1
+
     def _burnside(self, where: Any) -> list[Term]:
         """Its count, on a graph or an open strip, is the mean of these."""
         return [Term(1, self)]

@@ -39,7 +39,7 @@ def strip_series(
     zero = as_polynomial({}, marks) if marks else 0
     is_short = upto <= FEW_COLUMNS
     if (
-        not upto
+        upto < model._fewest_columns
         or (strip.closed and is_short)
         or _is_narrower_across(model, upto, strip, marks, job)
     ):
@@ -158,8 +158,6 @@ def _is_narrower_across(
     try:
         plan = model._on_strip(strip)
     except MemoryError:
-        return True
-    if 1 < plan.fewest_columns >= upto:
         return True
     if has_columns(plan, bool(marks), job) or Sweep(plan, values_for(marks), job).has_columns:
         return False

@@ -7,6 +7,7 @@ rewrites some bits. With those two, `rules.combining` needs no code of its own i
 Here a state is one integer, with its first word lowest.
 """
 
+import functools
 from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any, NamedTuple
@@ -114,6 +115,7 @@ def joined_words(words: Any) -> int:
     return sum(word % (1 << WORD_BITS) << WORD_BITS * place for place, word in enumerate(words))
 
 
+@functools.lru_cache(256)  # most are the same few masks
 def signed_words(state: int, count: int) -> tuple[int, ...]:
     half = 1 << WORD_BITS - 1
     return tuple(

@@ -5,7 +5,6 @@ out as plain words. An array is: two unused words, its size, the bytes of an ite
 shape and its strides.
 """
 
-from collections.abc import Iterator
 from typing import Any
 
 import numba
@@ -20,20 +19,29 @@ class Stored:
 
     def __init__(self, value: Any) -> None:
         self._arrays: list[Any] = []  # which must live as long as their addresses
-        self._words = np.fromiter(_words_of(value, self._arrays), np.int64)
+        words: list[int] = []
+        _add_words((value,), words, self._arrays)
+        self._words = np.array(words, np.int64)
         self.address: int = self._words.ctypes.data
 
 
-def _words_of(value: Any, arrays: list[Any]) -> Iterator[int]:
-    if isinstance(value, tuple):
-        for part in value:
-            yield from _words_of(part, arrays)
-    elif isinstance(value, np.ndarray):
-        arrays.append(value := np.ascontiguousarray(value))
-        yield from (0, 0, value.size, value.itemsize, value.ctypes.data, *value.shape)
-        yield from value.strides
-    else:
-        yield int(value)
+def _add_words(parts: tuple[Any, ...], words: list[int], arrays: list[Any]) -> None:
+    for part in parts:
+        if isinstance(part, tuple):
+            _add_words(part, words, arrays)
+        elif isinstance(part, np.ndarray):
+            arrays.append(array := np.ascontiguousarray(part))
+            words += (
+                0,
+                0,
+                array.size,
+                array.itemsize,
+                array.ctypes.data,
+                *array.shape,
+                *array.strides,
+            )
+        else:
+            words.append(part)
 
 
 def pointer_to(value: Any) -> Any:

@@ -75,10 +75,11 @@ def _seconds(rows: int, reach: int, entries: int) -> float:
 
 def _narrowing(size: int, places: Array) -> tuple[Array, int]:
     """A new number for each row and column; and how far from the diagonal the entries then lie."""
-    from scipy.sparse import csgraph, csr_array
+    import networkx as nx
 
-    pattern = csr_array((np.ones(len(places)), tuple(places.T.astype(np.int32))), (size, size))
-    numbers = np.argsort(csgraph.reverse_cuthill_mckee(pattern))
+    pattern: Any = nx.empty_graph(size)
+    pattern.add_edges_from(places.tolist())
+    numbers = np.argsort(list(nx.utils.reverse_cuthill_mckee_ordering(pattern)))
     return numbers, int(abs(np.diff(numbers[places])).max())
 
 

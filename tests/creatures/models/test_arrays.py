@@ -1,6 +1,7 @@
 """Arrays, beside plain Python and the OEIS."""
 
 import itertools
+import operator
 import random
 from fractions import Fraction
 from pathlib import Path
@@ -103,6 +104,17 @@ def test_a_rule_of_counts_is_called_lazily():
     board = Strip(4, "king").graph(4)
     assert model.count(board) == same.count(board)
     assert len(calls) < 400
+
+
+def test_a_strip_that_lacks_a_fixed_cell_counts_0():
+    assert Arrays(2).fixing({(0, 0): 0, (2, 0): 1}).series(4, Strip(1)) == [0, 0, 0, 2, 4]
+
+
+def test_equal_rules_count_their_own_exceptions():
+    model = Arrays(2).pairs("horizontal", operator.eq, 1).pairs("vertical", operator.eq, 3)
+    calls = [("pairs", ([(0, 1)], operator.eq, 1)), ("pairs", ([(1, 0)], operator.eq, 3))]
+    board = nx.grid_2d_graph(3, 3)
+    assert model.count(board) == len(weights([0, 1], calls, board)) > 0
 
 
 def test_two_rules_have_two_checkpoints(tmp_path):
