@@ -17,6 +17,7 @@ A·Q = B·P is proved. P/Q is in lowest terms, since it is so modulo a prime tha
 
 import itertools
 import math
+import re
 from collections.abc import Iterator, Sequence
 from contextlib import closing
 from typing import Any
@@ -83,7 +84,7 @@ def solve(arrays: Arrays, proof: bool, name: str, job: Job) -> RationalGF:
 
 def _is_cheap_to_prove(circuit: Circuit, name: str, job: Job) -> bool:
     """Unless a checkpoint has blocks that were not followed to the bound."""
-    if job.checkpoint and job.checkpoint.has(f"{name}, block 0"):
+    if job.checkpoint and job.checkpoint.has_any(rf"{re.escape(name)}, block \d+$"):
         return False
     primes = circuit.height_bits / 30 + LANES
     return _seconds(circuit, 2 * circuit.order_bound, primes) < _CHEAP_PROOF

@@ -136,9 +136,12 @@ def test_multiplicity_that_makes_the_first_primes_unlucky(primes, count):
     assert chain.growth().overlaps(chain.gf().growth())
 
 
-def test_proof_is_reported():
+def test_proof_is_reported(monkeypatch):
     rng = random.Random(1)
     edges = [(u, rng.randrange(300), rng.randint(1, 2)) for u in range(300) for _ in range(3)]
+    chain = Chain(weighted(*edges), [0], [0])
+    assert chain.gf().status == "proved"  # since that is cheap
+    monkeypatch.setattr("markov.engine.solve._CHEAP_PROOF", 0)
     chain = Chain(weighted(*edges), [0], [0])
     checked, proved = chain.gf(), chain.gf(proof=True)
     assert (checked.status, proved.status) == ("checked", "proved") and checked == proved
