@@ -6,6 +6,7 @@ half way. answers.json has what that release returned.
 
 import json
 import pickle
+import re
 import zipfile
 from pathlib import Path
 
@@ -66,7 +67,9 @@ JOBS = {
 
 
 def only_unnamed(task, watch, honest=job._here):
-    assert task.name is None, "finished work was done again"
+    """Or the series that proves a marked function, which that release left unproved."""
+    is_proof = re.match(r"placed walks, width \d, to \d+, by contacts", task.name or "")
+    assert task.name is None or is_proof, "finished work was done again"
     return honest(task, watch)
 
 

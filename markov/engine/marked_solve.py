@@ -16,7 +16,6 @@ The result is in lowest terms, since it is so at a point that keeps its order.
 import itertools
 import math
 import random
-import re
 import secrets
 from collections.abc import Iterator, Sequence
 from contextlib import closing
@@ -73,7 +72,6 @@ def marked_solve(arrays: Arrays, proof: bool, name: str, job: Job) -> MarkedGF:
     order = len(witness.rows) // 2
     terms = circuit.order_bound + order  # two fractions that share so many are equal
     upto = circuit.shift + circuit.period * terms
-    is_only_checked = _was_left_unproved(label, f"{name}, to {upto}, ", job)
     for attempt in range(_MOST_ATTEMPTS):
         solver = _Solver(circuit, witness, f"{label}, order {order}, attempt {attempt}", job)
         if found := solver.lift():
@@ -88,20 +86,13 @@ def marked_solve(arrays: Arrays, proof: bool, name: str, job: Job) -> MarkedGF:
     top = int(np.searchsorted(rows, order))
     numerator = polynomial_of(context, exponents[:top], values[:top])
     denominator = polynomial_of(context, exponents[top:], values[top:])
-    proof |= not is_only_checked and _is_cheap_to_prove(circuit, terms, exponents, values)
+    proof |= _is_cheap_to_prove(circuit, terms, exponents, values)
     if (
         proof
         and truncated_product(denominator, marked_series(arrays, upto, name, job)) != numerator
     ):
         raise ArithmeticError("sixteen random primes were all unlucky; run this again")
     return MarkedGF._reduced(numerator, denominator, "proved" if proof else "checked")
-
-
-def _was_left_unproved(label: str, of_proof: str, job: Job) -> bool:
-    """A checkpoint that has a function's work, and none of its proof, is finished as it began."""
-    if not job.checkpoint or not job.checkpoint.has_any(re.escape(label)):
-        return False
-    return not job.checkpoint.has_any(re.escape(of_proof))
 
 
 def _is_cheap_to_prove(
