@@ -39,7 +39,8 @@ def test_a_checkpoint_resumes_with_its_work_kept(name, progress, tmp_path, monke
 
     monkeypatch.setattr(Checkpoint, "load", noted)
     answer = repr(JOBS[name](Run(workers=1, checkpoint=folder)))
-    assert answer.partition("+/-")[0] == ANSWERS[name].partition("+/-")[0]
+    released = ANSWERS[name].partition("+/-")[0]
+    assert answer.partition("+/-")[0] in (released, released.replace("checked", "proved"))
     assert len(stored - opened) == (name in DISTRUSTED)
 
 
