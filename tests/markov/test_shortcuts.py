@@ -67,6 +67,7 @@ def shortcuts(monkeypatch):
     taken, honest = [], solve._by_shortcut
     monkeypatch.setattr(solve, "_LARGE_ORDER", 2)
     monkeypatch.setattr(solve, "_BRIEF", 0)  # a brief function is proved, which takes no shortcut
+    monkeypatch.setattr(solve, "_CHEAP_PROOF", 0)
     monkeypatch.setattr(solve, "_by_shortcut", lambda *task: taken.append(1) or honest(*task))
     return taken
 
