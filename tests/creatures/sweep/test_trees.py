@@ -184,6 +184,10 @@ def test_each_kind_of_value(name, seed):
             for element in elements
         }
         assert model.sample(graph, seed) in sets
+        shares = model.marginals(graph, Fraction(3, 2))
+        assert model.marginals(graph, 1.5) == pytest.approx(
+            {k: float(v) for k, v in shares.items()}
+        )
 
 
 @pytest.mark.parametrize("seed", seeds(2, 8))
