@@ -17,7 +17,14 @@ from creatures.lattices.seams import Cell, Seams, as_cell
 from creatures.lattices.strip import Strip
 from creatures.plans.numbered import Numbered
 from creatures.plans.schedule import ENTER, Phase, Plan
-from creatures.plans.symmetries import Motion, Permutation, StripMotion, cycles
+from creatures.plans.symmetries import (
+    Motion,
+    Permutation,
+    StripMotion,
+    cycles,
+    generating_renamings,
+    refuse_fixed,
+)
 from creatures.rules.rivals import Automaton
 from markov.arguments import shown
 
@@ -142,12 +149,8 @@ class Layout:
             self.network.tie(self.motions.of_shown_layer(motion), letters)
 
     def check_renaming(self, letters: Sequence[int]) -> None:
-        """An exchange and a cycle generate all the renamings."""
-        if len(letters) > 1 and {letter for _, letter in self._recipe.fixed} & set(letters):
-            raise ValueError("these values cannot be renamed, since `fixing` tells them apart")
-        for cycle in list(letters[:2]), list(letters):
-            renaming = np.arange(len(self._recipe.values))
-            renaming[cycle] = np.roll(cycle, 1)
+        refuse_fixed((letter for _, letter in self._recipe.fixed), letters)
+        for renaming in generating_renamings(letters, len(self._recipe.values)):
             layers = renamed_layers(self.network, renaming)
             if isinstance(layers, str):
                 raise ValueError(

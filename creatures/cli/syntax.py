@@ -89,11 +89,9 @@ class Reader:
             case (
                 ast.ListComp(item, loops) | ast.SetComp(item, loops) | ast.GeneratorExp(item, loops)
             ):
-                kind, scopes, each = (
-                    _COLLECTIONS[type(node)],
-                    self._loops(loops),
-                    self.meaning(item),
-                )
+                kind = _COLLECTIONS[type(node)]
+                scopes = self._loops(loops)
+                each = self.meaning(item)
                 return lambda scope: kind(map(each, scopes(scope)))
             case ast.Dict(keys, values) if None not in keys:
                 firsts, seconds = self._spread([key for key in keys if key]), self._spread(values)

@@ -4,11 +4,10 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Any
 
-import numpy as np
-
 from creatures.lattices.strip import Strip
 from creatures.models.local import Setting, TreeSetting, ValueModel, value_count
 from creatures.plans.schedule import ENTER
+from creatures.plans.symmetries import generating_renamings
 from creatures.rules.joins.formula import Formula
 from creatures.rules.neighbourhoods import Neighbourhoods, is_kept_by
 from creatures.rules.tables import Table
@@ -55,12 +54,9 @@ class Labellings(ValueModel):
         return Neighbourhoods(self.values, self.rule, kinds).table
 
     def _check_renaming(self, letters: Sequence[int], where: Any) -> None:
-        """An exchange and a cycle generate all the renamings."""
         graphs = map(where.graph, range(1, 6)) if isinstance(where, Strip) else [where]
         degrees = {len(around) for graph in graphs for around in graph.adj.values()}
-        for cycle in list(letters[:2]), list(letters):
-            renaming = np.arange(self.values)
-            renaming[cycle] = np.roll(cycle, 1)
+        for renaming in generating_renamings(letters, self.values):
             if not is_kept_by(self.rule, renaming.tolist(), degrees):
                 raise ValueError("these values cannot be renamed, since the rule tells them apart")
 

@@ -7,8 +7,6 @@ from collections import Counter
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import Any, ClassVar, NamedTuple
 
-import numpy as np
-
 from creatures.lattices.strip import Strip
 from creatures.models.model import Model, made_by
 from creatures.models.samples import EdgeSet, Labelling, VertexSet, within
@@ -17,6 +15,7 @@ from creatures.plans.numbered import Arrange, Numbered, Scheduler, arranged
 from creatures.plans.order import Cost
 from creatures.plans.schedule import EDGE, ENTER, MOST_CHOICES, Choice, Phase, Plan, schedule
 from creatures.plans.symmetries import Motion, Permutation
+from creatures.plans.trees import leaves_at
 from creatures.questions.definition import MissingVertexError, Prepared, Router
 from creatures.rules.joins.codes import MOST_CODES, Codes, Joiner
 from creatures.rules.joins.formula import Formula
@@ -62,9 +61,8 @@ class TreeSetting(NamedTuple):
     @property
     def degrees(self) -> list[int]:
         """A loop counts once, as in a schedule."""
-        ends = self.numbered.ends
-        ends = np.append(ends[:, 0], ends[ends[:, 0] != ends[:, 1], 1])
-        return np.bincount(ends, minlength=len(self.numbered.vertices)).tolist()  # type: ignore[no-any-return]
+        degrees: list[int] = leaves_at(self.numbered.ends, len(self.numbered.vertices)).tolist()
+        return degrees
 
 
 class Ruling(NamedTuple):

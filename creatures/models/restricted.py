@@ -20,7 +20,7 @@ from creatures.plans.numbered import Numbered, Scheduler
 from creatures.plans.orbits import tied_columns, tied_schedule
 from creatures.plans.order import Cost
 from creatures.plans.schedule import EDGE, END, ENTER, SHIFT, Choice, Event, Phase, Plan
-from creatures.plans.symmetries import Motion, Permutation, StripMotion
+from creatures.plans.symmetries import Motion, Permutation, StripMotion, refuse_fixed
 from creatures.questions.definition import Prepared, Router
 from creatures.questions.factors import Factors
 from creatures.rules import combining
@@ -183,11 +183,6 @@ def places_in(strip: Strip, given: Mapping[Any, Any]) -> dict[tuple[int, int], A
             raise ValueError(f"on a strip, a vertex is a column and a row, not {shown(vertex)}")
         places[vertex[0], strip._row(vertex[1], "fixed vertex's row")] = value
     return places
-
-
-def refuse_fixed(fixed: Iterable[int], letters: Sequence[int]) -> None:
-    if len(letters) > 1 and set(fixed) & set(letters):
-        raise ValueError("these values cannot be renamed, since `fixing` tells them apart")
 
 
 @operation("renamed")

@@ -65,7 +65,7 @@ class Symmetric(Model):
     def _on_graph(self, *_: Any, **__: Any) -> NoReturn:
         raise TypeError("a model up to symmetry answers only count, series, gf and table")
 
-    _on_strip = _on_graph
+    _on_strip = _fixed_by = _on_graph
 
     def _burnside(self, where: Any) -> list[Term]:
         model, letters = self.model._without_renaming()
@@ -121,7 +121,8 @@ class Symmetric(Model):
             raise ValueError("a strip has its own symmetries; give generators with strip.graph(n)")
         group = symmetries.of_a_band(strip) if self._heeds_no_edge else symmetries.of_a_strip(strip)
         if self.group == _BOARD:
-            group = [motion for motion in group if motion in symmetries.of_a_band(strip)]
+            band = set(symmetries.of_a_band(strip))
+            group = [motion for motion in group if motion in band]
         least = 2 * model._columns_named + _SAMPLE_COLUMNS
         for columns in least, least + 1:
             keeps = model._on_columns(strip, columns)._keeper(strip.graph(columns))

@@ -44,6 +44,19 @@ def few(elements: Iterable[Any]) -> list[Any]:
     return listed
 
 
+def generating_renamings(letters: Sequence[int], values: int) -> Iterator[Array]:
+    """An exchange and a cycle, which generate all the renamings of these letters."""
+    for cycle in list(letters[:2]), list(letters):
+        renaming = np.arange(values)
+        renaming[cycle] = np.roll(cycle, 1)
+        yield renaming
+
+
+def refuse_fixed(fixed: Iterable[int], letters: Sequence[int]) -> None:
+    if len(letters) > 1 and set(fixed) & set(letters):
+        raise ValueError("these values cannot be renamed, since `fixing` tells them apart")
+
+
 def keeps_edges(graph: Any, motion: Mapping[Any, Any]) -> bool:
     count = graph.number_of_edges
     return all(count(u, v) == count(motion[u], motion[v]) for u, v in graph.edges())

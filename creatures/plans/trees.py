@@ -51,9 +51,10 @@ def leaf_ends(vertices: int, ends: Array) -> Array:
     return np.vstack([ends, np.column_stack([lonely, lonely])]).astype(np.int64)
 
 
-def leaves_at(leaves: Array) -> Array:
-    """How many leaves have each vertex. A loop counts once."""
-    return np.bincount(np.append(leaves[:, 0], leaves[leaves[:, 0] != leaves[:, 1], 1]))
+def leaves_at(leaves: Array, vertices: int = 0) -> Array:
+    """How many leaves have each vertex, of at least so many. A loop counts once."""
+    ends = np.append(leaves[:, 0], leaves[leaves[:, 0] != leaves[:, 1], 1])
+    return np.bincount(ends, minlength=vertices)
 
 
 def bottom_up(children: Array) -> list[int]:

@@ -124,9 +124,9 @@ class Definition(abc.ABC):
         """A function that says whether a symmetry of the graph keeps the model."""
         return lambda _: True
 
+    @abc.abstractmethod
     def _fixed_by(self, motion: Motion, renaming: Permutation) -> "Definition":
         """Its objects that a motion which keeps it leaves as they are, but for a renaming."""
-        raise NotImplementedError
 
     def _without_renaming(self) -> tuple["Definition", tuple[int, ...]]:
         """And the choices that it renames."""

@@ -175,10 +175,8 @@ class Neighbourhoods:
             self._codes[degree] = [[*own.codes(degree, 0, self._levels)] for own in self._vertices]
         joined = np.full((self.table.codes,) * 2, DEAD)
         for levels in self._codes[degree]:
-            left, right = (
-                {code: around for around, code in levels[degree - decided].items()}
-                for decided in (meeting.on_left, meeting.on_right)
-            )
+            left = {code: own for own, code in levels[degree - meeting.on_left].items()}
+            right = {code: own for own, code in levels[degree - meeting.on_right].items()}
             for a, b in itertools.product(left, right):
                 both = tuple(map(operator.add, left[a], right[b]))
                 joined[a, b] = levels[meeting.rest].get(both, DEAD)

@@ -87,9 +87,8 @@ def dense_total(
         total = sum(terms, arb(0))
         if not is_exact:
             return total
-        low, high = (
-            int(end.unique_fmpz()) for end in (total.lower().floor(), total.upper().ceil())
-        )
+        low = int(total.lower().floor().unique_fmpz())
+        high = int(total.upper().ceil().unique_fmpz())
     if any(row.weight < 0 for _, rows in network.leaves for row in rows):
         low = -high
     primes = primes_past(high - low, PRIME_BITS)
